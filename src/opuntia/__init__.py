@@ -15,7 +15,7 @@ if TYPE_CHECKING:
     from opuntia.io import load, read, read_locations
     from opuntia.location import Location
     from opuntia.network import Network
-    from opuntia.questions import cover, curve, evaluate, solve
+    from opuntia.questions.asking import cover, curve, evaluate, solve
     from opuntia.report import plot, write
     from opuntia.representation import TreeRepresentation, tree_representation
     from opuntia.shape import Shape, info
@@ -53,7 +53,7 @@ _HOMES = {
     "io": ("load", "read", "read_locations"),
     "location": ("Location",),
     "network": ("Network",),
-    "questions": ("cover", "curve", "evaluate", "solve"),
+    "questions.asking": ("cover", "curve", "evaluate", "solve"),
     "report": ("plot", "write"),
     "representation": ("TreeRepresentation", "tree_representation"),
     "shape": ("Shape", "info"),

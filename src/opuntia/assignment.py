@@ -10,13 +10,13 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from opuntia.adjacency import adjacency
-from opuntia.arrays import Places, Values, is_exact
-from opuntia.distances import Seeds, dijkstra, planted
+from opuntia.base.adjacency import adjacency
+from opuntia.base.arrays import Places, Values, is_exact
+from opuntia.base.distances import Seeds, dijkstra, planted
+from opuntia.base.numbers import Number, as_integers
+from opuntia.locating import Spots, seeds_of, spots_of
 from opuntia.location import Location
 from opuntia.network import Network
-from opuntia.numbers import Number, as_integers
-from opuntia.spots import Spots, seeds_of, spots_of
 
 
 class Load(NamedTuple):

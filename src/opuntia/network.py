@@ -11,11 +11,11 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from opuntia import convert
+from opuntia.base.numbers import as_vector, checked
+from opuntia.convert import graphs as convert
 from opuntia.errors import InputError, InputWarning
 from opuntia.geography import Geography
 from opuntia.ids import Ids, NumberedIds
-from opuntia.numbers import as_vector, checked
 
 MOST_ITEMS = 2**30 - 1  # places are int32, and each edge is listed at both ends
 

@@ -10,7 +10,7 @@ import numpy as np
 from opuntia.cactus.tree import hinges_and_grafts, tree_edges
 from opuntia.errors import InputError
 from opuntia.network import Network
-from opuntia.setting import checked_network, layout_of, on_two_cycles
+from opuntia.questions.setting import checked_network, layout_of, on_two_cycles
 
 
 @dataclass(frozen=True)

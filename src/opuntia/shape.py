@@ -8,9 +8,9 @@ from typing import Literal
 import numpy as np
 
 from opuntia.cactus.tree import hinges_and_grafts
-from opuntia.feasibility import component_of
 from opuntia.network import Network
-from opuntia.setting import checked_network, layout_of
+from opuntia.questions.feasibility import component_of
+from opuntia.questions.setting import checked_network, layout_of
 
 
 @dataclass(frozen=True)

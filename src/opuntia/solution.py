@@ -7,9 +7,9 @@ from dataclasses import dataclass, field
 from functools import cached_property
 from typing import TYPE_CHECKING, Any, Literal
 
+from opuntia.base.numbers import Number
 from opuntia.location import Location
 from opuntia.network import Network
-from opuntia.numbers import Number
 
 if TYPE_CHECKING:
     from opuntia.assignment import Assignment

@@ -10,13 +10,13 @@ import pytest
 from checks import check_solve
 
 import opuntia
+from opuntia.base.watch import Watch
 from opuntia.cactus.parametric import rounds
 from opuntia.cactus.parametric.arrangement import uncross
 from opuntia.cactus.parametric.interval import Interval
 from opuntia.cactus.parametric.stage1 import reach_ends
 from opuntia.cactus.sweep import Sweeper
-from opuntia.setting import Setting
-from opuntia.watch import Watch
+from opuntia.questions.setting import Setting
 
 
 def parametric(edges, weights, k, **options):

@@ -7,12 +7,12 @@ import numpy as np
 import pytest
 
 import opuntia
-import opuntia.answers
+import opuntia.questions.solving
 from opuntia.cactus import bisection
 from opuntia.cactus.problem import floor
 from opuntia.cactus.shrink import shrink
 from opuntia.cactus.sweep import Sweeper
-from opuntia.setting import Setting
+from opuntia.questions.setting import Setting
 
 
 def question(seed, values=None):
@@ -90,9 +90,9 @@ def test_a_curve_is_its_solves(seed, monkeypatch):
 def test_the_proof_does_not_lean_on_its_guess(seed, monkeypatch):
     network, options, k, rng = question(seed)
     expected = opuntia.solve(network, k, **options, exact=True).cost
-    prove, wrong = opuntia.answers.prove, rng.choice([0, 1, 3, 200])
+    prove, wrong = opuntia.questions.solving.prove, rng.choice([0, 1, 3, 200])
     monkeypatch.setattr(
-        "opuntia.answers.prove", lambda problem, k, guess, *rest: prove(problem, k, guess * wrong / 2, *rest)
+        "opuntia.questions.solving.prove", lambda problem, k, guess, *rest: prove(problem, k, guess * wrong / 2, *rest)
     )
     found = opuntia.solve(network, k, **options, exact=True)
     assert (found.cost, found.optimal) == (expected, True)

@@ -79,7 +79,7 @@ def test_ctrl_c_stops_whatever_is_running(start, stall):
 
 @posix
 def test_ctrl_c_while_writing_leaves_no_file(start):
-    before = f"{STALL}\nimport opuntia.report.page as page\npage.write = in_native_code"
+    before = f"{STALL}\nimport opuntia.report.pictures.page as page\npage.write = in_native_code"
     interrupted(start("solve NET -k 1 -o plan.json -o map.html", before))
     assert sorted(os.listdir()) == ["edges.csv", "nodes.csv"]
 

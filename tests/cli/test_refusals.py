@@ -93,7 +93,7 @@ def test_one_failed_output_leaves_the_others_as_they_were(run, monkeypatch):
         path.write_text("half a pa")
         raise OSError(28, "No space left on device")
 
-    monkeypatch.setattr("opuntia.report.page.write", disk_full)
+    monkeypatch.setattr("opuntia.report.pictures.page.write", disk_full)
     Path("plan.json").write_text("old")
     code, out, err = run("solve NET -k 1 -o plan.json -o map.html")
     assert code == 2 and "map.html: No space left" in err and "Cost 6" in out

@@ -25,20 +25,6 @@ def save(tmp_path):
 
 
 @pytest.fixture
-def edges_of():
-    def edges_of(network):
-        ends = network.ids.take(network.source), network.ids.take(network.target)
-        return list(zip(*ends, network.length.tolist(), strict=True))
-
-    return edges_of
-
-
-@pytest.fixture
-def weights_of():
-    return lambda network: dict(zip(network.ids, network.weight.tolist(), strict=True))
-
-
-@pytest.fixture
 def refusal():
     """The message with which `opuntia.read` refuses."""
 
@@ -53,7 +39,7 @@ def refusal():
 @pytest.fixture(params=["csv module", "polars"])
 def backend(request, monkeypatch):
     if request.param == "polars":
-        monkeypatch.setattr("opuntia.io.delimited.LARGE_BYTES", 0)
+        monkeypatch.setattr("opuntia.io.tables.delimited.LARGE_BYTES", 0)
 
 
 @pytest.fixture

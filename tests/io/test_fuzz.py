@@ -9,9 +9,9 @@ import polars as pl
 import pytest
 
 import opuntia
-from opuntia.io import delimited
 from opuntia.io.column import Column
 from opuntia.io.series import SeriesColumn
+from opuntia.io.tables import delimited
 
 ROUNDS = int(os.environ.get("OPUNTIA_FUZZ_ROUNDS", "300"))
 EDGES = 'Title\nu,v,length,note\na,b,1.5,"x, ""y"""\nb,c,2,z\nc,a,30,\n'

@@ -8,9 +8,9 @@ from checks import check_solution, check_solve
 from oracle import Oracle
 
 import opuntia
-from opuntia.mesh import setcover
-from opuntia.mesh.highs import decide
-from opuntia.mesh.verdict import Verdict
+from opuntia.setcover import solver as setcover
+from opuntia.setcover.highs import decide
+from opuntia.setcover.verdict import Verdict
 
 
 def question(seed, values=None):

@@ -14,6 +14,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from opuntia.base.watch import Watch
 from opuntia.cactus.bracket import Bracket, End
 from opuntia.cactus.compaction import compact
 from opuntia.cactus.lines import Flip
@@ -21,7 +22,6 @@ from opuntia.cactus.model import Cactus
 from opuntia.cactus.problem import Problem, ceiling, floor, noise
 from opuntia.cactus.shrink import shrink
 from opuntia.cactus.sweep import Sweeper
-from opuntia.watch import Watch
 
 SHRINK_FROM = 5_000  # vertices; a smaller cactus is swept faster than it is shrunk
 

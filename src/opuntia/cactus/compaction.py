@@ -4,9 +4,9 @@ from __future__ import annotations
 
 import numpy as np
 
-from opuntia.arrays import Places, Values, places
+from opuntia.base.arrays import Places, Values, places
+from opuntia.base.jit import jitable, kernel, wide
 from opuntia.cactus.model import Cactus
-from opuntia.jit import jitable, kernel, wide
 
 _NOTHING, _SEVERAL = -1, -2
 

@@ -4,8 +4,8 @@ from __future__ import annotations
 
 import numpy as np
 
-from opuntia.arrays import Places, Values, places
-from opuntia.jit import jitable, kernel
+from opuntia.base.arrays import Places, Values, places
+from opuntia.base.jit import jitable, kernel
 
 
 def groups(n: int, source: Places, target: Places, length: Values) -> tuple[Places, int] | None:

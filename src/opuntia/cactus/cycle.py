@@ -14,10 +14,10 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from opuntia.arrays import Indices, Places, Values, places
+from opuntia.base.arrays import Indices, Places, Values, places
+from opuntia.base.jit import jitable
 from opuntia.cactus.lines import at_most, lesser
 from opuntia.cactus.model import Cactus
-from opuntia.jit import jitable
 
 
 class State(NamedTuple):

@@ -10,9 +10,9 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from opuntia.adjacency import NEIGHBOUR, Adjacency, adjacency
-from opuntia.arrays import Places, Values, frozen, places
-from opuntia.jit import kernel
+from opuntia.base.adjacency import NEIGHBOUR, Adjacency, adjacency
+from opuntia.base.arrays import Places, Values, frozen, places
+from opuntia.base.jit import kernel
 
 
 class Forest(NamedTuple):

@@ -6,10 +6,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from opuntia.arrays import Places, Values, places
+from opuntia.base.arrays import Places, Values, places
+from opuntia.base.jit import kernel
 from opuntia.cactus.contract import groups
 from opuntia.cactus.forest import Chords, Forest, span
-from opuntia.jit import kernel
 
 
 class Core(NamedTuple):

@@ -16,9 +16,9 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from opuntia.arrays import INFINITY, Values, is_exact
-from opuntia.jit import compiled_as, jitable
-from opuntia.numbers import as_fraction
+from opuntia.base.arrays import INFINITY, Values, is_exact
+from opuntia.base.jit import compiled_as, jitable
+from opuntia.base.numbers import as_fraction
 
 
 class Flip(NamedTuple):

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from typing import NamedTuple
 
-from opuntia.arrays import Places, Values
+from opuntia.base.arrays import Places, Values
 
 
 class Cactus(NamedTuple):

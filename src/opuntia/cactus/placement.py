@@ -6,12 +6,12 @@ from typing import Any
 
 import numpy as np
 
-from opuntia.arrays import Places, places
+from opuntia.base.arrays import Places, places
+from opuntia.base.jit import kernel
 from opuntia.cactus.cycle import Centers
 from opuntia.cactus.lines import value_at
 from opuntia.cactus.model import Cactus
 from opuntia.cactus.problem import Placement, Problem
-from opuntia.jit import kernel
 
 
 def locate(problem: Problem, centers: Centers, cost: Any) -> Placement:

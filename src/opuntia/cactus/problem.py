@@ -7,12 +7,12 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from opuntia.adjacency import adjacency
-from opuntia.arrays import Places, Values, places
+from opuntia.base.adjacency import adjacency
+from opuntia.base.arrays import Places, Values, places
+from opuntia.base.distances import Nearest, Seeds, dijkstra, planted
 from opuntia.cactus.layout import Layout
 from opuntia.cactus.model import Cactus, core_start
 from opuntia.cactus.spread import spread_down, spread_up
-from opuntia.distances import Nearest, Seeds, dijkstra, planted
 
 
 class Placement(NamedTuple):

@@ -7,12 +7,12 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from opuntia.arrays import Places, Values
+from opuntia.base.arrays import Places, Values
+from opuntia.base.distances import Nearest
+from opuntia.base.jit import kernel
 from opuntia.cactus.compaction import compact
 from opuntia.cactus.model import Cactus
 from opuntia.cactus.spread import spread_down, spread_up
-from opuntia.distances import Nearest
-from opuntia.jit import kernel
 
 _TIE = 1 + 1e-14  # so that rounding does not hide a tie
 

@@ -5,11 +5,11 @@ from __future__ import annotations
 from collections.abc import Iterator, Sequence
 from typing import Any
 
+from opuntia.base.watch import Watch
 from opuntia.cactus.bisection import Bounds, bisect
 from opuntia.cactus.placement import locate
 from opuntia.cactus.problem import Estimate, Outcome, Problem, cost_of, noise
 from opuntia.cactus.sweep import Sweeper
-from opuntia.watch import Watch
 
 TOLERANCE = 3e-10  # between a cost and what its centers pay: well inside the 1e-9 that is promised
 

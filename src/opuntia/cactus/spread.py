@@ -4,9 +4,9 @@ from __future__ import annotations
 
 from typing import Any
 
+from opuntia.base.distances import Nearest
+from opuntia.base.jit import jitable, kernel, wide
 from opuntia.cactus.model import Cactus
-from opuntia.distances import Nearest
-from opuntia.jit import jitable, kernel, wide
 
 
 def spread_up(cactus: Cactus, found: Nearest) -> None:

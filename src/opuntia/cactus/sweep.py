@@ -6,11 +6,11 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from opuntia.arrays import INFINITY, Values, infinity, is_exact, places
+from opuntia.base.arrays import INFINITY, Values, infinity, is_exact, places
+from opuntia.base.jit import kernel
 from opuntia.cactus.cycle import Centers, Scratch, State, fold_cycle, scratch_for
 from opuntia.cactus.lines import ExactJudge, Flip, Line, at_most, flips, float_judge, lesser
 from opuntia.cactus.model import Cactus
-from opuntia.jit import kernel
 
 OUT_OF_REACH = 2**62  # the count when some client has no allowed site within its reach
 

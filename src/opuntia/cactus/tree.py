@@ -5,7 +5,7 @@ from __future__ import annotations
 import numpy as np
 from numpy.typing import NDArray
 
-from opuntia.arrays import Places
+from opuntia.base.arrays import Places
 from opuntia.cactus.layout import Layout
 
 

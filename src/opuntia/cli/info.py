@@ -17,8 +17,8 @@ def info(source: Source, as_json: Json = False) -> None:
 
     For example: opuntia info edges.csv --nodes nodes.csv
     """
-    from opuntia.report.record import FORMAT, dumps
-    from opuntia.summary.shape import describe_shape
+    from opuntia.report.files.record import FORMAT, dumps
+    from opuntia.summary.overview import describe_shape
 
     with Bar() as bar:
         network = read_network(source, bar)

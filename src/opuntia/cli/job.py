@@ -102,7 +102,7 @@ class Job:
 
     def _result(self, answer: Answer) -> str:
         if self.as_json:
-            from opuntia.report.record import as_json
+            from opuntia.report.files.record import as_json
 
             return as_json(answer)
         # What Ctrl-C has left cannot be had again with --all, so none of it is cut.

@@ -8,8 +8,8 @@ import threading
 import time
 from typing import Any
 
+from opuntia.base.wording import rounded
 from opuntia.cli import terminal
-from opuntia.text import rounded
 
 _DELAY = 1.0  # seconds: quicker work shows no bar, and does not load Rich
 _DIGITS = 9  # a search is about done when its bounds agree to this many

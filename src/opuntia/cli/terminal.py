@@ -12,8 +12,8 @@ from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from typing import Any, TextIO
 
+from opuntia.base.wording import printable
 from opuntia.errors import InputError, InputWarning
-from opuntia.text import printable
 
 display: Any = None  # the progress bar, while one is showing
 _noted: set[str] = set()

@@ -10,11 +10,11 @@ from numpy.typing import NDArray
 
 from opuntia.errors import InputError
 from opuntia.geography import Geography
-from opuntia.io import headers, numerals
+from opuntia.io.cells import headers, numerals
+from opuntia.io.cells.coordinates import straight_lengths
+from opuntia.io.cells.table import Table
 from opuntia.io.column import Column, Names, TextIds
-from opuntia.io.coordinates import straight_lengths
 from opuntia.io.options import Reading, option
-from opuntia.io.table import Table
 from opuntia.network import Network
 
 

@@ -7,13 +7,13 @@ from collections.abc import Sequence
 from importlib import import_module
 
 from opuntia.errors import InputError
-from opuntia.io.files import File
+from opuntia.io.cells.table import Table, listed
 from opuntia.io.options import Reading, option
-from opuntia.io.table import Table, listed
-from opuntia.io.text import marked_encoding
+from opuntia.io.raw.decoding import marked_encoding
+from opuntia.io.raw.files import File
 
 TABLES = {"csv": "delimited", "xlsx": "excel", "parquet": "parquet"}
-GRAPHS = {"graphml": "graphml", "gml": "gml", "epanet": "epanet", "pmed": "pmed"}
+GRAPHS = ("graphml", "gml", "epanet", "pmed")
 LAYERS = ("geojson", "gpkg", "shp")
 
 _ALIASES = {
@@ -62,4 +62,4 @@ def open_table(file: File, format: str, roles: Sequence[str], reading: Reading) 
     """The table in `file` whose header best names the columns for `roles`."""
     if format not in TABLES:
         raise InputError(f"{file} is a whole network ({format}). Give a table with an id column, or a point layer.")
-    return import_module(f"opuntia.io.{TABLES[format]}").read_table(file, roles, reading)
+    return import_module(f"opuntia.io.tables.{TABLES[format]}").read_table(file, roles, reading)

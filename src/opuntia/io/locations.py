@@ -11,13 +11,14 @@ import numpy as np
 from numpy.typing import NDArray
 
 from opuntia.errors import InputError
-from opuntia.io import formats, headers, identity, numerals
+from opuntia.io import formats
+from opuntia.io.cells import headers, identity, numerals
+from opuntia.io.cells.coordinates import axes_of, coordinates_of
+from opuntia.io.cells.table import Table, shown
 from opuntia.io.column import Column, text_of
-from opuntia.io.coordinates import axes_of, coordinates_of
 from opuntia.io.draft import EndIds
-from opuntia.io.files import File, FilePath, local_file
 from opuntia.io.options import Reading
-from opuntia.io.table import Table, shown
+from opuntia.io.raw.files import File, FilePath, local_file
 from opuntia.location import Location
 from opuntia.network import Network
 
@@ -64,7 +65,7 @@ def _read(file: File, network: Network, reading: Reading) -> list[Location]:
         centers, existing = load_placement(file.path, network)
         return centers + existing
     if format in formats.LAYERS:
-        from opuntia.io.layers import read_points
+        from opuntia.io.maps.layers import read_points
 
         table, points = read_points(file, format, reading)
     else:
@@ -74,13 +75,13 @@ def _read(file: File, network: Network, reading: Reading) -> list[Location]:
         table = table.only(np.flatnonzero(~table.column(table.names.index("kind")).matches("^assignment$")))
     if not _is_snapped(table, points is not None, network, reading):
         return _listed(table, network, reading)
-    from opuntia.io.snapping import snap_locations
+    from opuntia.io.maps.snapping import snap_locations
 
     return snap_locations(network, table, points or coordinates_of(table, reading), reading)
 
 
 def _is_saved_solution(file: File, reading: Reading) -> bool:
-    from opuntia.io.geojson import is_geojson, parse
+    from opuntia.io.maps.geojson import is_geojson, parse
 
     return file.path.suffix.lower() != ".geojson" and not is_geojson(parse(file, reading))
 

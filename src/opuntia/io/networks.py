@@ -6,13 +6,14 @@ from dataclasses import replace
 from importlib import import_module
 
 from opuntia.errors import InputError
-from opuntia.io import formats, headers
-from opuntia.io.coordinates import axes_of, coordinates_of
+from opuntia.io import formats
+from opuntia.io.cells import headers
+from opuntia.io.cells.coordinates import axes_of, coordinates_of
 from opuntia.io.draft import Draft, EndIds
-from opuntia.io.edges import from_edge_table
-from opuntia.io.files import File, FilePath, local_file
 from opuntia.io.options import Reading, option
-from opuntia.io.vertices import add_vertex_table
+from opuntia.io.raw.files import File, FilePath, local_file
+from opuntia.io.tables.edges import from_edge_table
+from opuntia.io.tables.vertices import add_vertex_table
 from opuntia.network import Network
 
 _GRAPH = ("graphml", "gml")
@@ -85,7 +86,7 @@ def _read_network(file: File, reading: Reading) -> Draft:
         raise InputError(f"{option('weight', 'COLUMN')} names a column of {option('nodes', 'FILE')}. Give that too.")
     if format in formats.TABLES:
         return from_edge_table(formats.open_table(file, format, headers.EDGE_ROLES, reading), reading)
-    reader = import_module(f"opuntia.io.{formats.GRAPHS.get(format, 'lines')}")
+    reader = import_module(f"opuntia.io.graphs.{format}" if format in formats.GRAPHS else "opuntia.io.maps.line_layer")
     return reader.read_draft(file, format, replace(reading, decimal=None))  # these formats have decimal points
 
 
@@ -93,7 +94,7 @@ def _add_nodes(draft: Draft, file: File, reading: Reading) -> None:
     """Rows are matched to vertices by id. Points are snapped to the edges, if the network has coordinates."""
     format = formats.format_of(file)
     if format in formats.LAYERS:
-        from opuntia.io.layers import read_points
+        from opuntia.io.maps.layers import read_points
 
         table, points = read_points(file, format, reading)
         snapped = True
@@ -102,7 +103,7 @@ def _add_nodes(draft: Draft, file: File, reading: Reading) -> None:
         by_id = draft.ids_type is not EndIds and table.find("id", reading) is not None
         snapped = not by_id and axes_of(table, reading) is not None
     if snapped and draft.geography is not None:
-        from opuntia.io.clients import add_clients
+        from opuntia.io.maps.clients import add_clients
 
         add_clients(draft, draft.geography, table, points or coordinates_of(table, reading), reading)
     else:

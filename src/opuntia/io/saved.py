@@ -11,11 +11,11 @@ from typing import Any
 
 import numpy as np
 
+from opuntia.base.numbers import Number
 from opuntia.errors import InputError
 from opuntia.io.fingerprint import id_text, network_record, plain
 from opuntia.location import Location
 from opuntia.network import Network
-from opuntia.numbers import Number
 from opuntia.solution import Solution
 
 FORMAT = 1
@@ -33,7 +33,7 @@ def load(path: str | os.PathLike[str], network: Network) -> Solution:
     record, same_numbers = _open(Path(path), network)
     centers, existing = _placement(path, record, network)
     if not same_numbers:
-        from opuntia.questions import evaluate
+        from opuntia.questions.asking import evaluate
 
         return evaluate(network, centers, existing, exact=record.get("exact_cost") is not None)
     try:

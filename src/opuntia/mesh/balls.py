@@ -6,10 +6,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from opuntia.adjacency import Adjacency
-from opuntia.arrays import Places, Values, places
-from opuntia.distances import Heap, Nearest, heap_for, rise, settle
-from opuntia.jit import kernel, wide
+from opuntia.base.adjacency import Adjacency
+from opuntia.base.arrays import Places, Values, places
+from opuntia.base.distances import Heap, Nearest, heap_for, rise, settle
+from opuntia.base.jit import kernel, wide
 from opuntia.mesh.core import Fold, Mesh
 
 

@@ -5,11 +5,11 @@ from __future__ import annotations
 import numpy as np
 from numpy.typing import NDArray
 
-from opuntia.arrays import Places, Values, places
-from opuntia.jit import kernel
+from opuntia.base.arrays import Places, Values, places
+from opuntia.base.jit import kernel
 from opuntia.mesh.balls import Balls
 from opuntia.mesh.core import Mesh, Points
-from opuntia.mesh.sets import Matrix, Sets, grouped, matrix_of
+from opuntia.setcover.sets import Matrix, Sets, grouped, matrix_of
 
 
 def candidates(mesh: Mesh, balls: Balls, rows: int) -> tuple[Points, Matrix]:

@@ -6,12 +6,12 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from opuntia.adjacency import adjacency
-from opuntia.arrays import Places, Values, frozen
+from opuntia.base.adjacency import adjacency
+from opuntia.base.arrays import Places, Values, frozen
+from opuntia.base.distances import Nearest, Seeds, dijkstra, planted
 from opuntia.cactus.model import core_start
 from opuntia.cactus.problem import Problem, noise
 from opuntia.cactus.sweep import Sweeper, Swept
-from opuntia.distances import Nearest, Seeds, dijkstra, planted
 
 
 class Points(NamedTuple):

@@ -4,13 +4,13 @@ from __future__ import annotations
 
 import numpy as np
 
-from opuntia.arrays import Places, Values, places
+from opuntia.base.arrays import Places, Values, places
+from opuntia.base.watch import Watch
 from opuntia.mesh.balls import grow, joined, packing
 from opuntia.mesh.columns import candidates
 from opuntia.mesh.core import Fold, Mesh, Points
-from opuntia.mesh.setcover import set_cover
-from opuntia.mesh.verdict import Verdict
-from opuntia.watch import Watch
+from opuntia.setcover.solver import set_cover
+from opuntia.setcover.verdict import Verdict
 
 
 class Decider:

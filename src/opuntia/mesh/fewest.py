@@ -7,7 +7,7 @@ import numpy as np
 from opuntia.mesh.balls import packing
 from opuntia.mesh.core import Fold, Mesh, Points
 from opuntia.mesh.decision import Decider
-from opuntia.mesh.verdict import Verdict
+from opuntia.setcover.verdict import Verdict
 
 
 def fewer(decider: Decider, fold: Fold, count: int, prove: bool) -> tuple[Points | None, int]:

@@ -11,6 +11,7 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
+from opuntia.base.watch import Watch
 from opuntia.cactus.placement import locate
 from opuntia.cactus.problem import Outcome, Placement, Problem, cost_of, floor
 from opuntia.cactus.solver import TOLERANCE
@@ -19,8 +20,7 @@ from opuntia.mesh.core import Mesh, Points
 from opuntia.mesh.decision import Decider
 from opuntia.mesh.fewest import fewer, greedy_cover
 from opuntia.mesh.tighten import Tightened, joined_placement
-from opuntia.mesh.verdict import Verdict
-from opuntia.watch import Watch
+from opuntia.setcover.verdict import Verdict
 
 JUST_BELOW = 1 - 2e-11  # no k centers at this share of a cost: that cost is optimal, to this precision
 

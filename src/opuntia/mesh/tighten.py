@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from opuntia.arrays import Places, Values
+from opuntia.base.arrays import Places, Values
 from opuntia.cactus.lines import Flip, value_at
 from opuntia.cactus.placement import locate
 from opuntia.cactus.problem import Placement

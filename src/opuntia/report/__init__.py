@@ -19,12 +19,12 @@ def plot(solution: Solution | Sequence[Solution], ax: Any = None) -> Any:
     The map colours the network by nearest center, sizes clients by weight and rings the worst-served. A network
     without coordinates is laid out as a schematic. Needs the `plot` extra.
     """
-    from opuntia.extras import require
+    from opuntia.base.extras import require
     from opuntia.report.answer import Answer
 
     answer = Answer.of(solution)
     require("matplotlib", "plot", "Drawing")
-    from opuntia.report.picture import draw
+    from opuntia.report.pictures.picture import draw
 
     return draw(answer, ax)
 

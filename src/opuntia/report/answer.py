@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Any
 from opuntia.errors import InputError
 
 if TYPE_CHECKING:
-    from opuntia.report.scene import Scene
+    from opuntia.report.pictures.scene import Scene
     from opuntia.solution import Solution
     from opuntia.summary import Document
 
@@ -49,6 +49,6 @@ class Answer:
     @cached_property
     def scene(self) -> Scene:
         """The map, worked out once for all pictures and pages."""
-        from opuntia.report.scene import compose
+        from opuntia.report.pictures.scene import compose
 
         return compose(self.solution)

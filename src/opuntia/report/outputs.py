@@ -10,8 +10,8 @@ from importlib import import_module
 from pathlib import Path
 from typing import TYPE_CHECKING, NamedTuple
 
+from opuntia.base.extras import require
 from opuntia.errors import InputError
-from opuntia.extras import require
 from opuntia.report.staging import publish, staged
 
 if TYPE_CHECKING:
@@ -28,18 +28,18 @@ class Format(NamedTuple):
     geographic: bool = False
 
 
-_PICTURE = Format("picture", "plot", ("matplotlib",))
-_ASSIGNMENTS = Format("csv_assignments")
+_PICTURE = Format("pictures.picture", "plot", ("matplotlib",))
+_ASSIGNMENTS = Format("files.csv_assignments")
 FORMATS = {
-    ".json": Format("record"),
-    ".csv": Format("csv"),
-    ".xlsx": Format("xlsx", "excel", ("xlsxwriter",)),
-    ".geojson": Format("geojson", geographic=True),
-    ".gpkg": Format("gpkg", "geo", ("pyogrio", "shapely"), geographic=True),
+    ".json": Format("files.record"),
+    ".csv": Format("files.csv"),
+    ".xlsx": Format("files.xlsx", "excel", ("xlsxwriter",)),
+    ".geojson": Format("files.geojson", geographic=True),
+    ".gpkg": Format("files.gpkg", "geo", ("pyogrio", "shapely"), geographic=True),
     ".png": _PICTURE,
     ".svg": _PICTURE,
     ".pdf": _PICTURE,
-    ".html": Format("page"),
+    ".html": Format("pictures.page"),
 }
 
 
@@ -58,7 +58,7 @@ class Outputs:
     def check_network(self, network: Network) -> None:
         for path, kind in self.files.items():
             if kind.geographic:
-                from opuntia.report.features import check_coordinates
+                from opuntia.report.files.features import check_coordinates
 
                 check_coordinates(network, path)
 

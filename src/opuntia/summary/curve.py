@@ -5,16 +5,16 @@ from __future__ import annotations
 from collections.abc import Sequence
 from itertools import pairwise
 
-from opuntia.numbers import Number
+from opuntia.base.numbers import Number
+from opuntia.base.wording import count, number, percent, rounded, with_decimal
 from opuntia.solution import Solution
-from opuntia.summary import verdict
+from opuntia.summary import sentences
 from opuntia.summary.document import Document, Table
-from opuntia.text import count, number, percent, rounded, with_decimal
 
 
 def gains(curve: Sequence[Solution]) -> list[Number | None]:
     """For each solution, the fall in cost for each center added since the one before it."""
-    steps = [(verdict.gain(a.cost, b.cost) / (b.k - a.k) if b.k > a.k else None) for a, b in pairwise(curve)]
+    steps = [(sentences.gain(a.cost, b.cost) / (b.k - a.k) if b.k > a.k else None) for a, b in pairwise(curve)]
     return [None, *steps]
 
 
@@ -24,29 +24,29 @@ def describe_curve(
     """Summarize solutions for rising k. At most `most` are listed, and `rest` says how to see the others."""
     first, network = curve[0], curve[0].network
     proved = all(solution.optimal for solution in curve)
-    sentences = [
-        verdict.meaning(network),
-        f"Centers are placed {verdict.allowed_sites(first)}. The gain is the fall in cost for each center added.",
+    said = [
+        sentences.meaning(network),
+        f"Centers are placed {sentences.allowed_sites(first)}. The gain is the fall in cost for each center added.",
         *([] if proved else ["Where a lower bound is given, the optimum lies between it and the cost."]),
         *_plateau(curve),
-        verdict.size(network),
-        *(verdict.notes(network) if notes else []),
+        sentences.size(network),
+        *(sentences.notes(network) if notes else []),
     ]
-    return Document(headline(curve), sentences, [_table(curve, proved, most, rest)])
+    return Document(headline(curve), said, [_table(curve, proved, most, rest)])
 
 
 def headline(curve: Sequence[Solution]) -> str:
     span = f"{curve[0].k:,} to " if len(curve) > 1 else ""
     status = "optimal" if all(solution.optimal for solution in curve) else "not all proved optimal"
-    return f"Cost with {span}{verdict.centers(curve[-1], curve[-1].k)}: {status}"
+    return f"Cost with {span}{sentences.centers(curve[-1], curve[-1].k)}: {status}"
 
 
 def _plateau(curve: Sequence[Solution]) -> list[str]:
     last = curve[-1]
-    enough = min(len(solution.centers) for solution in curve if verdict.gain(solution.cost, last.cost) <= 0)
+    enough = min(len(solution.centers) for solution in curve if sentences.gain(solution.cost, last.cost) <= 0)
     if enough >= last.k or not last.optimal:
         return []
-    return [f"Fewer than {last.k:,} suffice: their cost is already reached with {verdict.centers(last, enough)}."]
+    return [f"Fewer than {last.k:,} suffice: their cost is already reached with {sentences.centers(last, enough)}."]
 
 
 def _table(curve: Sequence[Solution], proved: bool, most: int | None, rest: str) -> Table:

@@ -7,7 +7,7 @@ import unicodedata
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from opuntia.text import printable
+from opuntia.base.wording import printable
 
 
 class Table(NamedTuple):

@@ -2,12 +2,12 @@
 
 from __future__ import annotations
 
-from opuntia.numbers import Number
+from opuntia.base.numbers import Number
+from opuntia.base.wording import count, rounded, with_unit
 from opuntia.solution import Solution
-from opuntia.summary import verdict
+from opuntia.summary import sentences
 from opuntia.summary.document import Document, Table
 from opuntia.summary.places import labels, whereabouts
-from opuntia.text import count, rounded, with_unit
 
 MOST_CENTERS, MOST_WORST = 50, 5
 
@@ -27,15 +27,15 @@ def describe(
     whom each center serves, which spares the time of the assignment.
     """
     network = solution.network
-    sentences = [verdict.meaning(network), *verdict.proof(solution)]
+    said = [sentences.meaning(network), *sentences.proof(solution)]
     tables = [_centers(solution, "Centers", most, rest, served)]
     if served and solution.cost > 0:
         tables.append(_worst(solution, None if most is None else MOST_WORST, rest))
     if best is not None:
-        sentences += verdict.comparison(solution, best)
+        said += sentences.comparison(solution, best)
         tables.append(_centers(best, "Optimal centers" if best.optimal else "Best centers found", most, rest, served))
-    sentences += [verdict.size(network), *(verdict.notes(network) if notes else [])]
-    return Document(verdict.headline(solution), sentences, [table for table in tables if table.rows])
+    said += [sentences.size(network), *(sentences.notes(network) if notes else [])]
+    return Document(sentences.headline(solution), said, [table for table in tables if table.rows])
 
 
 def _centers(solution: Solution, title: str, most: int | None, rest: str, served: bool) -> Table:

@@ -8,9 +8,9 @@ from typing import Any
 
 import numpy as np
 
+from opuntia.base.wording import rounded, with_unit
 from opuntia.location import Location
 from opuntia.network import Network
-from opuntia.text import rounded, with_unit
 
 
 def labels(network: Network, vertices: Sequence[Any]) -> dict[Any, str]:

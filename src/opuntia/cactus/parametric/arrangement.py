@@ -4,10 +4,10 @@ from __future__ import annotations
 
 import numpy as np
 
-from opuntia.arrays import Values
+from opuntia.base.arrays import Values
+from opuntia.base.jit import kernel
 from opuntia.cactus.lines import crossing, value_at
 from opuntia.cactus.parametric.interval import Interval
-from opuntia.jit import kernel
 
 _SWAPS = 8  # for each line: by Markov's inequality, at most one try in eight needs more
 _CHUNK = 2**16

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from opuntia.arrays import Places
+from opuntia.base.arrays import Places
 from opuntia.cactus.model import Cactus
 from opuntia.cactus.parametric.interval import Interval
 from opuntia.cactus.parametric.stems import HEAD, STEM, Stems, assemble, with_pendants

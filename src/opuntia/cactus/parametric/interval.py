@@ -2,10 +2,10 @@
 
 from __future__ import annotations
 
-from opuntia.arrays import Values
+from opuntia.base.arrays import Values
+from opuntia.base.watch import Watch
 from opuntia.cactus.model import Cactus
 from opuntia.cactus.sweep import Sweeper
-from opuntia.watch import Watch
 
 _FEW = 2**16
 

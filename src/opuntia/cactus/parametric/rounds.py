@@ -6,6 +6,7 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
+from opuntia.base.watch import Watch
 from opuntia.cactus.bisection import Bounds, bisect
 from opuntia.cactus.model import Cactus
 from opuntia.cactus.parametric.arrangement import uncross
@@ -17,7 +18,6 @@ from opuntia.cactus.parametric.stems import PENDANT, leaf_stems, roles
 from opuntia.cactus.problem import Estimate, Outcome, Problem, ceiling, noise, paid_for
 from opuntia.cactus.solver import place
 from opuntia.cactus.sweep import Sweeper
-from opuntia.watch import Watch
 
 
 def solve_parametric(

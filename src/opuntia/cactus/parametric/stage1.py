@@ -9,7 +9,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from opuntia.arrays import Values
+from opuntia.base.arrays import Values
 from opuntia.cactus.parametric.stems import STEM, Stems
 
 

@@ -9,7 +9,9 @@ from __future__ import annotations
 
 import numpy as np
 
-from opuntia.arrays import Places, Values, places
+from opuntia.base.arrays import Places, Values, places
+from opuntia.base.distances import Seeds
+from opuntia.base.jit import kernel
 from opuntia.cactus.contract import find
 from opuntia.cactus.layout import lay_out
 from opuntia.cactus.lines import value_at
@@ -20,8 +22,6 @@ from opuntia.cactus.parametric.stage1 import reach_ends
 from opuntia.cactus.parametric.stems import Stems, assemble, with_pendants
 from opuntia.cactus.problem import pose
 from opuntia.cactus.sweep import Sweeper
-from opuntia.distances import Seeds
-from opuntia.jit import kernel
 
 
 def second_stage(stems: Stems, lines: Values, interval: Interval) -> None:

@@ -11,9 +11,9 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from opuntia.arrays import Places, Values, places
+from opuntia.base.arrays import Places, Values, places
+from opuntia.base.jit import kernel
 from opuntia.cactus.model import Cactus
-from opuntia.jit import kernel
 
 OTHER, PENDANT, STEM, HEAD = range(4)  # what a block is; a head is the uppermost block of a stem
 

@@ -1,0 +1,1 @@
+"""Compiling, arrays, numbers, shortest paths and the clock: nothing here knows a `Network`."""

@@ -1,0 +1,124 @@
+"""The nearest of many seeds, on any network.
+
+SciPy's Dijkstra neither takes exact numbers nor says which of two equally near seeds wins.
+"""
+
+from __future__ import annotations
+
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from opuntia.base.adjacency import NEIGHBOUR, Adjacency
+from opuntia.base.arrays import Places, Values, frozen, infinities, places
+from opuntia.base.jit import jitable, kernel, wide
+
+
+class Seeds(NamedTuple):
+    """Places to measure from: seed i is `distance[i]` away from `vertex[i]`."""
+
+    vertex: Places
+    distance: Values
+
+
+class Nearest(NamedTuple):
+    """For each vertex, how far the nearest seed is, and which it is (-1 for none)."""
+
+    distance: Values
+    seed: Places
+
+
+class Heap(NamedTuple):
+    """A binary heap of vertices, from place 1. `place[v]` is 0 while v is not in it."""
+
+    vertex: Places
+    key: Values
+    place: Places
+
+
+def planted(n: int, seeds: Seeds) -> Nearest:
+    """Each vertex's nearest seed among those given at that very vertex."""
+    found = Nearest(infinities(n, seeds.distance), np.full(n, -1, np.int32))
+    _plant(Seeds(frozen(seeds.vertex.astype(np.int32, copy=False)), frozen(seeds.distance)), found)
+    return found
+
+
+def dijkstra(graph: Adjacency, length: Values, found: Nearest) -> Nearest:
+    """Carry `found` along the edges, in place. Of equally near seeds the first wins."""
+    _dijkstra(graph, frozen(length), found, heap_for(len(found.seed), length))
+    return found
+
+
+def heap_for(n: int, like: Values) -> Heap:
+    return Heap(places(n + 1), np.zeros(n + 1, like.dtype), places(n))
+
+
+@kernel
+def _plant(seeds: Seeds, found: Nearest) -> None:
+    for i in range(len(seeds.vertex)):
+        v = seeds.vertex[i]
+        if seeds.distance[i] < found.distance[v]:
+            found.distance[v], found.seed[v] = seeds.distance[i], i
+
+
+@kernel
+def _dijkstra(graph: Adjacency, length: Values, found: Nearest, heap: Heap) -> None:
+    size = 0
+    for v in range(len(found.seed)):
+        if found.seed[v] >= 0:
+            size += 1
+            rise(heap, found.seed, size, v, found.distance[v])
+    while size:
+        size = settle(graph, length, found, heap, size, None)
+
+
+@jitable
+def settle(graph: Adjacency, length: Values, found: Nearest, heap: Heap, size: int, limit: Any) -> int:
+    """Take `heap.vertex[1]` out and relax its edges, up to a distance of `limit` if given. Returns the new size."""
+    distance, seed = found
+    v = wide(heap.vertex[1])
+    size -= 1
+    sink(heap, seed, size)
+    heap.place[v] = 0
+    for arc in range(graph.first[v], graph.first[v + 1]):
+        u = graph.arcs[arc] & NEIGHBOUR
+        through = distance[v] + length[graph.arcs[arc] >> 32]
+        if limit is not None and through > limit:
+            continue
+        if through < distance[u] or (through == distance[u] and seed[v] < seed[u]):
+            distance[u], seed[u] = through, seed[v]
+            place = wide(heap.place[u])
+            if not place:
+                size += 1
+                place = size
+            rise(heap, seed, place, u, through)
+    return size
+
+
+@jitable
+def rise(heap: Heap, seed: Places, place: int, v: int, key: Any) -> None:
+    while place > 1:
+        above = place >> 1
+        u = heap.vertex[above]
+        if heap.key[above] < key or (heap.key[above] == key and seed[u] <= seed[v]):
+            break
+        heap.vertex[place], heap.key[place], heap.place[u] = u, heap.key[above], place
+        place = above
+    heap.vertex[place], heap.key[place], heap.place[v] = v, key, place
+
+
+@jitable
+def sink(heap: Heap, seed: Places, size: int) -> None:
+    """Fill the hole at the root: move it down to a leaf, then let the entry past the end rise from there."""
+    vertex, key = heap.vertex, heap.key
+    place = 1
+    while 2 * place <= size:
+        child = 2 * place
+        if child < size:
+            if key[child + 1] == key[child]:
+                child += seed[vertex[child + 1]] < seed[vertex[child]]
+            else:
+                child += key[child + 1] < key[child]
+        vertex[place], key[place], heap.place[vertex[child]] = vertex[child], key[child], place
+        place = child
+    rise(heap, seed, place, wide(vertex[size + 1]), key[size + 1])

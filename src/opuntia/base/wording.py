@@ -1,0 +1,55 @@
+"""Numbers and text as people read them. The command loads this before NumPy."""
+
+from __future__ import annotations
+
+import re
+from decimal import Decimal
+from fractions import Fraction
+from typing import TYPE_CHECKING
+
+if TYPE_CHECKING:
+    from opuntia.base.numbers import Number
+    from opuntia.network import Network
+
+# What a terminal would obey rather than show, what reverses the text around it, and what XML or UTF-8 cannot hold.
+_UNPRINTABLE = re.compile("[\x00-\x1f\x7f-\x9f\u2028-\u202e\u2066-\u2069\ud800-\udfff\ufffe\uffff]")
+
+
+def printable(text: str) -> str:
+    """`text` with each control character spelled out, as in \\x1b."""
+    return _UNPRINTABLE.sub(lambda match: match.group().encode("unicode_escape").decode(), text)
+
+
+def decimal(value: Number, digits: int = 12) -> str:
+    """A number without separators or needless zeros, so that it can be pasted into a command."""
+    text = f"{float(value):.{digits}g}"
+    return format(Decimal(text), "f") if "e" in text and 1e-7 <= abs(float(value)) < 1e15 else text
+
+
+def number(value: Number) -> str:
+    """A cost or an offset in full: a fraction as it is, a float to 12 digits."""
+    return str(value) if isinstance(value, Fraction) else decimal(value)
+
+
+def with_decimal(value: Number) -> str:
+    """As `number`, with the decimal beside a fraction."""
+    if isinstance(value, Fraction) and value.denominator != 1:
+        return f"{value} ({decimal(value)})"
+    return number(value)
+
+
+def rounded(value: Number) -> str:
+    """A number to read rather than to reuse. Whole digits are never dropped."""
+    return decimal(value, 6 if abs(float(value)) < 1e6 else len(f"{min(float(value), 1e14):.0f}"))
+
+
+def percent(part: Number, whole: Number) -> str:
+    return f"{decimal(100 * float(part) / float(whole), 3)}%"
+
+
+def count(n: int, one: str, many: str | None = None) -> str:
+    return f"{n:,} {one if n == 1 else many or one + 's'}"
+
+
+def with_unit(text: str, network: Network) -> str:
+    return f"{text} {network.length_unit}" if network.length_unit else text

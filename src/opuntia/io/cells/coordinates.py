@@ -1,0 +1,118 @@
+"""Coordinates in tables, and the lengths of straight edges between them."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from opuntia.base.extras import require
+from opuntia.convert.graphs import WGS84, placed
+from opuntia.errors import InputError
+from opuntia.geography import Geography
+from opuntia.io.cells import headers, identity, numerals
+from opuntia.io.cells.table import Table, shown
+from opuntia.io.options import Reading, option
+
+if TYPE_CHECKING:
+    from opuntia.io.draft import Draft
+
+EARTH_RADIUS_KM = 6371.0088  # the mean radius of the WGS 84 ellipsoid
+_UNITS = {"metre": "m", "meter": "m", "kilometre": "km", "foot": "ft", "US survey foot": "US ft"}
+
+
+def parse_crs(crs: str) -> Any:
+    pyproj = require("pyproj", "geo", "A coordinate reference system")
+    try:
+        return pyproj.CRS(crs)
+    except (pyproj.exceptions.CRSError, ValueError):
+        raise InputError(
+            f"{shown(crs)} is not a known coordinate system. Name one such as EPSG:4326 with {option('crs', 'CRS')}."
+        ) from None
+
+
+def plane_unit(crs: str | None) -> str | None:
+    axes = parse_crs(crs).axis_info if crs else []
+    return _UNITS.get(axes[0].unit_name, axes[0].unit_name) if axes and axes[0].unit_name != "unknown" else None
+
+
+def in_degrees(xy: NDArray[np.float64]) -> NDArray[np.bool_]:
+    """Which points could be a longitude and a latitude. Unknown ones could."""
+    return ~((np.abs(xy[:, 0]) > 360) | (np.abs(xy[:, 1]) > 90))
+
+
+def axes_of(table: Table, reading: Reading) -> tuple[int, int] | None:
+    x, y = (table.find(axis, reading) if getattr(reading, axis) else table.usual(axis) for axis in "xy")
+    if (reading.x or reading.y) and (x is None or y is None):
+        raise table.lacks(["x" if x is None else "y"])
+    return None if x is None or y is None else (x, y)
+
+
+def coordinates_of(table: Table, reading: Reading, crs: str | None = None) -> Geography | None:
+    """A point for each row. A bad coordinate is only left off the map: whatever needs it refuses later."""
+    axes = axes_of(table, reading)
+    if axes is None:
+        return None
+    xy = np.column_stack([_axis(table, column, reading) for column in axes])
+    if all(headers.rank(table.names[c], axis) == headers.LONLAT for c, axis in zip(axes, "xy", strict=True)):
+        crs = WGS84
+    elif reading.crs:
+        crs = reading.crs
+        if crs.upper() != WGS84:
+            parse_crs(crs)
+    xy[np.isnan(xy).any(axis=1)] = np.nan
+    points = placed(xy, crs)
+    if points.lonlat and not in_degrees(xy).all():
+        reading.warn(
+            f"{table.where(int(in_degrees(xy).argmin()))}: the coordinates are not a longitude and a latitude, so "
+            f"all were taken as x and y in a plane. If they are swapped, give {option('x', 'COLUMN')} and --y."
+        )
+        points = Geography(xy)
+    return None if np.isnan(xy).all() else points
+
+
+def _axis(table: Table, column: int, reading: Reading) -> NDArray[np.float64]:
+    try:
+        values = numerals.numbers(table, column, reading)
+    except InputError as error:
+        reading.warn(f"{error} Until then these coordinates are left out.")
+        return np.full(table.size, np.nan)
+    values[np.abs(values) > 1e30] = np.nan
+    unknown = np.flatnonzero(np.isnan(values))
+    cells = table.column(column).take(unknown)
+    for row in unknown[~cells.matches("(?i)^(?:|na|n/a|nan|null|none)$")][:1]:
+        reading.warn(
+            f"{table.where(row, column)}: {shown(table.column(column)[row])} is no coordinate and is left out."
+        )
+    return values
+
+
+def straight_lengths(draft: Draft, reading: Reading) -> tuple[NDArray[np.float64], str | None]:
+    """The distance between the ends of each edge, and its unit."""
+    geography, hops = draft.geography, f"count each edge as 1 with {option('length-from', 'hops')}"
+    if geography is None:
+        raise InputError(
+            f"{draft.label}: lengths cannot come from coordinates, as the vertices have none. "
+            f"Give them as x and y, or lon and lat, in {option('nodes', 'FILE')}, or {hops}."
+        )
+    ends = np.union1d(draft.source, draft.target)
+    if len(unplaced := ends[np.isnan(geography.xy[ends, 0])]):
+        raise InputError(
+            f"{draft.label}: lengths cannot come from coordinates, as some vertices have none: "
+            f"{identity.some(draft.ids, unplaced)}. Add them, or {hops}."
+        )
+    start, end = geography.xy[draft.source], geography.xy[draft.target]
+    if geography.lonlat:
+        reading.note("Lengths are great-circle distances in km between the vertices' coordinates.")
+        return _great_circle(np.radians(start), np.radians(end)), "km"
+    reading.note("Lengths are straight-line distances between the vertices' coordinates.")
+    if geography.crs is None and in_degrees(geography.xy).all():
+        reading.warn(f"x and y were taken to lie in a plane. If they are degrees, give {option('crs', WGS84)}.")
+    return np.hypot(*(end - start).T), plane_unit(geography.crs)
+
+
+def _great_circle(start: NDArray[np.float64], end: NDArray[np.float64]) -> NDArray[np.float64]:
+    across, along = (np.sin((end - start) / 2) ** 2).T
+    haversine = along + np.cos(start[:, 1]) * np.cos(end[:, 1]) * across
+    return 2 * EARTH_RADIUS_KM * np.arcsin(np.sqrt(np.clip(haversine, 0, 1)))

@@ -1,0 +1,1 @@
+"""Files that hold a whole network: GraphML, GML, EPANET and pmed."""

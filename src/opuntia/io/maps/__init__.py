@@ -1,0 +1,1 @@
+"""Layers of lines and points, and snapping points to a network."""

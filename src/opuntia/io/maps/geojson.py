@@ -1,0 +1,117 @@
+"""GeoJSON, parsed here and not by GDAL, which would follow a link to a coordinate system."""
+
+from __future__ import annotations
+
+import json
+import re
+from typing import Any
+
+import numpy as np
+
+from opuntia.base.extras import require
+from opuntia.convert.graphs import WGS84
+from opuntia.errors import InputError
+from opuntia.io import limits
+from opuntia.io.cells.table import Table, from_records
+from opuntia.io.column import number_text
+from opuntia.io.options import Reading, option
+from opuntia.io.raw.decoding import as_text
+from opuntia.io.raw.files import File
+
+_GEOMETRIES = ("Point", "MultiPoint", "LineString", "MultiLineString", "Polygon", "MultiPolygon", "GeometryCollection")
+
+
+def parse(file: File, reading: Reading) -> Any:
+    text = as_text(file, reading)
+    brackets = np.frombuffer(re.sub(r'(?s)"(?:[^"\\]++|\\.)*+"?|[^"\[\]{}]++', "", text).encode(), np.uint8)
+    if np.cumsum(np.where(np.isin(brackets, list(b"[{")), 1, -1)).max(initial=0) > limits.NESTING:
+        raise limits.too_deep(str(file))
+    try:
+        return json.loads(text, strict=False)
+    except json.JSONDecodeError as error:
+        raise InputError(
+            f"{file}, line {error.lineno}, column {error.colno}: this is not valid JSON ({error.msg}). "
+            "Correct it, or export the file again."
+        ) from None
+    except ValueError:
+        raise InputError(f"{file} holds a number with thousands of digits. Export it again.") from None
+
+
+def is_geojson(document: Any) -> bool:
+    return isinstance(document, dict) and document.get("type") in ("FeatureCollection", "Feature", *_GEOMETRIES)
+
+
+def read_features(file: File, reading: Reading) -> tuple[Table, Any, str | None]:
+    """The attributes, the Shapely geometries and the stated coordinate system."""
+    shapely = require("shapely", "geo", "Reading GeoJSON")
+    document = parse(file, reading)
+    features = _features(file, document)
+    records = [_record(feature) for feature in features]
+    table = from_records(str(file), records, lambda row: f"feature {row + 1}")
+    geometries = np.full(len(features), None, object)
+    for row, feature in enumerate(features):
+        try:
+            geometries[row] = _geometry(shapely, feature.get("geometry"))
+        except (shapely.errors.ShapelyError, ArithmeticError, AttributeError, LookupError, TypeError, ValueError):
+            raise InputError(
+                f"{table.where(row)}: the geometry is not valid. A point is [x, y], and a line has two or more."
+            ) from None
+    return table, geometries, None if reading.crs and reading.subject == "network" else _crs(file, document)
+
+
+def _features(file: File, document: Any) -> list[dict[str, Any]]:
+    if not is_geojson(document):
+        raise InputError(f"{file} is JSON but not GeoJSON. Give a FeatureCollection of lines or points.")
+    if document["type"] != "FeatureCollection":
+        return [document if document["type"] == "Feature" else {"geometry": document}]
+    features = document.get("features")
+    if not isinstance(features, list) or not all(isinstance(feature, dict) for feature in features):
+        raise InputError(f'{file}: "features" is not a list of features. Export the file again.')
+    return features
+
+
+def _record(feature: dict[str, Any]) -> dict[str, str]:
+    properties = feature.get("properties")
+    values = dict(properties) if isinstance(properties, dict) else {}
+    if "id" in feature and not any(name.lower() == "id" for name in values):
+        values["id"] = feature["id"]
+    return {_text(name): _text(value) for name, value in values.items()}
+
+
+def _text(value: Any) -> str:
+    """JSON can spell half a surrogate pair, which could never be printed."""
+    return "" if value is None else number_text(value).encode(errors="replace").decode()
+
+
+def _geometry(shapely: Any, geometry: Any) -> Any:
+    """Heights are dropped, as only some points may have one."""
+    if geometry is None:
+        return None
+    if geometry["type"] == "GeometryCollection":
+        return shapely.GeometryCollection([_geometry(shapely, part) for part in geometry["geometries"]])
+    with np.errstate(invalid="ignore"):
+        return shapely.geometry.shape({"type": geometry["type"], "coordinates": _flat(geometry["coordinates"])})
+
+
+def _flat(coordinates: list[Any]) -> list[Any]:
+    if coordinates and isinstance(coordinates[0], list):
+        return [_flat(part) for part in coordinates]
+    if not isinstance(coordinates, list):
+        raise TypeError
+    return [float(value) for value in coordinates[:2]]
+
+
+def _crs(file: File, document: dict[str, Any]) -> str | None:
+    """Today's GeoJSON is always in degrees, but GIS programs still write the older "crs" member."""
+    if document.get("crs") is None:
+        return None
+    stated = json.dumps(document["crs"])
+    if '"href"' not in stated:
+        if "CRS84" in stated:
+            return WGS84
+        if code := re.search(r'(?i)(EPSG|ESRI)(?::[0-9.]*:|:|/0/|".*"code": "?)([0-9]{1,9})\b', stated[:500]):
+            return f"{code[1].upper()}:{code[2]}"
+    raise InputError(
+        f'{file}: its "crs" is not an EPSG code, and links are not followed. '
+        f"Remove it, and name the coordinate system with {option('crs', 'CRS')}."
+    )

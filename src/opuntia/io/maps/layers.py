@@ -1,0 +1,95 @@
+"""Layers of lines or points, from GeoJSON, GeoPackage and Shapefile."""
+
+from __future__ import annotations
+
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from opuntia.base.extras import require
+from opuntia.convert.graphs import WGS84
+from opuntia.errors import InputError
+from opuntia.geography import Geography
+from opuntia.io.cells.coordinates import in_degrees, parse_crs
+from opuntia.io.cells.table import Table
+from opuntia.io.maps import gdal, geojson
+from opuntia.io.options import Reading, option
+from opuntia.io.raw.files import File
+
+_TYPE_IDS = {"point": 0, "line": 1}  # Shapely's
+_FIRST_COLLECTION_ID = 4
+
+
+class Layer(NamedTuple):
+    """Single lines or points. `table` has a row for each, so a feature of several parts has several."""
+
+    table: Table
+    feature: NDArray[np.int64]
+    points: NDArray[np.float64]
+    start: NDArray[np.int64]  # part i is points[start[i]:start[i + 1]]
+    crs: str | None
+    lonlat: bool
+
+
+def read_points(file: File, format: str, reading: Reading) -> tuple[Table, Geography]:
+    layer = read_layer(file, format, "point", reading)
+    return layer.table, Geography(layer.points, layer.crs, layer.lonlat)
+
+
+def read_layer(file: File, format: str, kind: str, reading: Reading) -> Layer:
+    """The parts that are of `kind`, "line" or "point"."""
+    shapely = require("shapely", "geo", "Reading a map layer")
+    if format == "geojson":
+        table, geometries, crs = geojson.read_features(file, reading)
+    else:
+        table, geometries, crs = gdal.read_features(file, format, kind, reading)
+    parts, feature = geometries, np.arange(len(geometries))
+    while (shapely.get_type_id(parts) >= _FIRST_COLLECTION_ID).any():
+        parts, whole = shapely.get_parts(parts, return_index=True)
+        feature = feature[whole]
+    wanted = (shapely.get_type_id(parts) == _TYPE_IDS[kind]) & ~shapely.is_empty(parts)
+    _report_left_out(table, geometries, feature[wanted], kind, reading)
+    parts, feature = parts[wanted], feature[wanted]
+    table, points = table.only(feature), shapely.get_coordinates(parts) + 0.0
+    counts = shapely.get_num_coordinates(parts)
+    for point in np.flatnonzero(~(np.abs(points) < 1e30).all(axis=1))[:1]:
+        row = np.searchsorted(counts.cumsum(), point, "right")
+        raise InputError(f"{table.where(row)}: a coordinate is not a finite number. Correct or delete the feature.")
+    crs = _crs(file, format, crs, points, reading)
+    lonlat = crs is not None and parse_crs(crs).is_geographic
+    if lonlat and not in_degrees(points).all():
+        row = np.searchsorted(counts.cumsum(), in_degrees(points).argmin(), "right")
+        raise InputError(
+            f"{table.where(row)}: the coordinates should be a longitude and then a latitude, but are out of range. "
+            f"Swap them, or name the true coordinate system with {option('crs', 'CRS')}."
+        )
+    return Layer(table, feature, points, np.concatenate([[0], counts.cumsum()]), crs, lonlat)
+
+
+def _report_left_out(table: Table, geometries: Any, used: NDArray[np.int64], kind: str, reading: Reading) -> None:
+    if not len(used):
+        found = sorted({geometry.geom_type for geometry in geometries if geometry is not None})
+        remedy = f"Give the lines as the network, and points as {option('nodes', 'FILE')}."
+        raise InputError(f"{table.label} has no {kind}s{', only ' * bool(found)}{', '.join(found)}. {remedy}")
+    if len(others := np.setdiff1d(np.arange(table.size), used)):
+        reading.warn(f"{table.where(others[0])}: features that are no {kind} were left out ({len(others):,} in all).")
+
+
+def _crs(file: File, format: str, stated: str | None, points: NDArray[np.float64], reading: Reading) -> str | None:
+    """The option overrules the network's file. For other files it only fills a gap."""
+    if reading.crs and reading.subject == "network":
+        if stated and not parse_crs(stated).equals(parse_crs(reading.crs), ignore_axis_order=True):
+            reading.warn(f"{file} states another coordinate system, but was taken to be in {reading.crs}.")
+        return reading.crs
+    if stated:
+        return stated
+    if format == "geojson" and in_degrees(points).all():
+        return WGS84
+    if reading.subject == "network":
+        doubt = "Its coordinates could be degrees. " * bool(in_degrees(points).all())
+        reading.warn(
+            f"{file} states no coordinate system{' and is not in degrees' * (not doubt)}, so it was taken to lie in "
+            f"a plane. {doubt}Name the system with {option('crs', 'CRS')}."
+        )
+    return reading.crs

@@ -1,0 +1,1 @@
+"""CSV, Excel and Parquet, and the edges and vertices that their rows describe."""

@@ -1,0 +1,112 @@
+"""The vertex ids and `Location`s that a user names, checked and turned into arrays."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from fractions import Fraction
+from itertools import repeat
+from numbers import Integral
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from opuntia.base.arrays import Places
+from opuntia.base.collector import paused_collector
+from opuntia.base.distances import Seeds
+from opuntia.base.numbers import Number, as_fraction, is_number
+from opuntia.errors import InputError
+from opuntia.location import Location
+from opuntia.network import Network, some_of
+
+
+class Spots(NamedTuple):
+    """Spot i is at `vertex[i]`. Where that is -1 it is inside an edge: these take `edge` and `offset` in turn."""
+
+    vertex: Places
+    edge: Places
+    offset: list[Number]
+
+    def exact_offsets(self) -> list[Fraction]:
+        return [as_fraction(offset) for offset in self.offset]
+
+
+def spots_of(network: Network, items: Any, role: str) -> Spots:
+    """`role` is what to call one of the items in an error."""
+    if isinstance(items, str | bytes | Location) or not isinstance(items, Iterable):
+        raise InputError(f"Give each {role} in a collection of vertex ids or Locations, as in [{items!r}].")
+    if not (isinstance(items, np.ndarray) and items.dtype.kind in "iu" and items.ndim == 1):
+        items = items.tolist() if isinstance(items, np.ndarray) else list(items)
+    kinds = set() if isinstance(items, np.ndarray) else set(map(type, items))
+    if kinds & {bool, np.bool_}:
+        raise InputError(f"Each {role} must be a vertex id, not True or False. Give the ids that the mask selects.")
+    if Location not in kinds:
+        return Spots(_find(network, items, role), np.zeros(0, np.int32), [])
+    at_vertex = np.array([type(item) is not Location or item.vertex is not None for item in items])
+    ids = [item.vertex if type(item) is Location else item for item, at in zip(items, at_vertex, strict=True) if at]
+    vertex = np.full(len(items), -1, np.int32)
+    vertex[at_vertex] = _find(network, ids, role)
+    return Spots(vertex, *_inside(network, [items[i] for i in np.flatnonzero(~at_vertex)], role))
+
+
+def _find(network: Network, ids: Any, role: str) -> Places:
+    found = network.ids.find(ids)
+    if (found < 0).any():
+        unknown = [ids.item(i) if isinstance(ids, np.ndarray) else ids[i] for i in np.flatnonzero(found < 0)]
+        raise InputError(
+            f"Unknown {role}: {some_of(unknown)}. The network has no such vertex; its ids look like {network.ids[0]!r}."
+        )
+    return found.astype(np.int32)
+
+
+def _inside(network: Network, locations: list[Location], role: str) -> tuple[Places, list[Number]]:
+    m = len(network.length)
+    for location in locations:
+        if not (isinstance(location.edge, Integral) and 0 <= location.edge < m):
+            raise InputError(f"The {role} {location} is on no edge of this network. Edges count from 0 to {m - 1}.")
+    edge = np.array([location.edge for location in locations], np.int32)
+    sources, targets = network.ids.take(network.source[edge]), network.ids.take(network.target[edge])
+    offsets: list[Number] = []
+    for location, source, target, length in zip(
+        locations, sources, targets, network.length[edge].tolist(), strict=True
+    ):
+        if location.source not in (None, source) or location.target not in (None, target):
+            raise InputError(
+                f"The {role} {location} does not fit this network, whose edge {location.edge} runs from {source!r} "
+                f"to {target!r}. Give its ends in that order, or leave them out."
+            )
+        offset: Any = location.offset
+        if not (is_number(offset) and 0 <= float(offset) <= length):
+            raise InputError(f"The {role} {location} is off its edge. Give an offset from 0 to {length}.")
+        offsets.append(float(offset) if isinstance(offset, float | np.floating) else as_fraction(offset))
+    return edge, offsets
+
+
+def exact_length(network: Network, edge: int) -> Fraction:
+    return network._exact_length.get(edge) or as_fraction(network.length[edge])
+
+
+def locations_of(network: Network, spots: Spots) -> tuple[Location, ...]:
+    ids, inside = network.ids, spots.vertex < 0
+    ends = ids.take(network.source[spots.edge]), ids.take(network.target[spots.edge])
+    on_edges = zip(repeat(None), spots.edge.tolist(), *ends, spots.offset, strict=False)
+    at_vertices = zip(ids.take(spots.vertex[~inside]), *[repeat(None)] * 4, strict=False)
+    fields = map(next, map((at_vertices, on_edges).__getitem__, inside.tolist()))
+    with paused_collector():  # there may be millions, so no Python code runs for each, not even Location's own
+        return tuple(map(tuple.__new__, repeat(Location), fields))
+
+
+def seeds_of(network: Network, spots: Spots, exact: bool) -> tuple[Seeds, Places]:
+    """One seed for a spot at a vertex and two for one inside an edge, in order; and the spot of each seed."""
+    inside = spots.vertex < 0
+    spot = np.repeat(np.arange(len(inside), dtype=np.int32), 1 + inside)
+    vertex = spots.vertex[spot]
+    distance = np.full(len(spot), Fraction(0), object) if exact else np.zeros(len(spot))
+    first, second = np.flatnonzero(vertex < 0).reshape(-1, 2).T
+    vertex[first], vertex[second] = network.source[spots.edge], network.target[spots.edge]
+    distance[first] = spots.exact_offsets() if exact else spots.offset
+    distance[second] = 0 if exact else network.length[spots.edge] - distance[first]
+    for i, offset in enumerate(spots.offset):
+        if exact or not isinstance(offset, float):
+            length = exact_length(network, int(spots.edge[i]))
+            distance[second[i]] = max(length - as_fraction(offset), Fraction(0))
+    return Seeds(vertex, distance), spot

@@ -1,0 +1,137 @@
+"""A network with its sites and existing centers: the way into the solvers' arrays, and back to the user's terms."""
+
+from __future__ import annotations
+
+import math
+from fractions import Fraction
+from functools import cached_property
+from typing import Any, Literal
+
+import numpy as np
+
+from opuntia.base.arrays import Places, Values, is_exact
+from opuntia.base.numbers import as_integers
+from opuntia.cactus.layout import Layout, lay_out
+from opuntia.cactus.problem import Placement, Problem, pose
+from opuntia.errors import InputError
+from opuntia.locating import Spots, exact_length, locations_of, seeds_of, spots_of
+from opuntia.location import Location
+from opuntia.network import Network
+from opuntia.questions.subdivision import subdivide
+
+
+def layout_of(network: Network) -> Layout:
+    length = network.length
+    if network._exact_length:  # floats could rank two parallel edges wrongly
+        exact = np.append(as_integers(length, network._exact_length)[0], 0)
+        length = np.unique(exact, return_inverse=True)[1][:-1].astype(np.float64)
+    return lay_out(len(network.weight), network.source, network.target, length)
+
+
+def checked_network(network: Any) -> Network:
+    if not isinstance(network, Network):
+        raise InputError(
+            f"Expected a Network, not {type(network).__name__}. Make one with opuntia.read or Network.from_edges."
+        )
+    return network
+
+
+def on_two_cycles(network: Network, edge: int) -> str:
+    if edge >= len(network.length):
+        return "sites inside its parallel edges put an edge on two cycles"
+    source, target = network.ids[int(network.source[edge])], network.ids[int(network.target[edge])]
+    return f"edge {edge} ({source!r} to {target!r}) lies on two cycles"
+
+
+class Setting:
+    """Everything about a question but k or the cost."""
+
+    def __init__(self, network: Network, sites: Any, existing: Any) -> None:
+        self.network = checked_network(network)
+        self._existing = spots_of(network, () if existing is None else existing, "existing center")
+        self.existing = locations_of(network, self._existing)
+        self.sites: Literal["anywhere", "vertices", "candidates"]
+        self._sites: Places | bool
+        self._finer = network
+        if not isinstance(sites, str):
+            self.sites, self._candidates = "candidates", spots_of(network, sites, "site")
+            vertex, inside = self._candidates.vertex, len(self._candidates.edge)
+            added = np.arange(len(network.weight), len(network.weight) + inside, dtype=np.int32)
+            self._sites = np.sort(np.concatenate([vertex[vertex >= 0], added]))  # a set has no order to rely on
+            self._finer = subdivide(network, self._candidates) if inside else network
+        elif sites in ("anywhere", "vertices"):
+            self.sites, self._sites = sites, sites == "vertices"  # type: ignore[assignment]
+        else:
+            raise InputError(f'sites is {sites!r}. Give "anywhere", "vertices" or a collection of vertex ids.')
+        self.layout = layout_of(self._finer)
+
+    @cached_property
+    def floats(self) -> Problem:
+        seeds = seeds_of(self.network, self._existing, exact=False)[0]
+        return pose(self.layout, self._finer.length, self._finer.weight, self._sites, seeds)
+
+    @cached_property
+    def _scaled(self) -> tuple[Problem, int, int]:
+        seeds = seeds_of(self.network, self._existing, exact=True)[0]
+        length, per_length = as_integers(self._finer.length, self._finer._exact_length)
+        weight, per_weight = as_integers(self._finer.weight, self._finer._exact_weight)
+        finer = math.lcm(*{(distance * per_length).denominator for distance in seeds.distance})
+        seeds = seeds._replace(distance=seeds.distance * (per_length * finer) // 1)
+        return pose(self.layout, length * finer, weight, self._sites, seeds), per_length * finer, per_weight
+
+    @property
+    def integers(self) -> Problem:
+        """The same problem with lengths and weights scaled to whole numbers."""
+        return self._scaled[0]
+
+    @property
+    def unit(self) -> Fraction:
+        """What a cost of 1 in `integers` is to the user."""
+        return Fraction(1, self._scaled[1] * self._scaled[2])
+
+    def client_at(self, place: int) -> Any:
+        """The id of the heaviest of the vertices that the layout has at `place`."""
+        members = np.flatnonzero(self.layout.place == place)
+        return self.network.ids[int(members[self._finer.weight[members].argmax()])]
+
+    def centers(self, placement: Placement, cost: Any, exact: bool) -> tuple[Location, ...]:
+        """Those at vertices first, then those inside edges, each in the order of the input."""
+        if self.sites == "candidates":
+            return self._chosen_sites(placement, exact)
+        # An offset may move by this much for the sake of a round number, and nobody's cost changes noticeably.
+        play = 0.0 if exact else 1e-12 * float(cost) / (float(self.network.weight.max()) or 1.0)
+        if is_exact(placement.distance):
+            unit = Fraction(1, self._scaled[1])
+            placement = placement._replace(distance=placement.distance * unit, rest=placement.rest * unit)
+        inside = (placement.edge >= 0) & (placement.distance > play) & (placement.rest > play)
+        ends = np.where(placement.distance <= placement.rest, placement.vertex, placement.other)[~inside]
+        vertices = np.flatnonzero(np.bincount(self.layout.vertex[ends]))
+        edge = placement.edge[inside]
+        forward = self.layout.place[self.network.source[edge]] == placement.vertex[inside]
+        offset = np.where(forward, placement.distance[inside], placement.rest[inside])
+        rest = np.where(forward, placement.rest[inside], placement.distance[inside])
+        order = np.argsort(edge.astype(np.int64) << 32 | np.arange(len(edge)))  # a stable sort, but quicker
+        edge, offset, rest = edge[order], offset[order], rest[order]
+        offsets = offset.tolist() if exact else self._float_offsets(edge, offset, rest, play)
+        return locations_of(self.network, Spots(np.append(vertices, np.full(len(edge), -1)), edge, offsets))
+
+    def _chosen_sites(self, placement: Placement, exact: bool) -> tuple[Location, ...]:
+        problem = self.integers if is_exact(placement.distance) else self.floats
+        chosen = np.flatnonzero(np.bincount(problem.nearest_site[placement.vertex])).astype(np.int32)
+        n, candidates = len(self.network.weight), self._candidates
+        inside = chosen[chosen >= n] - n
+        offsets = candidates.exact_offsets() if exact else candidates.offset
+        spots = Spots(np.where(chosen < n, chosen, -1), candidates.edge[inside], [offsets[i] for i in inside])
+        return locations_of(self.network, spots)
+
+    def _float_offsets(self, edge: Places, offset: Values, rest: Values, play: float) -> list[Any]:
+        floats = offset.astype(np.float64)
+        digits = 10.0 ** min(22, -math.ceil(math.log10(play)) - 4) if play else 0.0
+        if digits >= 1:
+            rounded = np.round(floats * digits) / digits
+            floats = np.where(np.abs(rounded - floats) <= play, rounded, floats)
+        offsets = floats.tolist()
+        # Far along a long edge, a float cannot say how close to the target a center must be.
+        for i in np.flatnonzero((rest < 1e-5 * floats) & (np.spacing(floats) > 100 * play)):
+            offsets[i] = exact_length(self.network, int(edge[i])) - Fraction(rest[i])
+        return offsets

@@ -1,0 +1,1 @@
+"""Outputs for other programs: JSON, CSV, Excel, GeoJSON and GeoPackage."""

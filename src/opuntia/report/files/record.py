@@ -1,0 +1,64 @@
+"""An answer as JSON. The part that can be read back is defined in `opuntia.io.saved`."""
+
+from __future__ import annotations
+
+import json
+from pathlib import Path
+from typing import Any
+
+from opuntia.io.fingerprint import network_record, plain
+from opuntia.io.saved import FORMAT, as_record, number_record
+from opuntia.report.answer import Answer
+from opuntia.solution import Solution
+from opuntia.summary.curve import gains
+from opuntia.summary.sentences import gain
+
+
+def write(answer: Answer, path: Path) -> None:
+    path.write_text(as_json(answer) + "\n", "ascii")
+
+
+def as_json(answer: Answer) -> str:
+    network = answer.solution.network
+    record = _curve(answer) if answer.curve else _single(answer)
+    shared = {"length_unit": network.length_unit, "notes": list(network.notes), "network": network_record(network)}
+    return dumps(record | shared)
+
+
+def dumps(record: dict[str, Any]) -> str:
+    """Strict JSON in ASCII, with a line for each key and for each item of a list."""
+    encode = json.JSONEncoder(allow_nan=False).encode
+
+    def lines(value: Any) -> str:
+        if isinstance(value, list) and value:
+            return "[\n    " + ",\n    ".join(map(encode, value)) + "\n  ]"
+        return encode(value)
+
+    return "{\n" + ",\n".join(f"  {encode(key)}: {lines(value)}" for key, value in record.items()) + "\n}"
+
+
+def _single(answer: Answer) -> dict[str, Any]:
+    solution, best = answer.solution, answer.best
+    record = as_record(solution) | ({} if answer.hurried else _service(solution))
+    if best is not None:
+        record |= number_record("gain", gain(solution.cost, best.cost)) | {"optimum": as_record(best)}
+    return record
+
+
+def _service(solution: Solution) -> dict[str, Any]:
+    loads = [
+        {
+            "clients": int(load.clients),
+            "weight": float(load.weight),
+            "farthest": plain(load.farthest),
+            "distance": None if load.farthest is None else float(load.distance),
+        }
+        for load in solution.assignment.loads
+    ]
+    return {"loads": loads, "worst": plain(solution.assignment.worst)}
+
+
+def _curve(answer: Answer) -> dict[str, Any]:
+    steps = zip(answer.curve, gains(answer.curve), strict=True)
+    solutions = [as_record(solution) | number_record("gain", fall) for solution, fall in steps]
+    return {"format": FORMAT, "question": "curve", "solutions": solutions}

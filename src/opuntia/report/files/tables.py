@@ -1,0 +1,105 @@
+"""The rows that the table and map formats share. Ids are always text."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Sequence
+from fractions import Fraction
+from typing import Any
+
+import numpy as np
+import polars as pl
+
+from opuntia.location import Location
+from opuntia.network import Network
+from opuntia.report.tracing import coordinates_of
+from opuntia.solution import Solution
+from opuntia.summary.curve import gains
+
+
+def centers(solution: Solution) -> pl.DataFrame:
+    """A row for each center, numbered from 1, in the columns that `read_locations` reads back."""
+    network, loads = solution.network, solution.assignment.loads
+    everywhere = solution.centers + solution.existing
+    return pl.DataFrame(
+        [
+            pl.Series("center", np.arange(1, len(everywhere) + 1)),
+            _text("status", ["new"] * len(solution.centers) + ["existing"] * len(solution.existing)),
+            _text("id", (at.vertex for at in everywhere)),
+            *_center_names(network, everywhere),
+            pl.Series("edge", [at.edge for at in everywhere], pl.Int64),
+            _text("source", (at.source for at in everywhere)),
+            _text("target", (at.target for at in everywhere)),
+            *_numbers("offset", [at.offset for at in everywhere]),
+            pl.Series("clients", [load.clients for load in loads], pl.Int64),
+            _floats("weight", (load.weight for load in loads)),
+            _text("farthest", (load.farthest for load in loads)),
+            _floats("distance", (None if load.farthest is None else load.distance for load in loads)),
+            *([] if network.geography is None else _xy(coordinates_of(network, everywhere))),
+        ]
+    )
+
+
+def assignments(solution: Solution) -> pl.DataFrame:
+    """A row for each vertex, with the number of its nearest center. The cells are empty where none is in reach."""
+    network, assignment = solution.network, solution.assignment
+    reached = assignment.center >= 0
+    distance = np.where(reached, assignment.distance, np.nan).astype(np.float64)
+    worst = np.zeros(len(reached), bool)
+    worst[network.ids.find(assignment.worst)] = True
+    everywhere = solution.centers + solution.existing
+    center = pl.Series("center", np.where(reached, assignment.center, np.nan), nan_to_null=True).cast(pl.Int64)
+    return pl.DataFrame(
+        [
+            _text("id", network.ids.take(np.arange(len(reached)))),
+            *([] if network.names is None else [_text("name", network.names)]),
+            pl.Series("weight", network.weight),
+            center + 1,
+            _text("center_id", (at.vertex for at in everywhere)).gather(center),
+            pl.Series("distance", distance, nan_to_null=True),
+            pl.Series("cost", network.weight * distance, nan_to_null=True),
+            pl.Series("worst", worst),
+            *([] if network.geography is None else _xy(network.geography.xy)),
+        ]
+    )
+
+
+def curve(solutions: Sequence[Solution]) -> pl.DataFrame:
+    return pl.DataFrame(
+        [
+            _floats("k", (solution.k for solution in solutions)).cast(pl.Int64, strict=False),
+            *_numbers("cost", [solution.cost for solution in solutions]),
+            _floats("gain", gains(solutions)),
+            _floats("lower_bound", (solution.lower_bound for solution in solutions)),
+            pl.Series("optimal", [bool(solution.optimal) for solution in solutions]),
+            pl.Series("centers", [len(solution.centers) for solution in solutions]),
+        ]
+    )
+
+
+def _center_names(network: Network, locations: Sequence[Location]) -> list[pl.Series]:
+    if network.names is None:
+        return []
+    places = iter(network.ids.find([at.vertex for at in locations if at.vertex is not None]).tolist())
+    return [_text("name", (None if at.vertex is None else network.names[next(places)] for at in locations))]
+
+
+def _text(name: str, values: Iterable[Any]) -> pl.Series:
+    texts = [None if value is None else str(value) for value in values]
+    try:
+        return pl.Series(name, texts, pl.String)
+    except UnicodeEncodeError:  # a lone surrogate, which no UTF-8 file can hold
+        return _text(name, (text and text.encode("utf-8", "backslashreplace").decode() for text in texts))
+
+
+def _floats(name: str, values: Iterable[Any]) -> pl.Series:
+    return pl.Series(name, [None if value is None else float(value) for value in values], pl.Float64)
+
+
+def _numbers(name: str, values: Sequence[Any]) -> list[pl.Series]:
+    """A column of floats, and one of fractions beside it if there are any."""
+    exact = [value if isinstance(value, Fraction) else None for value in values]
+    return [_floats(name, values), *([_text(f"exact_{name}", exact)] if any(v is not None for v in exact) else [])]
+
+
+def _xy(points: np.ndarray) -> list[pl.Series]:
+    return [pl.Series(name, points[:, axis].copy(), nan_to_null=True) for axis, name in enumerate("xy")]

@@ -1,0 +1,1 @@
+"""Outputs to look at: maps, charts and the page."""

@@ -1,0 +1,44 @@
+"""PNG, SVG and PDF, and the figure that a map or a chart is drawn on."""
+
+from __future__ import annotations
+
+import warnings
+from pathlib import Path
+from typing import Any
+
+import matplotlib
+import numpy as np
+from matplotlib.figure import Figure
+
+from opuntia.report.answer import Answer
+from opuntia.report.pictures.chart import draw_chart
+from opuntia.report.pictures.map import draw_map
+
+
+def draw(answer: Answer, ax: Any = None) -> Any:
+    if ax is None:
+        from matplotlib import pyplot
+
+        ax = pyplot.figure(figsize=_inches(answer), layout="constrained").add_subplot()
+    if answer.curve:
+        draw_chart(answer, ax)
+    else:
+        draw_map(answer, ax)
+    return ax
+
+
+def write(answer: Answer, path: Path) -> None:
+    """Without pyplot, so that no window opens and no figure is left behind."""
+    with matplotlib.rc_context({"svg.fonttype": "none", "svg.hashsalt": "opuntia"}), warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "Glyph .* missing from|Matplotlib currently does not support")
+        figure = Figure(figsize=_inches(answer), layout="constrained")
+        draw(answer, figure.add_subplot())
+        figure.savefig(path, dpi=160)
+
+
+def _inches(answer: Answer) -> tuple[float, float]:
+    if answer.curve:
+        return 8.0, 5.0
+    points = np.concatenate([answer.scene.vertices, answer.scene.segments.ravel()])
+    width, height = np.ptp(points.real), np.ptp(points.imag)
+    return 10.0, 1.3 + 9.5 * float(np.clip(height / width if width else 1, 0.35, 1))

@@ -1,0 +1,76 @@
+"""The summary of a network."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from opuntia.base.wording import count, decimal, with_unit
+from opuntia.network import Network
+from opuntia.summary import sentences
+from opuntia.summary.document import Document
+
+if TYPE_CHECKING:
+    from opuntia.shape import Shape
+
+_KINDS = {
+    "tree": "This network is a tree: it has no cycles.",
+    "cactus": "This network is a cactus: no edge lies on two cycles.",
+    "meshed": "This network is meshed: some edges lie on two cycles.",
+}
+
+
+def describe_shape(network: Network, shape: Shape, *, notes: bool = True) -> Document:
+    facts = {
+        "Vertices": f"{shape.vertices:,}",
+        "Edges": f"{shape.edges:,}, of total length {with_unit(decimal(shape.total_length), network)}",
+        "Clients": f"{shape.clients:,}, of total weight {decimal(shape.total_weight)}",
+        "Components": _components(shape),
+        "Coordinates": _coordinates(network),
+        **_cleaned(shape),
+        **_structure(network, shape),
+    }
+    lines = [f"  {name + ':':<21}{fact}" for name, fact in facts.items()]
+    headline = _KINDS[shape.kind]
+    if shape.kind == "tree" and shape.components > 1:
+        headline = "Each component of this network is a tree: it has no cycles."
+    return Document(headline, [*lines, *(sentences.notes(network) if notes else [])])
+
+
+def _components(shape: Shape) -> str:
+    if shape.components == 1:
+        return "1"
+    return (
+        f"{shape.components:,}, of which {shape.components_with_clients:,} with clients; each of those needs a center"
+    )
+
+
+def _coordinates(network: Network) -> str:
+    known = 0 if network.geography is None else int(np.isfinite(network.geography.xy).all(axis=1).sum())
+    if network.geography is None or not known:
+        return "none"
+    which = "all vertices" if known == len(network.weight) else count(known, "vertex", "vertices")
+    return f"{'longitude and latitude' if network.geography.lonlat else 'x and y'} for {which}"
+
+
+def _cleaned(shape: Shape) -> dict[str, str]:
+    """What is set aside before the shape is judged."""
+    found = {
+        "Zero-length edges": (shape.zero_length_edges, "their ends count as one place"),
+        "Loops": (shape.loops, "they shorten no route"),
+        "Parallel edges": (shape.parallel_edges, "only the shortest between two vertices counts"),
+    }
+    return {name: f"{n:,} ({effect})" for name, (n, effect) in found.items() if n}
+
+
+def _structure(network: Network, shape: Shape) -> dict[str, str]:
+    if shape.meshed_edge is None:
+        nodes = ((shape.grafts, "graft"), (shape.hinges, "hinge"), (shape.cycles, "cycle"))
+        return {"Tree representation": ", ".join(count(n or 0, word) for n, word in nodes)}
+    edge, core = shape.meshed_edge, count(shape.core_vertices, "vertex", "vertices")
+    source, target = network.ids[int(network.source[edge])], network.ids[int(network.target[edge])]
+    return {
+        "Meshed core": f"{core} and {count(shape.core_edges, 'edge')}; the time to solve depends mostly on these",
+        "On two cycles": f"edge {edge}, from {source} to {target}, among others",
+    }

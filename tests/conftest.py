@@ -1,0 +1,39 @@
+from dataclasses import replace
+from pathlib import Path
+
+import numpy as np
+import pytest
+
+import opuntia
+from opuntia.geography import Geography
+
+VALLEY = Path(__file__).parents[1] / "examples" / "valley"
+
+
+@pytest.fixture(scope="session")
+def valley():
+    return opuntia.read(VALLEY / "edges.csv", nodes=VALLEY / "nodes.csv")
+
+
+@pytest.fixture(scope="session")
+def awkward():
+    """A path whose ids some program would take for more than text, each with a center."""
+    ids = ["=1+1", "@sum", "-5", "+A1", "'=x", "007", "</script><b>", "$x^$", "<r>a</r>", 'a,"b"', "Žďár", "{=A1}"]
+    network = opuntia.Network.from_edges(zip(ids, ids[1:], [2] * len(ids), strict=False))
+    xy = np.column_stack([np.arange(len(ids)), np.arange(len(ids)) % 2]).astype(float)
+    network = replace(network, geography=Geography(xy, lonlat=True))
+    return opuntia.evaluate(network, [*ids, opuntia.Location(None, 0, ids[0], ids[1], 0.5)])
+
+
+@pytest.fixture
+def edges_of():
+    def edges_of(network):
+        ends = network.ids.take(network.source), network.ids.take(network.target)
+        return list(zip(*ends, network.length.tolist(), strict=True))
+
+    return edges_of
+
+
+@pytest.fixture
+def weights_of():
+    return lambda network: dict(zip(network.ids, network.weight.tolist(), strict=True))

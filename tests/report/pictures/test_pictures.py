@@ -1,0 +1,100 @@
+from dataclasses import replace
+from xml.etree import ElementTree
+
+import numpy as np
+import pytest
+from matplotlib.figure import Figure
+
+import opuntia
+from opuntia import Network
+from opuntia.geography import Geography
+from opuntia.report.pictures import scene
+from opuntia.report.pictures.positions import positions
+
+
+def ring(first, size):
+    return [(first + i, first + (i + 1) % size, 1) for i in range(size)]
+
+
+def test_rings_are_round_and_apart_without_coordinates():
+    network = Network.from_edges([*ring(0, 12), *ring(12, 5), *ring(17, 30), (0, 12, 1), *ring(47, 4)])
+    points, discs = positions(network).vertices, []
+    for first, last in ((0, 12), (12, 17), (17, 47), (47, 51)):
+        middle = points[first:last].mean()
+        radii = np.abs(points[first:last] - middle)
+        assert radii.min() > 0.99 * radii.max()
+        assert all(abs(middle - other) > radii.max() + radius for other, radius in discs)
+        discs.append((middle, radii.max()))
+
+
+def test_vertices_without_coordinates_go_near_their_neighbours():
+    xy = np.array([[0, 0], [10, 0], [np.nan] * 2, [30, 0], [np.nan] * 2, [40, 0], [np.nan] * 2]) + 1e6
+    network = replace(Network.from_arrays([0, 1, 2, 3, 3], [1, 2, 3, 4, 5], [1] * 5, [1] * 7), geography=Geography(xy))
+    points, _, remark = positions(network)
+    assert points[1] == complex(*xy[1]) and "3 vertices" in remark
+    assert abs(points[2] - (points[1] + points[3]) / 2) < 5 and 1 < abs(points[4] - points[3]) < 10
+    assert np.isfinite(points[6])
+
+
+def test_an_edge_changes_colour_halfway_between_centers():
+    network = replace(Network.from_arrays([0], [1], [10]), geography=Geography(np.array([[0.0, 0], [10, 0]])))
+    drawn = scene.compose(opuntia.evaluate(network, [0, opuntia.Location(None, 0, 0, 1, 4.0), 1]))
+    assert drawn.segments.real == pytest.approx(np.array([[0, 2], [2, 7], [7, 10]]))
+    assert drawn.segment_center.tolist() == [0, 1, 2]
+
+
+def test_neighbouring_centers_differ_in_colour():
+    colour = scene.compose(opuntia.evaluate(Network.from_edges(ring(0, 13)), range(13))).colour[:-1]
+    assert (colour != np.roll(colour, 1)).all()
+
+
+def test_a_huge_map_is_thinned_and_says_so(valley, monkeypatch):
+    monkeypatch.setattr(scene, "MOST_SEGMENTS", 20)
+    monkeypatch.setattr(scene, "MOST_VERTICES", 10)
+    drawn = scene.compose(opuntia.solve(valley, 2))
+    assert 0 < len(drawn.segments) <= 20 and len(drawn.shown) < 20 and len(drawn.remarks) == 2
+    assert set(drawn.worst) <= set(drawn.shown)
+
+
+def test_plot_sizes_clients_and_names_the_worst_served(valley):
+    solution, ax = opuntia.solve(valley, 4), Figure().add_subplot()
+    assert opuntia.plot(solution, ax) is ax
+    sizes = ax.collections[0].get_sizes()
+    assert len(sizes) == 37 and sizes.max() > 5 * sizes.min()
+    assert set(solution.assignment.worst) <= {text.get_text() for text in ax.texts}
+
+
+def test_a_curve_is_a_chart_with_its_bounds(valley):
+    curve = opuntia.curve(valley, range(1, 4))
+    curve[2] = replace(curve[2], optimal=False, lower_bound=1.0)
+    costs, bounds = opuntia.plot(curve, Figure().add_subplot()).lines
+    assert costs.get_xydata().tolist() == [[s.k, s.cost] for s in curve] and bounds.get_ydata()[2] == 1
+
+
+def test_an_id_is_not_a_formula(tmp_path):
+    opuntia.write(opuntia.solve(Network.from_edges([("$x^$", "<a>\x01", 2)]), 1), tmp_path / "map.svg")
+    text = (tmp_path / "map.svg").read_text()
+    assert ElementTree.fromstring(text).tag.endswith("svg") and "$x^$" in text
+
+
+ODD = {
+    "one vertex": Network.from_arrays([], [], [], [1]),
+    "no clients": Network.from_arrays([0], [1], [1], [0, 0]),
+    "loops and nothing long": Network.from_arrays([0, 0, 0], [0, 1, 1], [1, 0, 0]),
+    "a part out of reach": Network.from_arrays([0, 2], [1, 3], [1, 1], [1, 1, 0, 0]),
+}
+
+
+@pytest.mark.filterwarnings("error::RuntimeWarning")
+@pytest.mark.parametrize("name", ODD)
+@pytest.mark.parametrize("exact", [False, True])
+def test_odd_networks_go_into_every_format(tmp_path, name, exact):
+    network, suffixes = ODD[name], ["png", "html", "csv", "xlsx", "json"]
+    if exact:
+        network = replace(network, geography=Geography(np.zeros((len(network.weight), 2)), lonlat=True))
+        suffixes = ["pdf", "html", "csv", "geojson", "gpkg"]
+    written = [
+        path for s in suffixes for path in opuntia.write(opuntia.solve(network, 1, exact=exact), tmp_path / f"a.{s}")
+    ]
+    written += opuntia.write(opuntia.curve(network, [1], exact=exact), tmp_path / f"curve.{'svg' if exact else 'html'}")
+    assert sorted(tmp_path.iterdir()) == sorted(written) and all(path.stat().st_size for path in written)

@@ -1,0 +1,83 @@
+"""Each way of deciding a set cover, against brute force."""
+
+import random
+from functools import cache
+
+import numpy as np
+import pytest
+
+from opuntia.base.watch import Watch
+from opuntia.setcover import highs, swaps
+from opuntia.setcover.bound import room_and_spares, starting_prices
+from opuntia.setcover.branching import branch
+from opuntia.setcover.dominance import reduce
+from opuntia.setcover.sets import Sets, matrix_of
+from opuntia.setcover.solver import set_cover
+from opuntia.setcover.verdict import Verdict
+
+
+def as_matrix(columns, rows):
+    start = np.cumsum([0, *map(len, columns)])
+    return matrix_of(Sets(start, np.array([row for column in columns for row in column], np.int32)), rows)
+
+
+def as_lists(matrix):
+    return [frozenset(part.tolist()) for part in np.split(matrix.columns.member, matrix.columns.start[1:-1])]
+
+
+def fewest(columns, rows):
+    @cache
+    def least(left):
+        return min(1 + least(left - column) for column in columns if min(left) in column) if left else 0
+
+    return least(frozenset(range(rows)))
+
+
+def instance(seed):
+    rng = random.Random(seed)
+    rows, size = rng.randint(5, 18), rng.randint(2, 5)
+    columns = [frozenset(rng.sample(range(rows), rng.randint(size - 1, size))) for _ in range(rng.randint(5, 30))]
+    columns += [frozenset([row]) for row in set(range(rows)).difference(*columns)]
+    return columns, rows, as_matrix(columns, rows), fewest(columns, rows)
+
+
+DECIDERS = {
+    "all": lambda matrix, k: set_cover(matrix, k, np.zeros(matrix.shape[0], np.int32), 1, Watch()),
+    "branching": lambda matrix, k: branch(matrix.columns, k, starting_prices(matrix), 10**12, Watch()),
+    "highs": lambda matrix, k: highs.decide(matrix, k, 10**6, Watch()),
+}
+
+
+@pytest.mark.parametrize("seed", range(100))
+@pytest.mark.parametrize("name", DECIDERS)
+def test_a_cover_at_the_least_k_and_a_proof_below_it(seed, name):
+    columns, rows, matrix, k = instance(seed)
+    chosen = DECIDERS[name](matrix, k)
+    assert len(chosen) == k
+    assert len(set().union(*(columns[c] for c in chosen))) == rows
+    assert DECIDERS[name](matrix, k - 1) is Verdict.IMPOSSIBLE
+
+
+@pytest.mark.parametrize("seed", range(100))
+def test_the_cheap_steps(seed):
+    columns, rows, matrix, k = instance(seed)
+    small = reduce(matrix, Watch())
+    assert len(small.forced) + fewest(as_lists(small.matrix), len(small.rows)) == k
+
+    groups = np.arange(rows, dtype=np.int32) % 3
+    assert len(set().union(*(columns[c] for c in swaps.search(matrix, k, groups, 10**6, Watch())))) == rows
+    assert k == 1 or swaps.search(matrix, k - 1, groups, 10**4, Watch()) is None
+
+    room, spare = room_and_spares(matrix.columns, k, starting_prices(matrix), 200)
+    assert fewest([column for column, uses in zip(columns, spare, strict=True) if uses <= room], rows) == k
+
+
+def test_a_limit_is_never_taken_for_a_proof():
+    """Covering the lines of the affine space over three values by points: its linear bound is 27, its optimum 61."""
+    points = [tuple(int(digit) for digit in np.base_repr(p, 3).zfill(4)) for p in range(81)]
+    lines = {frozenset([a, b, tuple((-x - y) % 3 for x, y in zip(a, b, strict=True))]) for a in points for b in points}
+    lines = sorted(sorted(line) for line in lines if len(line) == 3)
+    matrix = as_matrix([[i for i, line in enumerate(lines) if point in line] for point in points], len(lines))
+    assert highs.decide(matrix, 60, 10**9, Watch(0.3)) is Verdict.UNDECIDED
+    assert highs.decide(matrix, 60, 1, Watch()) is Verdict.UNDECIDED
+    assert branch(matrix.columns, 60, starting_prices(matrix), 10**7, Watch()) is Verdict.UNDECIDED
