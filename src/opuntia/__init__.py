@@ -16,9 +16,10 @@ if TYPE_CHECKING:
     from opuntia.location import Location
     from opuntia.network import Network
     from opuntia.questions.asking import cover, curve, evaluate, solve
+    from opuntia.questions.structure import info, tree_representation
     from opuntia.report import plot, write
-    from opuntia.representation import TreeRepresentation, tree_representation
-    from opuntia.shape import Shape, info
+    from opuntia.representation import TreeRepresentation
+    from opuntia.shape import Shape
     from opuntia.solution import Solution
 
 __version__ = "0.1.0"
@@ -55,8 +56,9 @@ _HOMES = {
     "network": ("Network",),
     "questions.asking": ("cover", "curve", "evaluate", "solve"),
     "report": ("plot", "write"),
-    "representation": ("TreeRepresentation", "tree_representation"),
-    "shape": ("Shape", "info"),
+    "questions.structure": ("info", "tree_representation"),
+    "representation": ("TreeRepresentation",),
+    "shape": ("Shape",),
     "solution": ("Solution",),
 }
 

@@ -2,10 +2,7 @@
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING
-
-if TYPE_CHECKING:
-    from opuntia.solution import Solution
+from typing import Any
 
 
 class OpuntiaError(Exception):
@@ -25,11 +22,11 @@ class InputWarning(UserWarning):
 
 
 class Interrupted(KeyboardInterrupt):
-    """Ctrl-C stopped a search. `solution` is the best placement found until then.
+    """Ctrl-C stopped a search. `solution` is the best `Solution` found until then.
 
     From `curve`, `solutions` has one for each k that had a placement, and `solution` is the last of them.
     """
 
-    def __init__(self, *solutions: Solution) -> None:
+    def __init__(self, *solutions: Any) -> None:
         super().__init__(*solutions)
         self.solutions, self.solution = solutions, solutions[-1]

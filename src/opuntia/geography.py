@@ -7,6 +7,8 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
+WGS84 = "EPSG:4326"
+
 
 @dataclass(frozen=True, eq=False)
 class Geography:

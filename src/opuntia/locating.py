@@ -14,9 +14,10 @@ from opuntia.base.arrays import Places
 from opuntia.base.collector import paused_collector
 from opuntia.base.distances import Seeds
 from opuntia.base.numbers import Number, as_fraction, is_number
+from opuntia.base.wording import some_of
 from opuntia.errors import InputError
 from opuntia.location import Location
-from opuntia.network import Network, some_of
+from opuntia.network import Network
 
 
 class Spots(NamedTuple):

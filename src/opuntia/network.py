@@ -12,7 +12,8 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from opuntia.base.numbers import as_vector, checked
-from opuntia.convert import graphs as convert
+from opuntia.base.wording import some_of
+from opuntia.convert import graphs, matrices
 from opuntia.errors import InputError, InputWarning
 from opuntia.geography import Geography
 from opuntia.ids import Ids, NumberedIds
@@ -122,7 +123,7 @@ class Network:
         `weight` every vertex weighs 1. With it, a vertex that lacks it weighs 0, with an `InputWarning`.
         Vertices and edges keep the graph's order.
         """
-        parts = convert.from_networkx(graph, length, weight, ignore_direction)
+        parts = graphs.from_networkx(graph, length, weight, ignore_direction)
         notes = parts.notes
         if parts.weightless:
             notes = [f"Vertices without the attribute {weight!r} weigh 0: {some_of(parts.weightless)}.", *notes]
@@ -137,7 +138,7 @@ class Network:
         As in `scipy.sparse.csgraph`, a stored zero of a sparse matrix is an edge of length 0, while 0 and infinity
         in a dense one mean no edge. The matrix must be symmetric unless `ignore_direction`. Edges come row by row.
         """
-        parts = convert.from_matrix(matrix, weight, ignore_direction)
+        parts = matrices.from_matrix(matrix, weight, ignore_direction)
         return replace(
             cls.from_arrays(parts.source, parts.target, parts.length, parts.weight), notes=tuple(parts.notes)
         )
@@ -145,12 +146,6 @@ class Network:
     def unweighted(self) -> Network:
         """The same network with every client weighing 1. Vertices of weight 0 stay so."""
         return replace(self, weight=(self.weight > 0).astype(np.float64), _exact_weight={})
-
-
-def some_of(ids: Sequence[Any], total: int | None = None) -> str:
-    """The first few ids, and how many more there are."""
-    more = (len(ids) if total is None else total) - min(len(ids), 5)
-    return ", ".join(map(repr, ids[:5])) + (f" and {more:,} more" if more > 0 else "")
 
 
 def _number_ends(edges: Iterable[Any]) -> tuple[dict[Hashable, int], list[int], list[Any]]:

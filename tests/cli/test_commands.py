@@ -6,7 +6,7 @@ import pytest
 
 import opuntia
 from opuntia import cli
-from opuntia.cli.options import parse_ks
+from opuntia.cli.values import parse_ks
 
 EXAMPLES = Path(__file__).parents[2] / "examples"
 

@@ -3,13 +3,13 @@
 from __future__ import annotations
 
 import re
+from collections.abc import Sequence
 from decimal import Decimal
 from fractions import Fraction
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
     from opuntia.base.numbers import Number
-    from opuntia.network import Network
 
 # What a terminal would obey rather than show, what reverses the text around it, and what XML or UTF-8 cannot hold.
 _UNPRINTABLE = re.compile("[\x00-\x1f\x7f-\x9f\u2028-\u202e\u2066-\u2069\ud800-\udfff\ufffe\uffff]")
@@ -51,5 +51,11 @@ def count(n: int, one: str, many: str | None = None) -> str:
     return f"{n:,} {one if n == 1 else many or one + 's'}"
 
 
-def with_unit(text: str, network: Network) -> str:
-    return f"{text} {network.length_unit}" if network.length_unit else text
+def with_unit(text: str, unit: str | None) -> str:
+    return f"{text} {unit}" if unit else text
+
+
+def some_of(ids: Sequence[Any], total: int | None = None) -> str:
+    """The first few ids, and how many more there are."""
+    more = (len(ids) if total is None else total) - min(len(ids), 5)
+    return ", ".join(map(repr, ids[:5])) + (f" and {more:,} more" if more > 0 else "")

@@ -19,6 +19,12 @@ from opuntia.base.jit import jitable
 from opuntia.cactus.lines import at_most, lesser
 from opuntia.cactus.model import Cactus
 
+# The runs of points that a piercing may start from. A lone point is the last one too, so it has the last two as well.
+_GREEDY = 0  # the right end of the first inner interval
+_EARLIER = 1  # the sites before that, or else the intervals' left ends
+_OUTER_END = 2  # the right end of an outer interval
+_WRAPPED_END = 3  # where an outer interval ends after it has passed the top
+
 
 class State(NamedTuple):
     """What a sweep knows of each vertex. It is served when `have <= need`."""
@@ -208,19 +214,20 @@ def _best_first_point(
     position, stop, reach = intervals
     best_j, best_shift, best_rest, best_nearest, best_slack, best_serves = end, far, first, far, far, False
     rest, left, right = chains.following[first], first - 1, after
-    # Run 0 is the plain greedy point. Run 1 is the sites before it, or else the intervals' left ends. A lone point is
-    # the last one too, so it may also have to stand at an outer interval's right end (2) or wrapped end (3).
     lone = chains.points[first] == 1 and not len(site)
-    for run in range(4 if lone else 2):
-        begin, limit = (first, first + 1) if run == 0 else (0, first if run == 2 else size)
-        if run == 1:
+    for run in range(_WRAPPED_END + 1 if lone else _EARLIER + 1):
+        if run == _GREEDY:
+            begin, limit = first, first + 1
+        elif run == _EARLIER:
             begin, limit = (1, chains.end[first]) if len(site) else (after - 1, size) if lone else (first, rest)
+        else:
+            begin, limit = 0, first if run == _OUTER_END else size
         for i in range(begin, limit):
             if len(site):
-                j = i if run else chains.end[i]
+                j = chains.end[i] if run == _GREEDY else i
                 shift = site[base + j]
-            elif run < 3:
-                j, shift = stop[i], -reach[i] if run == 1 else reach[i]
+            elif run != _WRAPPED_END:
+                j, shift = stop[i], -reach[i] if run == _EARLIER else reach[i]
             elif i < first:
                 j, shift = end, -_spare(intervals, i, end)
             elif i >= after:
@@ -228,7 +235,7 @@ def _best_first_point(
             else:
                 continue
             last, pays = j, shift if len(site) else -shift
-            if run:
+            if run != _GREEDY:  # it must pierce the first interval, and leave fewer points to place
                 if not at_most(shift + _gap(position, stop[first], j), reach[first], judge):
                     continue
                 rest = _first_missed(intervals, rest, first, after, j, pays, judge)
@@ -237,14 +244,15 @@ def _best_first_point(
             if rest < after:
                 last = chains.end[chains.last[rest]]
                 pays = site[base + last] if len(site) else -reach[chains.last[rest]]
+            # What the first and the last point leave of the outer intervals.
             left = _first_missed(intervals, left, first - 1, -1, j, shift, judge)
             right = _first_missed(intervals, right, after, size, last, pays, judge)
             nearest = lesser(shift + position[2 * j], pays + _gap(position, last, end), judge)
             slack = _spare(intervals, left, end) if left >= 0 else far
             slack = lesser(slack, _spare(intervals, right, end) if right < size else far, judge)
             serves = at_most(nearest, slack, judge)
-            better = run == 0 or serves
-            if run and serves == best_serves:
+            better = run == _GREEDY or serves
+            if run != _GREEDY and serves == best_serves:
                 better = not at_most(best_nearest if serves else slack, nearest if serves else best_slack, judge)
             if better:
                 best_j, best_shift, best_rest = j, shift, rest

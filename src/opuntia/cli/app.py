@@ -2,17 +2,31 @@
 
 from __future__ import annotations
 
-from typing import Annotated
+from typing import Annotated, Any
 
 import typer
+from typer.core import TyperCommand
 
 from opuntia import __version__
 from opuntia.cli import terminal
 from opuntia.cli.info import info
+from opuntia.cli.parameters import GROUPS, OUTPUTS, QUESTION, with_parameters
 from opuntia.cli.questions import cover, curve, evaluate, solve
-from opuntia.cli.reading import reads_network
 
 COMMANDS = (solve, cover, curve, evaluate, info)
+
+
+class _Grouped(TyperCommand):
+    """Typer shows options in groups only by way of Rich."""
+
+    def format_options(self, ctx: Any, formatter: Any) -> None:
+        rows: dict[str, list[Any]] = {group: [] for group in GROUPS}
+        for parameter in self.get_params(ctx):
+            group = getattr(parameter, "rich_help_panel", None) or (OUTPUTS if parameter.name == "help" else QUESTION)
+            rows[group].append(parameter.get_help_record(ctx))
+        for group in filter(rows.get, GROUPS):
+            with formatter.section(group):
+                formatter.write_dl(rows[group])
 
 
 def dispatch(arguments: list[str]) -> None:
@@ -26,8 +40,8 @@ def dispatch(arguments: list[str]) -> None:
     app.callback()(_opuntia)
     for command in COMMANDS:
         # Typer is slow to build options, so only the command that is named gets its own.
-        body = reads_network(command) if command.__name__ in arguments else lambda: None
-        app.command(command.__name__, help=command.__doc__)(body)
+        body = with_parameters(command, command is not info) if command.__name__ in arguments else lambda: None
+        app.command(command.__name__, help=command.__doc__, cls=_Grouped)(body)
     typer.main.get_command(app).main(arguments, "opuntia")
 
 

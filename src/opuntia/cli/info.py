@@ -6,13 +6,11 @@ from dataclasses import asdict
 
 import opuntia
 from opuntia.cli import terminal
-from opuntia.cli.job import read_network
-from opuntia.cli.options import Json
+from opuntia.cli.job import Job, read_network
 from opuntia.cli.progress import Bar
-from opuntia.cli.reading import Source
 
 
-def info(source: Source, as_json: Json = False) -> None:
+def info(job: Job) -> None:
     """Show what was read: the size and shape of a network.
 
     For example: opuntia info edges.csv --nodes nodes.csv
@@ -21,10 +19,10 @@ def info(source: Source, as_json: Json = False) -> None:
     from opuntia.summary.overview import describe_shape
 
     with Bar() as bar:
-        network = read_network(source, bar)
+        network = read_network(job.source, bar)
         bar.stage("Finding the cycles")
         shape = opuntia.info(network)
-    if as_json:
+    if job.json:
         record = {"format": FORMAT, **asdict(shape), "length_unit": network.length_unit, "notes": list(network.notes)}
         terminal.emit(dumps(record))
     else:

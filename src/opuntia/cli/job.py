@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import os
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -24,15 +24,13 @@ _SITE_WORDS = ("anywhere", "vertices")
 
 @dataclass(frozen=True)
 class Job:
+    """`options` are those of `opuntia.solve`, as they were typed."""
+
     source: Source
-    sites: str
-    existing: Path | None
-    method: str
-    exact: bool
-    time_limit: float | None
-    as_json: bool
-    whole: bool
-    outputs: list[Path] | None
+    options: Mapping[str, Any]
+    json: bool
+    all: bool = False
+    output: list[Path] | None = None
     centers: Path | None = None
     curve: bool = False
 
@@ -51,16 +49,14 @@ class Job:
 
     def begin_search(self, network: Network, bar: Bar, searches: int = 1) -> dict[str, Any]:
         """Read the sites and the existing centers, and give the keyword arguments of `solve`, `cover` and `curve`."""
-        sites = self._sites_file()
+        sites, existing = self._sites_file(), self.options["existing"]
         options = {
-            "sites": self.sites.lower() if sites is None else self._locations(sites, network, "sites"),
-            "existing": [] if self.existing is None else self._locations(self.existing, network, "existing"),
-            "method": str(self.method),
-            "exact": self.exact,
-            "time_limit": self.time_limit,
+            **self.options,
+            "sites": self.options["sites"].lower() if sites is None else self._locations(sites, network, "sites"),
+            "existing": [] if existing is None else self._locations(existing, network, "existing"),
             "progress": bar.bounds,
         }
-        bar.searching(searches, self.time_limit)
+        bar.searching(searches, self.options["time_limit"])
         return options
 
     def placement(self, path: Path, network: Network, role: str) -> tuple[list[Location], list[Location]]:
@@ -76,18 +72,20 @@ class Job:
         return new + existing
 
     def _sites_file(self) -> Path | None:
-        return None if self.sites.lower() in _SITE_WORDS else Path(os.path.expanduser(self.sites))
+        sites = self.options["sites"]
+        return None if sites.lower() in _SITE_WORDS else Path(os.path.expanduser(sites))
 
     def _check(self) -> Outputs:
         """Refuse now what would otherwise fail only after a long read or search."""
-        if self.time_limit is not None and not self.time_limit >= 0:
-            raise InputError(f"--time-limit is {self.time_limit}. Give a number of seconds that is 0 or more.")
+        if (seconds := self.options["time_limit"]) is not None and not seconds >= 0:
+            raise InputError(f"--time-limit is {seconds}. Give a number of seconds that is 0 or more.")
         if (sites := self._sites_file()) is not None and not os.path.exists(sites):
             raise InputError(
-                f"--sites is {self.sites!r}, and there is no such file. Give anywhere, vertices or a file."
+                f"--sites is {str(sites)!r}, and there is no such file. Give anywhere, vertices or a file."
             )
-        places = [part for path in (sites, self.existing, self.centers) if path for part in with_sidecars(path)]
-        return Outputs(self.outputs or (), [*self.source.paths(), *places], curve=self.curve)
+        given = (sites, self.options["existing"], self.centers)
+        places = [part for path in given if path for part in with_sidecars(path)]
+        return Outputs(self.output or (), [*self.source.paths(), *places], curve=self.curve)
 
     def _answer(self, ask: Callable[[Network, Bar], Answer], network: Network, bar: Bar) -> Answer:
         try:
@@ -101,12 +99,12 @@ class Job:
         return answer
 
     def _result(self, answer: Answer) -> str:
-        if self.as_json:
+        if self.json:
             from opuntia.report.files.record import as_json
 
             return as_json(answer)
         # What Ctrl-C has left cannot be had again with --all, so none of it is cut.
-        limits: dict[str, Any] = {"most": None} if self.whole or answer.hurried else {}
+        limits: dict[str, Any] = {"most": None} if self.all or answer.hurried else {}
         rest = "add --all, or -o FILE.csv, for them all"
         return answer.describe(rest=rest, notes=not terminal.streams_are_one(), **limits).text()
 

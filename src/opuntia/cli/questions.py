@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
@@ -9,22 +10,12 @@ from typer import Option
 
 import opuntia
 from opuntia.cli.job import Job
-from opuntia.cli.options import (
-    All,
-    Exact,
-    Existing,
-    Json,
-    Method,
-    MethodName,
-    Output,
-    Sites,
-    TimeLimit,
+from opuntia.cli.progress import Bar
+from opuntia.cli.values import (
     check_k,
     parse_cost,
     parse_ks,
 )
-from opuntia.cli.progress import Bar
-from opuntia.cli.reading import Source
 from opuntia.errors import InputError, Interrupted
 from opuntia.report.answer import Answer
 
@@ -33,23 +24,14 @@ if TYPE_CHECKING:
 
 
 def solve(
-    source: Source,
+    job: Job,
     k: Annotated[int, Option("-k", metavar="K", help="How many new centers to place.", show_default=False)],
-    sites: Sites = "anywhere",
-    existing: Existing = None,
-    method: Method = MethodName.auto,
-    exact: Exact = False,
-    time_limit: TimeLimit = None,
-    as_json: Json = False,
-    whole: All = False,
-    outputs: Output = None,
 ) -> None:
     """Place k centers so that the worst-served client is served best.
 
     For example: opuntia solve edges.csv --nodes nodes.csv -k 5 -o map.html
     """
-    check_k(k, existing is not None)
-    job = Job(source, sites, existing, method, exact, time_limit, as_json, whole, outputs)
+    check_k(k, job.options["existing"] is not None)
 
     def ask(network: Network, bar: Bar) -> Answer:
         return Answer(opuntia.solve(network, k, **job.begin_search(network, bar)))
@@ -58,23 +40,14 @@ def solve(
 
 
 def cover(
-    source: Source,
+    job: Job,
     cost: Annotated[str, Option("--cost", metavar="C", help="The cost to reach, as 6.5 or 13/2.", show_default=False)],
-    sites: Sites = "anywhere",
-    existing: Existing = None,
-    method: Method = MethodName.auto,
-    exact: Exact = False,
-    time_limit: TimeLimit = None,
-    as_json: Json = False,
-    whole: All = False,
-    outputs: Output = None,
 ) -> None:
     """Find the fewest centers that reach a cost.
 
     For example, to bring every client within 15: opuntia cover edges.csv --cost 15 --unweighted
     """
     target = parse_cost(cost)
-    job = Job(source, sites, existing, method, exact, time_limit, as_json, whole, outputs)
 
     def ask(network: Network, bar: Bar) -> Answer:
         return Answer(opuntia.cover(network, target, **job.begin_search(network, bar)))
@@ -83,24 +56,16 @@ def cover(
 
 
 def curve(
-    source: Source,
+    job: Job,
     k: Annotated[str, Option("-k", metavar="RANGE", help="As 1-20, 1,2,5 or 10-100:10.", show_default=False)],
-    sites: Sites = "anywhere",
-    existing: Existing = None,
-    method: Method = MethodName.auto,
-    exact: Exact = False,
-    time_limit: TimeLimit = None,
-    as_json: Json = False,
-    whole: All = False,
-    outputs: Output = None,
 ) -> None:
     """Show the cost for each k, and what each added center gains.
 
     For example: opuntia curve edges.csv -k 1-20 -o chart.png
     """
     ks = parse_ks(k)
-    check_k(ks[0], existing is not None)
-    job = Job(source, sites, existing, method, exact, time_limit, as_json, whole, outputs, curve=True)
+    check_k(ks[0], job.options["existing"] is not None)
+    job = replace(job, curve=True)
 
     def ask(network: Network, bar: Bar) -> Answer:
         return Answer.of(opuntia.curve(network, ks, **job.begin_search(network, bar, len(ks))))
@@ -109,33 +74,25 @@ def curve(
 
 
 def evaluate(
-    source: Source,
+    job: Job,
     centers: Annotated[
         Path, Option("--centers", metavar="FILE", help="A table of ids or a saved solution.", show_default=False)
     ],
     k: Annotated[int | None, Option("-k", metavar="K", help="Also show the optimum for k, and the gain.")] = None,
-    sites: Sites = "anywhere",
-    existing: Existing = None,
-    method: Method = MethodName.auto,
-    exact: Exact = False,
-    time_limit: TimeLimit = None,
-    as_json: Json = False,
-    whole: All = False,
-    outputs: Output = None,
 ) -> None:
     """Score a placement of your own, or a saved solution.
 
     For example: opuntia evaluate edges.csv --centers depots.csv -k 3
     """
-    if k is None and sites.lower() != "anywhere":
+    if k is None and job.options["sites"].lower() != "anywhere":
         raise InputError("--sites says where the optimum may put its centers. Add -k to see it, or leave --sites out.")
-    job = Job(source, sites, existing, method, exact, time_limit, as_json, whole, outputs, centers)
+    job = replace(job, centers=centers)
 
     def ask(network: Network, bar: Bar) -> Answer:
         new, built = job.placement(centers, network, "centers")
         options = job.begin_search(network, bar)
         options["existing"] = list(dict.fromkeys(built + options["existing"]))
-        given = opuntia.evaluate(network, new, options["existing"], exact)
+        given = opuntia.evaluate(network, new, options["existing"], options["exact"])
         try:
             return Answer(given, best=None if k is None else opuntia.solve(network, k, **options))
         except Interrupted as stop:

@@ -9,9 +9,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from opuntia.errors import InputError
-from opuntia.geography import Geography
-from opuntia.io.cells import headers, numerals
-from opuntia.io.cells.coordinates import straight_lengths
+from opuntia.geography import WGS84, Geography
+from opuntia.io.cells import headers, identity, numerals
+from opuntia.io.cells.coordinates import great_circle, in_degrees, plane_unit
 from opuntia.io.cells.table import Table
 from opuntia.io.column import Column, Names, TextIds
 from opuntia.io.options import Reading, option
@@ -52,7 +52,7 @@ class Draft:
             self.length, self.length_unit = np.ones(len(self.source)), "hops"
             reading.note("Every edge counts as one hop.")
         elif self.length is None:
-            self.length, self.length_unit = straight_lengths(self, reading)
+            self.length, self.length_unit = _straight_lengths(self, reading)
         return self.length
 
     def network(self, reading: Reading) -> Network:
@@ -67,6 +67,30 @@ class Draft:
             length_unit=self.length_unit,
             notes=tuple(reading.notes),
         )
+
+
+def _straight_lengths(draft: Draft, reading: Reading) -> tuple[NDArray[np.float64], str | None]:
+    """The distance between the ends of each edge, and its unit."""
+    geography, hops = draft.geography, f"count each edge as 1 with {option('length-from', 'hops')}"
+    if geography is None:
+        raise InputError(
+            f"{draft.label}: lengths cannot come from coordinates, as the vertices have none. "
+            f"Give them as x and y, or lon and lat, in {option('nodes', 'FILE')}, or {hops}."
+        )
+    ends = np.union1d(draft.source, draft.target)
+    if len(unplaced := ends[np.isnan(geography.xy[ends, 0])]):
+        raise InputError(
+            f"{draft.label}: lengths cannot come from coordinates, as some vertices have none: "
+            f"{identity.some(draft.ids, unplaced)}. Add them, or {hops}."
+        )
+    start, end = geography.xy[draft.source], geography.xy[draft.target]
+    if geography.lonlat:
+        reading.note("Lengths are great-circle distances in km between the vertices' coordinates.")
+        return great_circle(np.radians(start), np.radians(end)), "km"
+    reading.note("Lengths are straight-line distances between the vertices' coordinates.")
+    if geography.crs is None and in_degrees(geography.xy).all():
+        reading.warn(f"x and y were taken to lie in a plane. If they are degrees, give {option('crs', WGS84)}.")
+    return np.hypot(*(end - start).T), plane_unit(geography.crs)
 
 
 def other_lengths(coordinates: bool = True) -> str:

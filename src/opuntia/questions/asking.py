@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterable
 from fractions import Fraction
-from typing import Any, Literal
+from typing import Any
 
 import numpy as np
 
@@ -14,14 +14,11 @@ from opuntia.base.watch import Progress
 from opuntia.errors import InfeasibleError, Interrupted
 from opuntia.locating import locations_of, spots_of
 from opuntia.network import Network
-from opuntia.questions.feasibility import require_centers
-from opuntia.questions.options import checked_cost, checked_ks, checked_setting, checked_watch
-from opuntia.questions.setting import checked_network
+from opuntia.questions.feasibility import require_centers, require_sites
+from opuntia.questions.options import Method, Options, Sites, checked_cost, checked_ks
+from opuntia.questions.setting import Setting, checked_network
 from opuntia.questions.solving import best_for_each, fewest_for
 from opuntia.solution import Solution
-
-Method = Literal["auto", "bisection", "parametric"]
-Sites = Literal["anywhere", "vertices"] | Iterable[Any]
 
 
 def solve(
@@ -47,7 +44,7 @@ def solve(
 
     See Bhattacharya, Das and Dev, "A Subquadratic Time Algorithm for the Weighted k-Center Problem on Cactus Graphs".
     """
-    return curve(network, [k], sites, existing, method, exact, time_limit, progress=progress)[0]
+    return _best_for(network, [k], Options.among(locals()))[0]
 
 
 def curve(
@@ -67,13 +64,17 @@ def curve(
     >>> [best.cost for best in curve(path, range(1, 6))]
     [2.0, 1.0, 0.5, 0.5, 0.0]
     """
-    watch = checked_watch(time_limit, progress)
-    setting = checked_setting(network, sites, existing, method, exact)
-    ks = checked_ks(ks, setting)
+    return _best_for(network, ks, Options.among(locals()))
+
+
+def _best_for(network: Network, ks: Iterable[int], options: Options) -> list[Solution]:
+    watch, setting = options.watch(), Setting(network, options)
+    require_sites(setting)
+    ks = checked_ks(ks, bool(setting.existing))
     require_centers(setting, min(ks))
     found: dict[int, Solution] = {}
     try:
-        for solution in best_for_each(setting, ks, method, exact, watch):
+        for solution in best_for_each(setting, ks, watch):
             found[solution.k] = solution
     except KeyboardInterrupt:
         if not found:
@@ -102,8 +103,10 @@ def cover(
     >>> fewest.k, fewest.cost
     (2, 1.0)
     """
-    watch, target = checked_watch(time_limit, progress), checked_cost(cost, exact)
-    best = fewest_for(checked_setting(network, sites, existing, method, exact), target, method, exact, watch)
+    options = Options.among(locals())
+    watch, target, setting = options.watch(), checked_cost(cost, exact), Setting(network, options)
+    require_sites(setting)
+    best = fewest_for(setting, target, watch)
     if watch.interrupted:
         raise Interrupted(best)
     return best

@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 from fractions import Fraction
 from functools import cached_property
-from typing import Any, Literal
+from typing import Any
 
 import numpy as np
 
@@ -17,6 +17,7 @@ from opuntia.errors import InputError
 from opuntia.locating import Spots, exact_length, locations_of, seeds_of, spots_of
 from opuntia.location import Location
 from opuntia.network import Network
+from opuntia.questions.options import Options
 from opuntia.questions.subdivision import subdivide
 
 
@@ -46,24 +47,36 @@ def on_two_cycles(network: Network, edge: int) -> str:
 class Setting:
     """Everything about a question but k or the cost."""
 
-    def __init__(self, network: Network, sites: Any, existing: Any) -> None:
-        self.network = checked_network(network)
+    def __init__(self, network: Network, options: Options) -> None:
+        self.network, self.options = checked_network(network), options
+        sites, existing = options.sites, options.existing
         self._existing = spots_of(network, () if existing is None else existing, "existing center")
         self.existing = locations_of(network, self._existing)
-        self.sites: Literal["anywhere", "vertices", "candidates"]
+        self.sites = options.kind_of_sites
         self._sites: Places | bool
         self._finer = network
         if not isinstance(sites, str):
-            self.sites, self._candidates = "candidates", spots_of(network, sites, "site")
+            self._candidates = spots_of(network, sites, "site")
             vertex, inside = self._candidates.vertex, len(self._candidates.edge)
             added = np.arange(len(network.weight), len(network.weight) + inside, dtype=np.int32)
             self._sites = np.sort(np.concatenate([vertex[vertex >= 0], added]))  # a set has no order to rely on
             self._finer = subdivide(network, self._candidates) if inside else network
-        elif sites in ("anywhere", "vertices"):
-            self.sites, self._sites = sites, sites == "vertices"  # type: ignore[assignment]
         else:
-            raise InputError(f'sites is {sites!r}. Give "anywhere", "vertices" or a collection of vertex ids.')
+            self._sites = sites == "vertices"
         self.layout = layout_of(self._finer)
+        self._refuse_what_needs_a_cactus()
+
+    def _refuse_what_needs_a_cactus(self) -> None:
+        if (edge := self.layout.meshed_edge) is None:
+            return
+        meshed = f"this network is meshed: {on_two_cycles(self.network, edge)}"
+        if self.options.method == "parametric":
+            raise InputError(f'The parametric method is for cacti, and {meshed}. Use method "auto" or "bisection".')
+        if self.options.exact:
+            raise InputError(
+                f"Exact arithmetic is for cacti, and {meshed}. The set cover on its core is decided in floating "
+                "point. Leave out exact: the optimum is then proved to 1e-9."
+            )
 
     @cached_property
     def floats(self) -> Problem:

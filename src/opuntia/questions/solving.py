@@ -20,13 +20,11 @@ from opuntia.solution import Solution
 _COVER_MARGIN = 1 + 1e-10  # so that a cost that `solve` returned, or printed, is reached whatever the rounding
 
 
-def best_for_each(
-    setting: Setting, ks: Sequence[int], method: str, exact: bool, watch: Watch, reached: Number = math.inf
-) -> Iterator[Solution]:
+def best_for_each(setting: Setting, ks: Sequence[int], watch: Watch, reached: Number = math.inf) -> Iterator[Solution]:
     """One solution for each of `ks`, in any order, until Ctrl-C. All are known to reach the cost `reached`."""
     most = len(setting.layout.vertex)  # more centers than vertices gain nothing
-    for k, outcome in _outcomes(setting, sorted({min(k, most) for k in ks}), method, watch, float(reached)):
-        proved = exact and not watch.interrupted
+    for k, outcome in _outcomes(setting, sorted({min(k, most) for k in ks}), watch, float(reached)):
+        proved = setting.options.exact and not watch.interrupted
         if proved or isinstance(outcome, Estimate):
             try:
                 outcome = _proved(setting, k, outcome, reached, watch)
@@ -40,7 +38,8 @@ def best_for_each(
             return
 
 
-def fewest_for(setting: Setting, target: Number, method: str, exact: bool, watch: Watch) -> Solution:
+def fewest_for(setting: Setting, target: Number, watch: Watch) -> Solution:
+    exact = setting.options.exact
     if exact:
         reached, count = target, Sweeper(setting.integers.cactus).on_lines(target / setting.unit).count
     else:
@@ -50,7 +49,7 @@ def fewest_for(setting: Setting, target: Number, method: str, exact: bool, watch
         raise out_of_reach(setting, target, exact)
     watch.tests += 1
     if setting.layout.meshed_edge is None:
-        best = next(best_for_each(setting, [count], method, exact, watch, reached))
+        best = next(best_for_each(setting, [count], watch, reached))
     else:
         from opuntia.mesh import cover_mesh
 
@@ -60,13 +59,13 @@ def fewest_for(setting: Setting, target: Number, method: str, exact: bool, watch
 
 
 def _outcomes(
-    setting: Setting, ks: Sequence[int], method: str, watch: Watch, reached: float
+    setting: Setting, ks: Sequence[int], watch: Watch, reached: float
 ) -> Iterable[tuple[int, Outcome | Estimate]]:
     if setting.layout.meshed_edge is not None:
         from opuntia.mesh import solve_mesh
 
         return solve_mesh(setting.floats, ks, watch)
-    if method == "parametric":
+    if setting.options.method == "parametric":
         from opuntia.cactus.parametric import solve_parametric
 
         return solve_parametric(setting.floats, ks, watch, reached)

@@ -2,17 +2,17 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
-from dataclasses import dataclass
-from functools import cached_property
-from typing import TYPE_CHECKING, Any
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass, field
+from typing import TYPE_CHECKING, Any, TypeVar
 
 from opuntia.errors import InputError
 
 if TYPE_CHECKING:
-    from opuntia.report.pictures.scene import Scene
     from opuntia.solution import Solution
     from opuntia.summary import Document
+
+T = TypeVar("T")
 
 
 @dataclass(frozen=True)
@@ -26,6 +26,7 @@ class Answer:
     curve: tuple[Solution, ...] = ()
     best: Solution | None = None
     hurried: bool = False
+    _made: dict[Any, Any] = field(default_factory=dict, init=False, compare=False)
 
     @classmethod
     def of(cls, result: Any) -> Answer:
@@ -46,9 +47,8 @@ class Answer:
             return describe_curve(self.curve, **limits)
         return describe(self.solution, best=self.best, served=not self.hurried, **limits)
 
-    @cached_property
-    def scene(self) -> Scene:
-        """The map, worked out once for all pictures and pages."""
-        from opuntia.report.pictures.scene import compose
-
-        return compose(self.solution)
+    def once(self, work: Callable[[Solution], T]) -> T:
+        """What `work` makes of the solution, kept for the other outputs."""
+        if work not in self._made:
+            self._made[work] = work(self.solution)
+        return self._made[work]

@@ -2,17 +2,13 @@
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING
-
 import numpy as np
 
 from opuntia.base.wording import count, decimal, with_unit
 from opuntia.network import Network
+from opuntia.shape import Shape
 from opuntia.summary import sentences
 from opuntia.summary.document import Document
-
-if TYPE_CHECKING:
-    from opuntia.shape import Shape
 
 _KINDS = {
     "tree": "This network is a tree: it has no cycles.",
@@ -24,7 +20,7 @@ _KINDS = {
 def describe_shape(network: Network, shape: Shape, *, notes: bool = True) -> Document:
     facts = {
         "Vertices": f"{shape.vertices:,}",
-        "Edges": f"{shape.edges:,}, of total length {with_unit(decimal(shape.total_length), network)}",
+        "Edges": f"{shape.edges:,}, of total length {with_unit(decimal(shape.total_length), network.length_unit)}",
         "Clients": f"{shape.clients:,}, of total weight {decimal(shape.total_weight)}",
         "Components": _components(shape),
         "Coordinates": _coordinates(network),

@@ -70,7 +70,7 @@ def _worst(solution: Solution, most: int | None, rest: str) -> Table:
 
 
 def _distance(solution: Solution, distance: Number) -> str:
-    return with_unit(rounded(distance), solution.network)
+    return with_unit(rounded(distance), solution.network.length_unit)
 
 
 def _footer(hidden: int, what: str, rest: str) -> str:

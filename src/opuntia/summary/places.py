@@ -39,7 +39,7 @@ def whereabouts(network: Network, locations: Sequence[Location]) -> list[str]:
         offset = rounded(at.offset)
         if isinstance(at.offset, Fraction) and at.offset != Fraction(offset):
             offset = f"{at.offset} ({offset})"
-        return f"{which}between {source} and {target}, {with_unit(offset, network)} from {source}"
+        return f"{which}between {source} and {target}, {with_unit(offset, network.length_unit)} from {source}"
 
     return [directions(at) for at in locations]
 

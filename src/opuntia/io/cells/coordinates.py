@@ -1,22 +1,19 @@
-"""Coordinates in tables, and the lengths of straight edges between them."""
+"""Coordinates in tables, and their systems."""
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 from opuntia.base.extras import require
-from opuntia.convert.graphs import WGS84, placed
+from opuntia.convert.drawing import placed
 from opuntia.errors import InputError
-from opuntia.geography import Geography
-from opuntia.io.cells import headers, identity, numerals
+from opuntia.geography import WGS84, Geography
+from opuntia.io.cells import headers, numerals
 from opuntia.io.cells.table import Table, shown
 from opuntia.io.options import Reading, option
-
-if TYPE_CHECKING:
-    from opuntia.io.draft import Draft
 
 EARTH_RADIUS_KM = 6371.0088  # the mean radius of the WGS 84 ellipsoid
 _UNITS = {"metre": "m", "meter": "m", "kilometre": "km", "foot": "ft", "US survey foot": "US ft"}
@@ -88,31 +85,7 @@ def _axis(table: Table, column: int, reading: Reading) -> NDArray[np.float64]:
     return values
 
 
-def straight_lengths(draft: Draft, reading: Reading) -> tuple[NDArray[np.float64], str | None]:
-    """The distance between the ends of each edge, and its unit."""
-    geography, hops = draft.geography, f"count each edge as 1 with {option('length-from', 'hops')}"
-    if geography is None:
-        raise InputError(
-            f"{draft.label}: lengths cannot come from coordinates, as the vertices have none. "
-            f"Give them as x and y, or lon and lat, in {option('nodes', 'FILE')}, or {hops}."
-        )
-    ends = np.union1d(draft.source, draft.target)
-    if len(unplaced := ends[np.isnan(geography.xy[ends, 0])]):
-        raise InputError(
-            f"{draft.label}: lengths cannot come from coordinates, as some vertices have none: "
-            f"{identity.some(draft.ids, unplaced)}. Add them, or {hops}."
-        )
-    start, end = geography.xy[draft.source], geography.xy[draft.target]
-    if geography.lonlat:
-        reading.note("Lengths are great-circle distances in km between the vertices' coordinates.")
-        return _great_circle(np.radians(start), np.radians(end)), "km"
-    reading.note("Lengths are straight-line distances between the vertices' coordinates.")
-    if geography.crs is None and in_degrees(geography.xy).all():
-        reading.warn(f"x and y were taken to lie in a plane. If they are degrees, give {option('crs', WGS84)}.")
-    return np.hypot(*(end - start).T), plane_unit(geography.crs)
-
-
-def _great_circle(start: NDArray[np.float64], end: NDArray[np.float64]) -> NDArray[np.float64]:
+def great_circle(start: NDArray[np.float64], end: NDArray[np.float64]) -> NDArray[np.float64]:
     across, along = (np.sin((end - start) / 2) ** 2).T
     haversine = along + np.cos(start[:, 1]) * np.cos(end[:, 1]) * across
     return 2 * EARTH_RADIUS_KM * np.arcsin(np.sqrt(np.clip(haversine, 0, 1)))

@@ -7,10 +7,10 @@ import unicodedata
 import numpy as np
 from numpy.typing import NDArray
 
+from opuntia.base.wording import some_of
 from opuntia.errors import InputError
 from opuntia.io.cells.table import Table, shown
 from opuntia.io.column import Column
-from opuntia.network import some_of
 
 _NOT_ASCII = r"[^\x00-\x7f]"
 

@@ -9,7 +9,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from opuntia.convert.graphs import bends_of, edges_among_arcs, one_way_notes, with_lines
+from opuntia.convert.directions import edges_among_arcs, one_way_notes
+from opuntia.convert.drawing import bends_of, with_lines
 from opuntia.errors import InputError
 from opuntia.io.cells import identity
 from opuntia.io.cells.coordinates import coordinates_of

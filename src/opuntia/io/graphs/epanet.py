@@ -11,7 +11,7 @@ from decimal import Decimal
 import numpy as np
 from numpy.typing import NDArray
 
-from opuntia.convert.graphs import with_lines
+from opuntia.convert.drawing import with_lines
 from opuntia.errors import InputError
 from opuntia.geography import Geography
 from opuntia.io.cells import identity, numerals

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from opuntia.convert.graphs import with_lines
+from opuntia.convert.drawing import with_lines
 from opuntia.geography import Geography
 from opuntia.io.cells import identity
 from opuntia.io.cells.table import Table

@@ -9,8 +9,8 @@ from typing import Any
 import numpy as np
 
 from opuntia.base.extras import require
-from opuntia.convert.graphs import WGS84
 from opuntia.errors import InputError
+from opuntia.geography import WGS84
 from opuntia.io import limits
 from opuntia.io.cells.table import Table, from_records
 from opuntia.io.column import number_text

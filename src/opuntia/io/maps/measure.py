@@ -8,9 +8,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from opuntia.base.extras import require
-from opuntia.convert.graphs import WGS84
 from opuntia.errors import InputError
-from opuntia.geography import Geography
+from opuntia.geography import WGS84, Geography
 from opuntia.io.cells.coordinates import parse_crs, plane_unit
 
 Floats = NDArray[np.float64]

@@ -9,12 +9,10 @@ import polars as pl
 
 from opuntia.base.extras import require
 from opuntia.errors import InputError
-from opuntia.geography import Geography
+from opuntia.geography import WGS84, Geography
 from opuntia.network import Network
 from opuntia.report.files import tables
 from opuntia.solution import Solution
-
-WGS84 = "EPSG:4326"
 
 
 def check_coordinates(network: Network, path: Path) -> None:

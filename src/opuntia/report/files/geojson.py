@@ -12,8 +12,9 @@ import numpy as np
 import polars as pl
 
 from opuntia.errors import InputWarning
+from opuntia.geography import WGS84
 from opuntia.report.answer import Answer
-from opuntia.report.files.features import WGS84, crs_of, layers
+from opuntia.report.files.features import crs_of, layers
 
 _KINDS = {"centers": "center", "assignments": "assignment"}
 

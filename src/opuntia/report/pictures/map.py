@@ -10,7 +10,7 @@ from matplotlib.lines import Line2D
 
 from opuntia.base.wording import printable
 from opuntia.report.answer import Answer
-from opuntia.report.pictures.scene import PALETTE, WORST_COLOUR, Scene
+from opuntia.report.pictures.scene import PALETTE, WORST_COLOUR, Scene, compose
 from opuntia.solution import Solution
 from opuntia.summary import sentences
 from opuntia.summary.places import labels
@@ -24,7 +24,7 @@ _PATH_SEGMENTS = 2_000  # Agg refuses a path that covers too many pixels
 
 
 def draw_map(answer: Answer, ax: Any) -> None:
-    solution, scene = answer.solution, answer.scene
+    solution, scene = answer.solution, answer.once(compose)
     scale = _scale(int(np.count_nonzero(solution.network.weight)))
     _draw_edges(ax, scene, _scale(len(scene.shown)))
     _draw_clients(ax, solution, scene, scale)

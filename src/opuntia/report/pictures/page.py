@@ -13,7 +13,7 @@ import numpy as np
 from opuntia.base.wording import printable, rounded, with_unit
 from opuntia.report.answer import Answer
 from opuntia.report.pictures.page_chart import chart_svg
-from opuntia.report.pictures.scene import PALETTE, WORST_COLOUR, Scene
+from opuntia.report.pictures.scene import PALETTE, WORST_COLOUR, Scene, compose
 from opuntia.report.tracing import Points
 from opuntia.solution import Solution
 from opuntia.summary.document import escaped
@@ -29,7 +29,7 @@ def write(answer: Answer, path: Path) -> None:
         title=escaped(document.headline),
         style=_asset("page.css"),
         sentences="\n".join(f"<li>{escaped(sentence)}</li>" for sentence in document.sentences),
-        figure=chart_svg(answer.curve) if answer.curve else _map(answer.solution, answer.scene),
+        figure=chart_svg(answer.curve) if answer.curve else _map(answer.solution, answer.once(compose)),
         tables="\n".join(f"<section>{table.html()}</section>" for table in document.tables),
     )
     path.write_text(page, "utf-8")
@@ -64,7 +64,7 @@ def _data(solution: Solution, scene: Scene) -> dict[str, Any]:
         "size": on_grid(np.array([complex(everything.real.max(), everything.imag.min())])),
         "palette": PALETTE,
         "worstColour": WORST_COLOUR,
-        "unit": printable(with_unit("", solution.network)),
+        "unit": printable(with_unit("", solution.network.length_unit)),
         "segments": [on_grid(scene.segments[colour == shade]) for shade in range(len(PALETTE))],
         "vertices": {"xy": on_grid(scene.vertices[scene.shown]), **_vertices(solution, scene)},
         "centers": {"xy": on_grid(scene.centers), "colour": scene.colour[:-1].tolist(), **_centers(solution)},

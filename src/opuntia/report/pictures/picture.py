@@ -13,6 +13,7 @@ from matplotlib.figure import Figure
 from opuntia.report.answer import Answer
 from opuntia.report.pictures.chart import draw_chart
 from opuntia.report.pictures.map import draw_map
+from opuntia.report.pictures.scene import compose
 
 
 def draw(answer: Answer, ax: Any = None) -> Any:
@@ -39,6 +40,7 @@ def write(answer: Answer, path: Path) -> None:
 def _inches(answer: Answer) -> tuple[float, float]:
     if answer.curve:
         return 8.0, 5.0
-    points = np.concatenate([answer.scene.vertices, answer.scene.segments.ravel()])
+    scene = answer.once(compose)
+    points = np.concatenate([scene.vertices, scene.segments.ravel()])
     width, height = np.ptp(points.real), np.ptp(points.imag)
     return 10.0, 1.3 + 9.5 * float(np.clip(height / width if width else 1, 0.35, 1))

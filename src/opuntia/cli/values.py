@@ -1,49 +1,15 @@
-"""The options that the commands share, and the parsing of the values that Typer does not know."""
+"""Parsing the values that Typer does not know."""
 
 from __future__ import annotations
 
 import re
 from decimal import Decimal
-from enum import StrEnum
 from fractions import Fraction
-from pathlib import Path
-from typing import Annotated
-
-from typer import Option
 
 from opuntia.errors import InputError
 
 MOST_KS = 100_000
 
-
-class MethodName(StrEnum):
-    auto = "auto"
-    bisection = "bisection"
-    parametric = "parametric"
-
-
-Sites = Annotated[
-    str, Option("--sites", metavar="WHERE", help="Where centers may go: anywhere, vertices, or a FILE of sites.")
-]
-Existing = Annotated[
-    Path | None, Option("--existing", metavar="FILE", help="Centers already built: a table of ids or a saved solution.")
-]
-Method = Annotated[MethodName, Option("--method", help="auto is the fastest; parametric is the paper's, for cacti.")]
-Exact = Annotated[bool, Option("--exact", help="Give the cost and the offsets as exact fractions.")]
-TimeLimit = Annotated[
-    float | None, Option("--time-limit", metavar="SECONDS", help="Stop the search with the best placement so far.")
-]
-Json = Annotated[bool, Option("--json", help="Print JSON in place of the summary.")]
-All = Annotated[bool, Option("--all", help="Do not cut long tables short in the summary.")]
-Output = Annotated[
-    list[Path] | None,
-    Option(
-        "-o",
-        "--output",
-        metavar="FILE",
-        help="Also write a .json, .csv, .xlsx, .geojson, .gpkg, .png, .svg, .pdf or .html file. May be repeated.",
-    ),
-]
 
 _RANGE = re.compile(r"([0-9]{1,15})(?:\s*(?:-|–|\.\.)\s*([0-9]{1,15})(?:\s*:\s*([0-9]{1,15}))?)?")
 _DECIMAL = re.compile(r"\+?([0-9]+\.?[0-9]*|\.[0-9]+)([eE][+-]?[0-9]{1,3})?")

@@ -1,0 +1,119 @@
+"""The options that the commands share, declared once, in the groups and the order of `--help`."""
+
+from __future__ import annotations
+
+import functools
+import inspect
+from collections.abc import Callable
+from enum import StrEnum
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
+
+from opuntia.cli.job import Job
+from opuntia.cli.reading import Source
+
+GROUPS = QUESTION, OUTPUTS, SEARCH, READING = "The question", "Outputs", "The search", "Reading files"
+
+
+class MethodName(StrEnum):
+    auto = "auto"
+    bisection = "bisection"
+    parametric = "parametric"
+
+
+def _option(
+    group: str, name: str, metavar: str | None, help: str, *flags: str, kind: Any = str, default: Any = None
+) -> inspect.Parameter:
+    """A keyword parameter as Typer reads it. Without a `metavar` it is a flag."""
+    flags = (f"--{name.replace('_', '-')}", *flags)
+    info = typer.Option(*flags, metavar=metavar, help=help, rich_help_panel=group, show_default=False)
+    return _keyword(name, kind | None if metavar else bool, info, default if metavar else bool(default))
+
+
+def _keyword(name: str, kind: Any, info: Any, default: Any = inspect.Parameter.empty) -> inspect.Parameter:
+    return inspect.Parameter(name, inspect.Parameter.KEYWORD_ONLY, default=default, annotation=Annotated[kind, info])
+
+
+_question, _output, _search, _reading = (functools.partial(_option, group) for group in GROUPS)
+
+_NETWORK = _keyword(
+    "network",
+    Path,
+    typer.Argument(
+        metavar="NETWORK",
+        help="A table of edges (CSV, xlsx, Parquet), GraphML, GML, EPANET, pmed, or a layer of lines.",
+        show_default=False,
+    ),
+)
+# The arguments of `opuntia.read`.
+_SOURCE = (
+    _question("nodes", "FILE", "A table of vertex ids and weights, or a layer of client points.", kind=Path),
+    _question("unweighted", None, "Let every client weigh 1."),
+    _reading("source", "COLUMN", "The column with one end of each edge."),
+    _reading("target", "COLUMN", "The column with the other end."),
+    _reading("length", "COLUMN", "The column or attribute with the lengths."),
+    _reading("length_from", "WHAT", "Make the lengths from 'coordinates', or count 'hops'."),
+    _reading("id", "COLUMN", "The column with the vertex ids."),
+    _reading("weight", "COLUMN", "The column or attribute with the weights."),
+    _reading("name", "COLUMN", "The column with the names to show."),
+    _reading("x", "COLUMN", "The column with x or longitude."),
+    _reading("y", "COLUMN", "The column with y or latitude."),
+    _reading("crs", "CRS", "The coordinate system, such as EPSG:4326."),
+    _reading("join", "TOLERANCE", "Join ends of lines this close (metres for degrees).", kind=float),
+    _reading("ignore_direction", None, "Use one-way edges both ways."),
+    _reading("label_ids", None, "Take GML or GraphML labels as the ids."),
+    _reading("format", "NAME", "csv, xlsx, parquet, graphml, gml, epanet, pmed, geojson, gpkg or shp."),
+    _reading("sheet", "NAME", "The sheet with the edges."),
+    _reading("layer", "NAME", "The layer with the lines."),
+    _reading("nodes_layer", "NAME", "The layer or sheet of --nodes.", "--nodes-sheet"),
+    _reading("encoding", "NAME", "The encoding of text that is not UTF-8, such as cp1250."),
+    _reading("delimiter", "CHARACTER", "What stands between cells: a character, 'tab' or 'space'."),
+    _reading("decimal", "MARK", "Whether 'point' or 'comma' marks decimals."),
+)
+# The options of `opuntia.solve`.
+_ASKED = (
+    _question(
+        "sites", "WHERE", "Where centers may go: anywhere (the default), vertices, or a FILE.", default="anywhere"
+    ),
+    _question("existing", "FILE", "Centers already built: a table of ids or a saved solution.", kind=Path),
+    _question("time_limit", "SECONDS", "Stop the search with the best placement so far.", kind=float),
+    _search(
+        "method", "NAME", "auto, bisection, or parametric: the paper's, for cacti.", kind=MethodName, default="auto"
+    ),
+    _search("exact", None, "Give the cost and the offsets as exact fractions."),
+)
+_JSON = _output("json", None, "Print JSON in place of the summary.")
+_SHOWN = (
+    _output(
+        "output",
+        "FILE",
+        "Also write a .json, .csv, .xlsx, .geojson, .gpkg, .png, .svg, .pdf or .html file. May be repeated.",
+        "-o",
+        kind=list[Path],
+    ),
+    _JSON,
+    _output("all", None, "Do not cut long tables short in the summary."),
+)
+
+
+def with_parameters(command: Callable[..., None], asks: bool) -> Callable[..., None]:
+    """Give a command the shared options in place of its first parameter, a `Job`. Without `asks` it only reads."""
+    _, *own = inspect.signature(command, eval_str=True).parameters.values()
+    asked, shown = (_ASKED, _SHOWN) if asks else ((), (_JSON,))
+    roles = [p.name for p in (*asked, *own) if p.name in ("sites", "existing", "centers")]
+    parts = [_reading(f"{role}_layer", "NAME", f"The layer or sheet of --{role}.", f"--{role}-sheet") for role in roles]
+
+    @functools.wraps(command)
+    def run(network: Path, **arguments: Any) -> None:
+        read, options, outputs = ({p.name: arguments.pop(p.name) for p in some} for some in (_SOURCE, asked, shown))
+        nodes, chosen = read.pop("nodes"), {role: arguments.pop(f"{role}_layer") for role in roles}
+        source = Source(network, nodes, {**read, "nodes_sheet": read["nodes_layer"]}, chosen)
+        command(Job(source, options, **outputs), **arguments)
+
+    keywords = [parameter.replace(kind=inspect.Parameter.KEYWORD_ONLY) for parameter in own]
+    parameters = [_NETWORK, *keywords, *_SOURCE, *asked, *shown, *parts]
+    run.__signature__ = inspect.Signature(parameters)  # type: ignore[attr-defined]
+    run.__annotations__ = {parameter.name: parameter.annotation for parameter in parameters}
+    return run

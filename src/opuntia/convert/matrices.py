@@ -1,0 +1,46 @@
+"""SciPy and NumPy matrices of lengths as plain edges."""
+
+from __future__ import annotations
+
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from opuntia.base.numbers import as_vector, checked
+from opuntia.convert.directions import Parts, edges_among_arcs, one_way_notes
+from opuntia.errors import InputError
+
+_MOST_VERTICES = 200_000_000  # a sparse matrix can claim any shape for free
+
+
+def from_matrix(matrix: Any, weight: Any, ignore_direction: bool) -> Parts:
+    shape = getattr(matrix, "shape", None)
+    if shape is None or len(shape) != 2 or shape[0] != shape[1]:
+        what = f"a {type(matrix).__name__}" if shape is None else f"one of shape {shape}"
+        raise InputError(f"Give a square SciPy or NumPy matrix, not {what}.")
+    if shape[0] > _MOST_VERTICES:
+        raise InputError(f"The matrix has {shape[0]:,} rows. The limit is {_MOST_VERTICES:,}.")
+    weight = np.ones(shape[0]) if weight is None else weight
+    if (count := len(as_vector(weight, "weight"))) != shape[0]:
+        raise InputError(f"The matrix has {shape[0]} rows, but weight has {count} entries. Give one for each row.")
+    source, target, lengths = _entries(matrix)
+
+    def describe(arc: int) -> str:
+        return f"The entry ({source[arc]}, {target[arc]})"
+
+    kept, one_way = edges_among_arcs(source, target, checked(lengths, "length", describe)[0])
+    notes = one_way_notes(one_way, describe, ignore_direction, "ignore_direction=True")
+    return Parts(source[kept], target[kept], lengths[kept], weight, notes)
+
+
+def _entries(matrix: Any) -> tuple[NDArray[np.integer], NDArray[np.integer], NDArray[Any]]:
+    if hasattr(matrix, "tocsr"):
+        rows = matrix.tocsr(copy=True)
+        rows.sum_duplicates()  # as SciPy itself reads them
+        entries = rows.tocoo()
+        return entries.row, entries.col, entries.data
+    dense = np.asarray(matrix)
+    is_edge = ~np.ma.getmaskarray(matrix) if np.ma.isMaskedArray(matrix) else dense != 0
+    source, target = np.nonzero(is_edge & (dense != np.inf))
+    return source, target, dense[source, target]

@@ -1,0 +1,70 @@
+"""What kind of network this is."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from opuntia.cactus.tree import hinges_and_grafts, tree_edges
+from opuntia.errors import InputError
+from opuntia.network import Network
+from opuntia.questions.feasibility import component_of
+from opuntia.questions.setting import checked_network, layout_of, on_two_cycles
+from opuntia.representation import TreeRepresentation
+from opuntia.shape import Shape
+
+
+def info(network: Network) -> Shape:
+    """Describe a network, in linear time but for one sort of its edges.
+
+    >>> info(Network.from_arrays([0, 1, 2, 2], [1, 2, 0, 3], [1, 1, 1, 1])).kind
+    'cactus'
+    """
+    layout = layout_of(checked_network(network))
+    n, meshed = len(network.weight), layout.meshed_edge is not None
+    component = component_of(layout)[layout.place]
+    proper = network.source != network.target
+    ends = np.sort(np.stack([network.source[proper], network.target[proper]]).astype(np.int64), axis=0)
+    hinges, grafts = (int(np.count_nonzero(marks)) for marks in hinges_and_grafts(layout))
+    cycles = int(np.count_nonzero(np.diff(layout.start) > 1))
+    return Shape(
+        vertices=n,
+        edges=len(network.length),
+        clients=int(np.count_nonzero(network.weight)),
+        total_weight=float(network.weight.sum()),
+        total_length=float(network.length.sum()),
+        components=layout.components,
+        components_with_clients=len(np.unique(component[network.weight > 0])),
+        loops=int(np.count_nonzero(~proper)),
+        parallel_edges=int(np.count_nonzero(np.diff(np.sort(ends[0] * n + ends[1])) == 0)),
+        zero_length_edges=int(np.count_nonzero(network.length == 0)),
+        kind="meshed" if meshed else "cactus" if cycles else "tree",
+        grafts=None if meshed else grafts,
+        hinges=None if meshed else hinges,
+        cycles=None if meshed else cycles,
+        core_vertices=len(layout.vertex) - int(layout.start[-1]) - layout.roots,
+        core_edges=len(layout.core.edge),
+        meshed_edge=layout.meshed_edge,
+    )
+
+
+def tree_representation(network: Network) -> TreeRepresentation:
+    """The grafts, hinges and cycles of a cactus, and the tree that they form: one for each component.
+
+    >>> tree_representation(Network.from_edges([("a", "b", 1), ("b", "c", 1), ("c", "a", 1), ("c", "d", 1)]))
+    TreeRepresentation(grafts=('d',), hinges=('c',), cycles=(('a', 'b', 'c'),), edges=((0, 1), (1, 2)))
+    """
+    layout = layout_of(checked_network(network))
+    if layout.meshed_edge is not None:
+        raise InputError(f"Only a cactus has a tree representation, and {on_two_cycles(network, layout.meshed_edge)}.")
+    ids, start = network.ids.take(layout.vertex), layout.start.tolist()
+    hinges, grafts = map(np.flatnonzero, hinges_and_grafts(layout))
+    blocks = np.flatnonzero(np.diff(layout.start) > 1).tolist()
+    nodes = np.concatenate([grafts, hinges, np.arange(len(ids), len(ids) + len(blocks))])
+    place = np.zeros(len(ids) + len(blocks), np.int64)
+    place[nodes] = np.arange(len(nodes))
+    return TreeRepresentation(
+        grafts=tuple(ids[v] for v in grafts),
+        hinges=tuple(ids[v] for v in hinges),
+        cycles=tuple((ids[layout.top[b]], *ids[start[b] : start[b + 1]]) for b in blocks),
+        edges=tuple(map(tuple, place[tree_edges(layout)].tolist())),
+    )
