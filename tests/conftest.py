@@ -5,6 +5,7 @@ import numpy as np
 import pytest
 
 import opuntia
+from opuntia.base import jit
 from opuntia.geography import Geography
 
 VALLEY = Path(__file__).parents[1] / "examples" / "valley"
@@ -37,3 +38,8 @@ def edges_of():
 @pytest.fixture
 def weights_of():
     return lambda network: dict(zip(network.ids, network.weight.tolist(), strict=True))
+
+
+def pytest_configure():
+    """Test the compiled kernels. tests/base/test_jit.py holds the uncompiled ones against them."""
+    jit.patience.seconds = 0

@@ -1,8 +1,11 @@
 """Seeded random inputs, shared by the tests. Each is (edges, weights), with vertices numbered from 0."""
 
 import math
+import random
 
-from opuntia import Location, Network
+from oracle import Oracle, matrix_oracle
+
+from opuntia import Location, Matrix, Network
 
 VALUES = {
     "ties": (lambda rng: rng.randint(1, 3), lambda rng: rng.choice([0, 1, 1, 2, 3])),
@@ -12,6 +15,7 @@ VALUES = {
     "real": (lambda rng: rng.lognormvariate(0, 1), lambda rng: rng.lognormvariate(0, 1) * (rng.random() < 0.7)),
     "wide": (lambda rng: float(f"{rng.randint(1, 9)}e{rng.randint(-9, 8)}"),) * 2,
 }
+KINDS = ("cactus", "meshed", "oneway", "matrix")
 ORDINARY = ("ties", "unit", "mixed", "decimal", "real")
 
 
@@ -74,9 +78,44 @@ def options(rng, edges, n, sites_inside=0.0):
     return {"sites": sites, "existing": places(rng, edges, n, rng.choice([0, 0, 1, math.ceil(n / 5)]))}
 
 
-def network(edges, weights):
+def network(edges, weights, oneway=None):
     source, target, length = zip(*edges, strict=True) if edges else ((), (), ())
-    return Network.from_arrays(source, target, length, weights)
+    return Network.from_arrays(source, target, length, weights, oneway=oneway)
+
+
+def question(kind, seed, most=10, values=None, **more):
+    """A small network or matrix of one of `KINDS`, the options of a question on it, its oracle, and the generator."""
+    rng = random.Random(f"{kind} {seed}")
+    if kind == "matrix":
+        (trip, weight), width, gaps = (
+            VALUES[values or rng.choice(ORDINARY)],
+            rng.randint(1, most),
+            rng.choice([0, 0.3, 0.6]),
+        )
+        weights = [weight(rng) for _ in range(rng.randint(1, most + 2))]
+        costs = [
+            [math.inf if rng.random() < gaps else trip(rng) * (rng.random() < 0.9) for _ in range(width)]
+            for _ in weights
+        ]
+        asked = options(rng, [], width) | more
+        return Matrix(costs, weights), asked, matrix_oracle(costs, weights, **asked), rng
+    make = {"cactus": cactus, "meshed": meshed}.get(kind) or rng.choice([cactus, meshed, meshed])
+    edges, weights = make(rng, rng.randint(4, most), values)
+    if seed % 3 == 0:
+        edges, weights = dirtied(rng, edges, weights)
+    asked, oneway = options(rng, edges, len(weights), 0 if kind == "cactus" else 0.2) | more, None
+    if kind == "oneway":
+        part = rng.choice([0.15, 0.5, 1])
+        oneway, asked["travel"] = [rng.random() < part for _ in edges], rng.choice(["from-center", "to-center"])
+    return network(edges, weights, oneway), asked, Oracle(edges, weights, oneway=oneway, **asked), rng
+
+
+def streets(side, seed=0, oneway=0.0):
+    """An even grid, which is hard for its size."""
+    rng, cells = random.Random(seed), range(side * side)
+    pairs = [(v, v + 1) for v in cells if (v + 1) % side] + [(v, v + side) for v in cells[:-side]]
+    edges = [(*rng.sample(pair, 2), rng.randint(90, 110)) for pair in pairs]
+    return network(edges, [1] * len(cells), [rng.random() < oneway for _ in edges])
 
 
 def type_3c(rng, beads):

@@ -12,17 +12,21 @@ def exactly(number):
 
 
 class Oracle:
-    """Sites and centers are vertex numbers or `Location`s."""
+    """Sites and centers are vertex numbers or `Location`s. `d[v][u]` is the trip of client v with a center at u."""
 
-    def __init__(self, edges, weights, sites="anywhere", existing=()):
+    def __init__(self, edges, weights, sites="anywhere", existing=(), oneway=None, travel="from-center", share=None):
         self.edges = [(u, v, exactly(length)) for u, v, length in edges]
-        self.weights = [exactly(weight) for weight in weights]
+        self.oneway, self.outward, self.share = oneway or [False] * len(edges), travel == "from-center", share
+        self.mass = [exactly(weight) for weight in weights]
+        self.weights = self.mass if share is None else [Fraction(weight > 0) for weight in weights]
         self.clients = [v for v, weight in enumerate(weights) if weight]
         self.sites, self.existing = range(len(weights)) if sites == "vertices" else sites, list(existing)
         vertices = range(len(weights))
         self.d = d = [[0 if u == v else math.inf for v in vertices] for u in vertices]
-        for u, v, length in self.edges:
-            d[u][v] = d[v][u] = min(d[u][v], length)
+        for (u, v, length), is_oneway in zip(self.edges, self.oneway, strict=True):
+            for start, end in [(u, v)] if is_oneway else [(u, v), (v, u)]:
+                client, center = (end, start) if self.outward else (start, end)
+                d[client][center] = min(d[client][center], length)
         for via, u, v in product(vertices, repeat=3):
             d[u][v] = min(d[u][v], d[u][via] + d[via][v])
 
@@ -35,12 +39,28 @@ class Oracle:
 
     def _along(self, v, edge, offset):
         a, b, length = self.edges[edge]
-        return min(self.d[v][a] + offset, self.d[v][b] + length - offset)
+        if not self.oneway[edge]:
+            return min(self.d[v][a] + offset, self.d[v][b] + length - offset)
+        if offset in (0, length):
+            return self.d[v][b if offset else a]
+        return self.d[v][b] + length - offset if self.outward else self.d[v][a] + offset
+
+    def trips(self, centers):
+        places = [*centers, *self.existing]
+        return {v: min((self.distance(v, place) for place in places), default=math.inf) for v in self.clients}
 
     def cost_of(self, centers):
-        places = [*centers, *self.existing]
-        paid = (self.weights[v] * min((self.distance(v, p) for p in places), default=math.inf) for v in self.clients)
-        return max(paid, default=0)
+        paid = {v: self.weights[v] * trip for v, trip in self.trips(centers).items()}
+        return min(cost for cost in [0, *paid.values()] if self._will_do(v for v in paid if paid[v] > cost))
+
+    def mean_of(self, centers):
+        return sum(self.mass[v] * trip for v, trip in self.trips(centers).items()) / (sum(self.mass) or 1)
+
+    def _will_do(self, left_out):
+        left, total = sum(self.mass[v] for v in left_out), sum(self.mass)
+        if self.share in (None, 1):
+            return not left
+        return total - left >= exactly(self.share) * total * (1 - Fraction(1, 10**12))
 
     def fewest(self, cost):
         """The fewest new centers that reach `cost`, or infinity."""
@@ -56,7 +76,10 @@ class Oracle:
 
         @cache
         def least(left):
-            return min((1 + least(left - one) for one in sets if min(left) in one), default=math.inf) if left else 0
+            if self._will_do(left):
+                return 0
+            useful = (one for one in sets if (min(left) in one if self.share is None else left & one))
+            return min((1 + least(left - one) for one in useful), default=math.inf)
 
         return least(waiting)
 
@@ -71,5 +94,12 @@ class Oracle:
         costs = {Fraction(0)} | {w[v] * self.distance(v, p) for v in self.clients for p in [*places, *self.existing]}
         if self.sites == "anywhere":
             for u, v, (a, b, length) in product(self.clients, self.clients, self.edges):
-                costs.add((self.d[u][a] + length + self.d[b][v]) * w[u] * w[v] / (w[u] + w[v]))
+                if self.d[u][a] < math.inf > self.d[v][b]:
+                    costs.add((self.d[u][a] + length + self.d[v][b]) * w[u] * w[v] / (w[u] + w[v]))
         return costs
+
+
+def matrix_oracle(costs, weights, sites="anywhere", existing=(), share=None):
+    oracle = Oracle([], weights, range(len(costs[0])) if isinstance(sites, str) else sites, existing, share=share)
+    oracle.d = [[exactly(trip) if trip < math.inf else math.inf for trip in row] for row in costs]
+    return oracle

@@ -14,6 +14,7 @@ if TYPE_CHECKING:
     from opuntia.assignment import Assignment
     from opuntia.io import load, read, read_locations
     from opuntia.location import Location
+    from opuntia.matrix import Matrix
     from opuntia.network import Network
     from opuntia.questions.asking import cover, curve, evaluate, solve
     from opuntia.questions.structure import info, tree_representation
@@ -31,6 +32,7 @@ __all__ = [
     "InputWarning",
     "Interrupted",
     "Location",
+    "Matrix",
     "Network",
     "OpuntiaError",
     "Shape",
@@ -53,6 +55,7 @@ _HOMES = {
     "assignment": ("Assignment",),
     "io": ("load", "read", "read_locations"),
     "location": ("Location",),
+    "matrix": ("Matrix",),
     "network": ("Network",),
     "questions.asking": ("cover", "curve", "evaluate", "solve"),
     "report": ("plot", "write"),

@@ -9,13 +9,16 @@ from functools import cached_property
 from typing import Any, NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from opuntia.base.adjacency import adjacency
 from opuntia.base.arrays import Places, Values, is_exact
-from opuntia.base.distances import Seeds, dijkstra, planted
-from opuntia.base.numbers import Number, as_integers
-from opuntia.locating import Spots, seeds_of, spots_of
+from opuntia.base.distances import Seeds, dijkstra, nearest_column, planted
+from opuntia.base.numbers import Number, as_fraction, as_integers
+from opuntia.base.shares import within
+from opuntia.locating import Spots, outward, seeds_of, spots_of
 from opuntia.location import Location
+from opuntia.matrix import Matrix
 from opuntia.network import Network
 
 
@@ -33,11 +36,21 @@ class Assignment(Mapping[Any, tuple[Location | None, Number]]):
 
     The arrays `center` and `distance` say the same in the order of `network.ids`. `center` counts through
     `solution.centers + solution.existing`, and is -1 where none can be reached. Of equally near centers, the first
-    in that order wins.
+    in that order wins. With a share, `mean`, `longest` and `loads` count only the clients within the cost.
     """
 
-    def __init__(self, network: Network, locations: Sequence[Location], center: Places, distance: Values) -> None:
-        self._network, self._locations = network, locations
+    _share: float | None = None  # for the pickles that lack it
+
+    def __init__(
+        self,
+        network: Network | Matrix,
+        locations: Sequence[Location],
+        center: Places,
+        distance: Values,
+        *,
+        share: float | None = None,
+    ) -> None:
+        self._network, self._locations, self._share = network, locations, share
         self.center, self.distance = center, distance
 
     def __getitem__(self, vertex: Any) -> tuple[Location | None, Number]:
@@ -58,7 +71,7 @@ class Assignment(Mapping[Any, tuple[Location | None, Number]]):
 
     @cached_property
     def cost(self) -> Number:
-        """The largest weight × distance of a client."""
+        """The largest weight × distance of a client; with a share, the distance within which that share lies."""
         return self._paid.item(self._paid.argmax()) if len(self._paid) else self._zero
 
     @cached_property
@@ -66,6 +79,24 @@ class Assignment(Mapping[Any, tuple[Location | None, Number]]):
         """The ids of the clients that pay the cost; without `exact`, to within 1e-9 of it."""
         least = self.cost if is_exact(self.distance) else self.cost * (1 - 1e-9)
         return tuple(self._network.ids.take(self._clients[self._paid >= least]))
+
+    @cached_property
+    def mean(self) -> Number:
+        """The mean trip, by weight."""
+        weight, distance = self._weight, self.distance[self._clients]
+        return (weight * distance).sum(keepdims=True).item() / self._total if len(weight) else self._zero
+
+    @cached_property
+    def longest(self) -> Number:
+        """The longest trip of a client, whatever it weighs."""
+        return self.distance[self._clients].max(initial=self._zero, keepdims=True).item()
+
+    @cached_property
+    def left_out(self) -> NDArray[np.bool_]:
+        """In the order of `network.ids`, which are the clients that a share leaves out."""
+        marks = self._network.weight > 0
+        marks[self._clients] = False
+        return marks
 
     @cached_property
     def loads(self) -> tuple[Load, ...]:
@@ -87,7 +118,16 @@ class Assignment(Mapping[Any, tuple[Location | None, Number]]):
 
     @cached_property
     def _clients(self) -> Values:
-        return np.flatnonzero(self._network.weight)
+        """Those who are served."""
+        clients = np.flatnonzero(self._network.weight)
+        if self._share is None:
+            return clients
+        distance = self.distance[clients]
+        return clients[distance <= within(distance, self._network.weight[clients], self._share) * (1 + 1e-9)]
+
+    @property
+    def _total(self) -> Number:
+        return self._weight.sum(keepdims=True).item()
 
     @cached_property
     def _weight(self) -> Values:
@@ -98,13 +138,28 @@ class Assignment(Mapping[Any, tuple[Location | None, Number]]):
 
     @cached_property
     def _paid(self) -> Values:
-        return self._weight * self.distance[self._clients]
+        return (self._weight if self._share is None else 1) * self.distance[self._clients]
 
 
-def assign(network: Network, locations: Sequence[Location], exact: bool) -> Assignment:
+def assign(
+    network: Network | Matrix, locations: Sequence[Location], exact: bool, travel: str, share: float | None
+) -> Assignment:
     spots = spots_of(network, locations, "center")
-    graph = adjacency(len(network.weight), network.source, network.target)
-    seeds, center = seeds_of(network, spots, exact)
+    if isinstance(network, Matrix):
+        return Assignment(network, locations, *_from_matrix(network, spots.vertex, exact), share=share)
+    return Assignment(network, locations, *_along_edges(network, spots, exact, travel), share=share)
+
+
+def _from_matrix(matrix: Matrix, sites: Places, exact: bool) -> tuple[Places, Values]:
+    distance, center = nearest_column(matrix.costs, sites)
+    if exact:
+        distance = np.array([trip if trip == math.inf else as_fraction(trip) for trip in distance.tolist()], object)
+    return center, distance
+
+
+def _along_edges(network: Network, spots: Spots, exact: bool, travel: str) -> tuple[Places, Values]:
+    graph = adjacency(len(network.weight), *outward(network, travel), network.oneway)
+    seeds, center = seeds_of(network, spots, exact, travel)
     length = network.length
     if exact:
         length, scale = _common_scale(network, spots)
@@ -116,7 +171,7 @@ def assign(network: Network, locations: Sequence[Location], exact: bool) -> Assi
         distance[~reached] = math.inf
         walked = distance[reached] - seeds.distance[seed[reached]]
         distance[reached] = given[seed[reached]] + walked * Fraction(1, scale)
-    return Assignment(network, locations, np.append(center, np.int32(-1))[seed], distance)
+    return np.append(center, np.int32(-1))[seed], distance
 
 
 def _common_scale(network: Network, spots: Spots) -> tuple[Values, int]:

@@ -16,7 +16,9 @@ from opuntia.base.distances import Seeds
 from opuntia.base.numbers import Number, as_fraction, is_number
 from opuntia.base.wording import some_of
 from opuntia.errors import InputError
+from opuntia.ids import Ids
 from opuntia.location import Location
+from opuntia.matrix import Matrix
 from opuntia.network import Network
 
 
@@ -31,7 +33,12 @@ class Spots(NamedTuple):
         return [as_fraction(offset) for offset in self.offset]
 
 
-def spots_of(network: Network, items: Any, role: str) -> Spots:
+def site_ids(network: Network | Matrix) -> Ids:
+    """The ids that name where a center stands."""
+    return network.sites if isinstance(network, Matrix) else network.ids
+
+
+def spots_of(network: Network | Matrix, items: Any, role: str) -> Spots:
     """`role` is what to call one of the items in an error."""
     if isinstance(items, str | bytes | Location) or not isinstance(items, Iterable):
         raise InputError(f"Give each {role} in a collection of vertex ids or Locations, as in [{items!r}].")
@@ -46,15 +53,22 @@ def spots_of(network: Network, items: Any, role: str) -> Spots:
     ids = [item.vertex if type(item) is Location else item for item, at in zip(items, at_vertex, strict=True) if at]
     vertex = np.full(len(items), -1, np.int32)
     vertex[at_vertex] = _find(network, ids, role)
+    if isinstance(network, Matrix):
+        if not at_vertex.all():
+            raise InputError(
+                f"The {role} {items[at_vertex.argmin()]} is on an edge, and a matrix has none. Name a site."
+            )
+        return Spots(vertex, np.zeros(0, np.int32), [])
     return Spots(vertex, *_inside(network, [items[i] for i in np.flatnonzero(~at_vertex)], role))
 
 
-def _find(network: Network, ids: Any, role: str) -> Places:
-    found = network.ids.find(ids)
+def _find(network: Network | Matrix, ids: Any, role: str) -> Places:
+    found = site_ids(network).find(ids)
     if (found < 0).any():
         unknown = [ids.item(i) if isinstance(ids, np.ndarray) else ids[i] for i in np.flatnonzero(found < 0)]
+        lacks = "matrix has no such site" if isinstance(network, Matrix) else "network has no such vertex"
         raise InputError(
-            f"Unknown {role}: {some_of(unknown)}. The network has no such vertex; its ids look like {network.ids[0]!r}."
+            f"Unknown {role}: {some_of(unknown)}. The {lacks}; its ids look like {site_ids(network)[0]!r}."
         )
     return found.astype(np.int32)
 
@@ -86,7 +100,9 @@ def exact_length(network: Network, edge: int) -> Fraction:
     return network._exact_length.get(edge) or as_fraction(network.length[edge])
 
 
-def locations_of(network: Network, spots: Spots) -> tuple[Location, ...]:
+def locations_of(network: Network | Matrix, spots: Spots) -> tuple[Location, ...]:
+    if isinstance(network, Matrix):
+        return tuple(map(Location, network.sites.take(spots.vertex)))
     ids, inside = network.ids, spots.vertex < 0
     ends = ids.take(network.source[spots.edge]), ids.take(network.target[spots.edge])
     on_edges = zip(repeat(None), spots.edge.tolist(), *ends, spots.offset, strict=False)
@@ -96,8 +112,16 @@ def locations_of(network: Network, spots: Spots) -> tuple[Location, ...]:
         return tuple(map(tuple.__new__, repeat(Location), fields))
 
 
-def seeds_of(network: Network, spots: Spots, exact: bool) -> tuple[Seeds, Places]:
-    """One seed for a spot at a vertex and two for one inside an edge, in order; and the spot of each seed."""
+def outward(network: Network, travel: str) -> tuple[Places, Places]:
+    """The edges' ends, so that a one-way edge leads away from the centers."""
+    if network.oneway is None or travel == "from-center":
+        return network.source, network.target
+    ends = network.source, network.target
+    return np.where(network.oneway, *ends[::-1]), np.where(network.oneway, *ends)
+
+
+def seeds_of(network: Network, spots: Spots, exact: bool, travel: str) -> tuple[Seeds, Places]:
+    """A seed for a spot at a vertex, and one for each open end of a spot's edge, in order; and the spot of each."""
     inside = spots.vertex < 0
     spot = np.repeat(np.arange(len(inside), dtype=np.int32), 1 + inside)
     vertex = spots.vertex[spot]
@@ -106,8 +130,15 @@ def seeds_of(network: Network, spots: Spots, exact: bool) -> tuple[Seeds, Places
     vertex[first], vertex[second] = network.source[spots.edge], network.target[spots.edge]
     distance[first] = spots.exact_offsets() if exact else spots.offset
     distance[second] = 0 if exact else network.length[spots.edge] - distance[first]
-    for i, offset in enumerate(spots.offset):
-        if exact or not isinstance(offset, float):
+    # Near the target, the floats' difference has lost the digits that the numbers as typed still have.
+    cancelled = distance[second] < 1e-4 * network.length[spots.edge]
+    for i, (offset, is_near) in enumerate(zip(spots.offset, cancelled.tolist(), strict=True)):
+        if exact or is_near or not isinstance(offset, float):
             length = exact_length(network, int(spots.edge[i]))
             distance[second[i]] = max(length - as_fraction(offset), Fraction(0))
-    return Seeds(vertex, distance), spot
+    if network.oneway is None:
+        return Seeds(vertex, distance), spot
+    at_source = distance[first] == 0
+    behind, is_there = (first, at_source) if travel == "from-center" else (second, (distance[second] == 0) & ~at_source)
+    shut = behind[network.oneway[spots.edge] & ~is_there]
+    return Seeds(np.delete(vertex, shut), np.delete(distance, shut)), np.delete(spot, shut)

@@ -1,4 +1,4 @@
-"""The network: vertices with weights, and undirected edges with lengths."""
+"""The network: vertices with weights, and edges with lengths that are two-way or one-way."""
 
 from __future__ import annotations
 
@@ -25,7 +25,8 @@ MOST_ITEMS = 2**30 - 1  # places are int32, and each edge is listed at both ends
 class Network:
     """An immutable network. Make one with a `from_*` constructor or `opuntia.read`.
 
-    `source` and `target` hold places in `ids`. Edges and vertices keep the order of the input.
+    `source` and `target` hold places in `ids`. Edges and vertices keep the order of the input. `oneway` marks
+    the edges that can be used only from source to target, and is None if there are none.
 
     >>> Network.from_edges([("a", "b", 4.0)], weights={"a": 1, "b": 3})
     <Network of 2 vertices, 1 edge, 2 clients>
@@ -43,10 +44,14 @@ class Network:
     # By place, the values that their floats do not spell, such as Fraction(1, 3).
     _exact_length: Mapping[int, Fraction] = field(default_factory=dict)
     _exact_weight: Mapping[int, Fraction] = field(default_factory=dict)
+    oneway: NDArray[np.bool_] | None = field(default=None, kw_only=True)
 
     def __post_init__(self) -> None:
-        for array in (self.source, self.target, self.length, self.weight):
-            array.setflags(write=False)
+        if self.oneway is not None and not self.oneway.any():
+            object.__setattr__(self, "oneway", None)
+        for array in (self.source, self.target, self.length, self.weight, self.oneway):
+            if array is not None:
+                array.setflags(write=False)
 
     def __setstate__(self, state: dict[str, Any]) -> None:
         self.__dict__.update(state)
@@ -59,9 +64,17 @@ class Network:
 
     @classmethod
     def from_arrays(
-        cls, source: ArrayLike, target: ArrayLike, length: ArrayLike, weight: ArrayLike | None = None
+        cls,
+        source: ArrayLike,
+        target: ArrayLike,
+        length: ArrayLike,
+        weight: ArrayLike | None = None,
+        *,
+        oneway: ArrayLike | None = None,
     ) -> Network:
         """A network whose ids are 0 to len(weight) - 1. Without `weight`, every vertex up to the last named weighs 1.
+
+        `oneway` is true for each edge that can be used only from its source to its target, or is one flag for all.
 
         >>> Network.from_arrays([0, 1], [1, 2], [4, 2.5], [1, 0, 3])
         <Network of 3 vertices, 2 edges, 2 clients>
@@ -82,16 +95,21 @@ class Network:
         if max(len(weights), len(lengths)) > MOST_ITEMS:
             raise InputError(f"A network may have at most {MOST_ITEMS:,} vertices and as many edges.")
         ids = NumberedIds(len(weights))
-        return cls(sources, targets, lengths, weights, ids, _exact_length=exact_length, _exact_weight=exact_weight)
+        exact: dict[str, Any] = {"_exact_length": exact_length, "_exact_weight": exact_weight}
+        return cls(sources, targets, lengths, weights, ids, **exact, oneway=_flags(oneway, len(lengths)))
 
     @classmethod
     def from_edges(
-        cls, edges: Iterable[tuple[Hashable, Hashable, Any]], weights: Mapping[Any, Any] | None = None
+        cls,
+        edges: Iterable[tuple[Hashable, Hashable, Any]],
+        weights: Mapping[Any, Any] | None = None,
+        *,
+        oneway: ArrayLike = False,
     ) -> Network:
         """A network from (source, target, length) triples, with any hashable ids.
 
         Without `weights` every vertex weighs 1. With them, a vertex left out weighs 0, and an id that is in no
-        edge is a lone vertex; both give an `InputWarning`.
+        edge is a lone vertex; both give an `InputWarning`. `oneway` is one flag for all edges, or one for each.
         """
         places, ends, lengths = _number_ends(edges)
         ids = list(places)
@@ -108,7 +126,7 @@ class Network:
             ids += lone
             values = [given.get(vertex, 0.0) for vertex in ids]
             checked(values, "weight", lambda v: f"vertex {ids[v]!r}")
-        network = cls.from_arrays(ends[0::2], ends[1::2], lengths, values)
+        network = cls.from_arrays(ends[0::2], ends[1::2], lengths, values, oneway=oneway)
         for note in notes:
             warnings.warn(note, InputWarning, stacklevel=2)
         return replace(network, ids=Ids(tuple(ids)), notes=tuple(notes))
@@ -119,7 +137,7 @@ class Network:
     ) -> Network:
         """A network from any NetworkX graph, OSMnx's included. `length` and `weight` name attributes.
 
-        Two opposite arcs of one length are one edge; a one-way arc is refused unless `ignore_direction`. Without
+        Two opposite arcs of one length are one edge; any other arc is one-way, unless `ignore_direction`. Without
         `weight` every vertex weighs 1. With it, a vertex that lacks it weighs 0, with an `InputWarning`.
         Vertices and edges keep the graph's order.
         """
@@ -128,7 +146,7 @@ class Network:
         if parts.weightless:
             notes = [f"Vertices without the attribute {weight!r} weigh 0: {some_of(parts.weightless)}.", *notes]
             warnings.warn(notes[0], InputWarning, stacklevel=2)
-        network = cls.from_arrays(parts.source, parts.target, parts.length, parts.weight)
+        network = cls.from_arrays(parts.source, parts.target, parts.length, parts.weight, oneway=parts.oneway)
         return replace(network, ids=Ids(tuple(graph)), geography=parts.geography, notes=tuple(notes))
 
     @classmethod
@@ -136,12 +154,12 @@ class Network:
         """A network from a square matrix of lengths, sparse or dense. Its ids are 0 to n - 1.
 
         As in `scipy.sparse.csgraph`, a stored zero of a sparse matrix is an edge of length 0, while 0 and infinity
-        in a dense one mean no edge. The matrix must be symmetric unless `ignore_direction`. Edges come row by row.
+        in a dense one mean no edge. Entry (i, j) leads from i to j, and is one-way unless (j, i) equals it or
+        `ignore_direction`. Edges come row by row.
         """
         parts = matrices.from_matrix(matrix, weight, ignore_direction)
-        return replace(
-            cls.from_arrays(parts.source, parts.target, parts.length, parts.weight), notes=tuple(parts.notes)
-        )
+        network = cls.from_arrays(parts.source, parts.target, parts.length, parts.weight, oneway=parts.oneway)
+        return replace(network, notes=tuple(parts.notes))
 
     def unweighted(self) -> Network:
         """The same network with every client weighing 1. Vertices of weight 0 stay so."""
@@ -181,3 +199,18 @@ def _places(values: Any, name: str, n: int) -> NDArray[np.int32]:
             "one for each weight."
         )
     return array.astype(np.int32)
+
+
+def _flags(oneway: Any, edges: int) -> NDArray[np.bool_] | None:
+    if oneway is None:
+        return None
+    flags = as_vector(oneway if isinstance(oneway, Iterable) and not isinstance(oneway, str) else [oneway], "oneway")
+    if isinstance(oneway, Iterable) and not isinstance(oneway, str) and len(flags) != edges:
+        raise InputError(f"oneway has {len(flags)} entries for {edges} edges. Give one for each, or one flag for all.")
+    for edge, flag in enumerate(() if flags.dtype.kind == "b" else flags.tolist()):
+        if not (isinstance(flag, int | float | np.bool_) and flag in (0, 1)):
+            raise InputError(
+                f"edge {edge}: oneway is {flag!r}. Give True or False; for an edge that runs the other way, "
+                "swap its ends."
+            )
+    return np.broadcast_to(flags.astype(np.bool_), edges).copy()

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Literal
 
 
@@ -12,7 +12,8 @@ class Shape:
 
     `kind` and all after it hold once zero-length edges are contracted, and loops and longer parallel edges dropped.
     `grafts`, `hinges` and `cycles` count the nodes of the paper's tree representation, and are None if the network
-    is meshed; `meshed_edge` is then the place of an edge that lies on two cycles.
+    is meshed; `meshed_edge` is then the place of an edge that lies on two cycles. Directions count only
+    for the core, which takes in every one-way edge, and for `largest_piece`: the most vertices that all reach each other.
     """
 
     vertices: int
@@ -32,3 +33,5 @@ class Shape:
     core_vertices: int
     core_edges: int
     meshed_edge: int | None
+    oneway_edges: int = field(default=0, kw_only=True)
+    largest_piece: int = field(default=0, kw_only=True)

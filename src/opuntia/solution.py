@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Any, Literal
 
 from opuntia.base.numbers import Number
 from opuntia.location import Location
+from opuntia.matrix import Matrix
 from opuntia.network import Network
 
 if TYPE_CHECKING:
@@ -21,7 +22,8 @@ class Solution:
 
     No `k` centers cost less than `lower_bound`, and `optimal` means that `cost` is proved to be the least.
     `centers` are the new ones; there are fewer than `k` where fewer reach the same cost. For `cover`, `k` is the
-    number of centers that it took to reach `target`, and `optimal` means that no fewer do.
+    number of centers that it took to reach `target`, and `optimal` means that no fewer do. With a
+    `share`, a cost is the distance within which that share of the weight is served.
     """
 
     cost: Number
@@ -29,19 +31,22 @@ class Solution:
     optimal: bool
     centers: tuple[Location, ...]
     k: int
-    network: Network = field(compare=False)
+    network: Network | Matrix = field(compare=False)
     existing: tuple[Location, ...] = ()
     question: Literal["solve", "cover", "evaluate"] = "solve"
     sites: Literal["anywhere", "vertices", "candidates"] = "anywhere"
     target: Number | None = None
     stats: Mapping[str, Any] = field(default_factory=dict, compare=False)
+    travel: Literal["from-center", "to-center"] = field(default="from-center", kw_only=True)
+    share: float | None = field(default=None, kw_only=True)
 
     @cached_property
     def assignment(self) -> Assignment:
         """Each vertex's nearest center and its distance, the worst-served clients, and each center's load."""
         from opuntia.assignment import assign
 
-        return assign(self.network, self.centers + self.existing, exact=not isinstance(self.cost, float))
+        exact = not isinstance(self.cost, float)
+        return assign(self.network, self.centers + self.existing, exact, self.travel, self.share)
 
     def __repr__(self) -> str:
         return f"<Solution cost={self.cost} optimal={self.optimal} centers={len(self.centers)}>"

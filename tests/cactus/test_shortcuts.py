@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 import opuntia
-import opuntia.questions.solving
+import opuntia.questions.on_cacti
 from opuntia.cactus import bisection
 from opuntia.cactus.problem import floor
 from opuntia.cactus.shrink import shrink
@@ -91,9 +91,9 @@ def test_a_curve_is_its_solves(seed, monkeypatch):
 def test_the_proof_does_not_lean_on_its_guess(seed, monkeypatch):
     network, options, k, rng = question(seed)
     expected = opuntia.solve(network, k, **options, exact=True).cost
-    prove, wrong = opuntia.questions.solving.prove, rng.choice([0, 1, 3, 200])
+    prove, wrong = opuntia.questions.on_cacti.prove, rng.choice([0, 1, 3, 200])
     monkeypatch.setattr(
-        "opuntia.questions.solving.prove", lambda problem, k, guess, *rest: prove(problem, k, guess * wrong / 2, *rest)
+        "opuntia.questions.on_cacti.prove", lambda problem, k, guess, *rest: prove(problem, k, guess * wrong / 2, *rest)
     )
     found = opuntia.solve(network, k, **options, exact=True)
     assert (found.cost, found.optimal) == (expected, True)

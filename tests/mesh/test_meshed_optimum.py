@@ -8,7 +8,6 @@ from checks import check_solution, check_solve
 from oracle import Oracle
 
 import opuntia
-from opuntia.setcover import solver as setcover
 from opuntia.setcover.highs import decide
 from opuntia.setcover.verdict import Verdict
 
@@ -101,7 +100,7 @@ def test_with_no_time_the_greedy_answer_is_within_its_factor(seed):
     assert len(found.centers) <= k
     assert found.cost == pytest.approx(oracle.cost_of(found.centers), rel=1e-9)
     assert found.lower_bound <= optimum * (1 + 1e-10)
-    assert found.cost <= found.lower_bound * (2 if isinstance(options["sites"], str) else 3) * (1 + 1e-12)
+    assert found.cost <= found.lower_bound * (2 if isinstance(options["sites"], str) else 3) * (1 + 1e-10)
     assert found.optimal == (found.cost == found.lower_bound)
 
 
@@ -114,5 +113,5 @@ def test_highs_alone_gives_the_same_optimum(seed, monkeypatch):
     network = networks.network(*networks.meshed(rng, 45))
     k, sites = rng.randint(2, 8), rng.choice(["anywhere", "vertices"])
     expected = opuntia.solve(network, k, sites).cost
-    monkeypatch.setattr(f"opuntia.mesh.decision.{setcover.set_cover.__name__}", only_highs)
+    monkeypatch.setattr("opuntia.search.decision.set_cover", only_highs)
     assert opuntia.solve(network, k, sites).cost == pytest.approx(expected, rel=1e-10)

@@ -6,19 +6,21 @@ from functools import cache
 import numpy as np
 import pytest
 
-from opuntia.base.watch import Watch
-from opuntia.setcover import highs, swaps
-from opuntia.setcover.bound import room_and_spares, starting_prices
+from opuntia.base.watch import OutOfTime, Watch
+from opuntia.setcover import highs
+from opuntia.setcover.bound import room_and_spares, unpriced
 from opuntia.setcover.branching import branch
 from opuntia.setcover.dominance import reduce
-from opuntia.setcover.sets import Sets, matrix_of
+from opuntia.setcover.relaxation import Relaxation
+from opuntia.setcover.sets import Sets, incidence_of
 from opuntia.setcover.solver import set_cover
+from opuntia.setcover.swaps import Swaps
 from opuntia.setcover.verdict import Verdict
 
 
 def as_matrix(columns, rows):
     start = np.cumsum([0, *map(len, columns)])
-    return matrix_of(Sets(start, np.array([row for column in columns for row in column], np.int32)), rows)
+    return incidence_of(Sets(start, np.array([row for column in columns for row in column], np.int32)), rows)
 
 
 def as_lists(matrix):
@@ -43,7 +45,7 @@ def instance(seed):
 
 DECIDERS = {
     "all": lambda matrix, k: set_cover(matrix, k, np.zeros(matrix.shape[0], np.int32), 1, Watch()),
-    "branching": lambda matrix, k: branch(matrix.columns, k, starting_prices(matrix), 10**12, Watch()),
+    "branching": lambda matrix, k: branch(matrix.columns, k, unpriced(*matrix.shape), 10**12, Watch()),
     "highs": lambda matrix, k: highs.decide(matrix, k, 10**6, Watch()),
 }
 
@@ -65,11 +67,41 @@ def test_the_cheap_steps(seed):
     assert len(small.forced) + fewest(as_lists(small.matrix), len(small.rows)) == k
 
     groups = np.arange(rows, dtype=np.int32) % 3
-    assert len(set().union(*(columns[c] for c in swaps.search(matrix, k, groups, 10**6, Watch())))) == rows
-    assert k == 1 or swaps.search(matrix, k - 1, groups, 10**4, Watch()) is None
+    assert (
+        len(set().union(*(columns[c] for c in Swaps(matrix, k, groups, np.ones(rows, np.int64)).run(10**6, Watch()))))
+        == rows
+    )
+    assert k == 1 or Swaps(matrix, k - 1, groups, np.ones(rows, np.int64)).run(10**4, Watch()) is None
 
-    room, spare = room_and_spares(matrix.columns, k, starting_prices(matrix), 200)
+    room, spare = room_and_spares(matrix.columns, k, unpriced(*matrix.shape), 200, Watch())
     assert fewest([column for column, uses in zip(columns, spare, strict=True) if uses <= room], rows) == k
+
+
+@pytest.mark.parametrize("seed", range(40))
+def test_cuts_hold_for_every_cover_and_for_the_next_problem(seed):
+    relaxation = Relaxation(18, Watch())
+    for turn in range(2):
+        columns, rows, matrix, k = instance(seed + 1000 * turn)
+        relaxation.pose(matrix, np.arange(rows, dtype=np.int32), np.arange(len(columns)))
+        for _ in range(3):
+            assert relaxation.bound(np.inf) <= k + 1e-9
+            relaxation.cut()
+        rng, whole = random.Random(seed), relaxation._whole.toarray()
+        for _ in range(30):
+            cover = np.ones(len(columns))
+            for column in rng.sample(range(len(columns)), len(columns)):
+                cover[column] = (whole[:rows] @ cover - whole[:rows, column]).min() < 1
+            assert (whole @ cover >= relaxation._demand).all()
+
+
+def test_cuts_close_odd_rings():
+    """Each of ten rings of five rows takes three columns, where fractions make do with two and a half."""
+    matrix = as_matrix([sorted([5 * ring + i, 5 * ring + (i + 1) % 5]) for ring in range(10) for i in range(5)], 50)
+    relaxation = Relaxation(50, Watch())
+    relaxation.pose(matrix, np.arange(50, dtype=np.int32), np.arange(50))
+    assert relaxation.bound(np.inf) == pytest.approx(25, abs=0.01)
+    assert relaxation.cut() == 10
+    assert relaxation.bound(np.inf) == pytest.approx(30, abs=0.01)
 
 
 def test_a_limit_is_never_taken_for_a_proof():
@@ -78,6 +110,9 @@ def test_a_limit_is_never_taken_for_a_proof():
     lines = {frozenset([a, b, tuple((-x - y) % 3 for x, y in zip(a, b, strict=True))]) for a in points for b in points}
     lines = sorted(sorted(line) for line in lines if len(line) == 3)
     matrix = as_matrix([[i for i, line in enumerate(lines) if point in line] for point in points], len(lines))
-    assert highs.decide(matrix, 60, 10**9, Watch(0.3)) is Verdict.UNDECIDED
+    with pytest.raises(OutOfTime):
+        watch = Watch(0.3)
+        assert highs.decide(matrix, 60, 10**9, watch) is Verdict.UNDECIDED
+        watch.check()
     assert highs.decide(matrix, 60, 1, Watch()) is Verdict.UNDECIDED
-    assert branch(matrix.columns, 60, starting_prices(matrix), 10**7, Watch()) is Verdict.UNDECIDED
+    assert branch(matrix.columns, 60, unpriced(*matrix.shape), 10**7, Watch()) is Verdict.UNDECIDED

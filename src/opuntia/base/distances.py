@@ -11,7 +11,7 @@ import numpy as np
 
 from opuntia.base.adjacency import NEIGHBOUR, Adjacency
 from opuntia.base.arrays import Places, Values, frozen, infinities, places
-from opuntia.base.jit import jitable, kernel, wide
+from opuntia.base.jit import jitable, kernel, shared, wide
 
 
 class Seeds(NamedTuple):
@@ -49,6 +49,18 @@ def dijkstra(graph: Adjacency, length: Values, found: Nearest) -> Nearest:
     return found
 
 
+def nearest_column(costs: Values, columns: Places) -> Nearest:
+    """For each row of a matrix, the least of these columns. Of equal ones the first wins."""
+    found = Nearest(np.full(len(costs), np.inf), np.full(len(costs), -1, np.int32))
+    step = 2**19 // max(len(columns), 1) + 1  # rows at once, so that little is copied
+    for start in range(0, len(costs) if len(columns) else 0, step):
+        some = costs[start : start + step].take(columns, axis=1)
+        found.seed[start : start + step] = best = some.argmin(axis=1)
+        found.distance[start : start + step] = some[np.arange(len(some)), best]
+    found.seed[found.distance == np.inf] = -1
+    return found
+
+
 def heap_for(n: int, like: Values) -> Heap:
     return Heap(places(n + 1), np.zeros(n + 1, like.dtype), places(n))
 
@@ -70,6 +82,24 @@ def _dijkstra(graph: Adjacency, length: Values, found: Nearest, heap: Heap) -> N
             rise(heap, found.seed, size, v, found.distance[v])
     while size:
         size = settle(graph, length, found, heap, size, None)
+
+
+@shared
+def flood(
+    graph: Adjacency, length: Values, found: Nearest, heap: Heap, limit: float, reached: Places, begin: int, end: int
+) -> int:
+    """Carry `found` on from the vertices `reached[begin:end]`, up to `limit`.
+
+    All that it settles are listed from `reached[begin]` on, nearest first. Returns where that list ends.
+    """
+    size = end - begin
+    for i in range(size):
+        rise(heap, found.seed, i + 1, wide(reached[begin + i]), found.distance[reached[begin + i]])
+    while size:
+        reached[begin] = heap.vertex[1]
+        begin += 1
+        size = settle(graph, length, found, heap, size, limit)
+    return begin
 
 
 @jitable

@@ -1,4 +1,4 @@
-"""The one place that knows how kernels are compiled and cached.
+"""The one place that knows how kernels are compiled.
 
 A kernel takes flat arrays, scalars and named tuples of them, and allocates nothing. That keeps reference counting
 out of its loops, and lets the same source run compiled on floats and uncompiled on exact numbers.
@@ -7,18 +7,17 @@ out of its loops, and lets the same source run compiled on floats and uncompiled
 from __future__ import annotations
 
 import functools
-import hashlib
-import logging
-from collections.abc import Callable
-from pathlib import Path
+import time
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, suppress
+from dataclasses import dataclass
 from typing import Any, Generic, ParamSpec, TypeVar
 
 import numba
 import numpy as np
-from numba.core.caching import FunctionCache
-from numba.core.runtime import rtsys
 from numba.extending import overload, register_jitable
 
+from opuntia.base.cache import cache_for
 from opuntia.base.collector import paused_collector
 
 P = ParamSpec("P")
@@ -26,12 +25,16 @@ R = TypeVar("R")
 
 _OPTIONS: dict[str, Any] = {"_nrt": False, "error_model": "numpy", "no_cfunc_wrapper": True}
 _INLINED: Any = {**_OPTIONS, "forceinline": True}  # a call would copy whole named tuples of arrays
-_log = logging.getLogger("opuntia")
 
 
 def jitable(function: Callable[P, R]) -> Callable[P, R]:
     """Let kernels call `function`. To Python it stays a plain function."""
     return register_jitable(**_INLINED)(function)
+
+
+def shared(function: Callable[P, R]) -> Callable[P, R]:
+    """As `jitable`, for a function that does enough work to be called rather than copied into each caller."""
+    return register_jitable(**_OPTIONS)(function)
 
 
 def compiled_as(function: Callable[..., Any]) -> Callable[[Callable[P, R]], Callable[P, R]]:
@@ -49,11 +52,17 @@ def wide(place: Any) -> int:
     return place
 
 
+def unsigned(place: Any) -> int:
+    """A place that is not negative, so that indexing need not look. Arithmetic with signed integers makes it a float."""
+    return place
+
+
 compiled_as(wide)(lambda place: np.int64(place))
+compiled_as(unsigned)(lambda place: np.uint64(place))
 
 
 class kernel(Generic[P, R]):
-    """A function that runs compiled, without the GIL; or as Python, if an argument is an array of objects."""
+    """A function that runs compiled, without the GIL; or as Python, on arrays of objects or while the work is small."""
 
     def __init__(self, function: Callable[P, R]) -> None:
         self.function = function
@@ -64,18 +73,48 @@ class kernel(Generic[P, R]):
             return _run_on_lists(self.function, args)
         if getattr(self._compiled, "overloads", True):
             return self._compiled(*args)
+        if patience.seconds > 0 and not self._is_cached:
+            if _longest(args) <= patience.entries:
+                # Where Python raises, compiled code has an infinity. The arrays are still untouched.
+                with patience.spent(), suppress(ArithmeticError):
+                    return _run_on_lists(self.function, args)
+            patience.seconds = 0
         with paused_collector():  # the first call compiles
             return self._compiled(*args)
 
     @functools.cached_property
     def _compiled(self) -> Any:
         dispatcher: Any = numba.njit(nogil=True, **_OPTIONS)(self.function)
-        if not numba.config.DISABLE_JIT:  # type: ignore[attr-defined]
-            try:
-                dispatcher._cache = _Cache(self.function)
-            except RuntimeError:
-                _say(logging.WARNING, "No cache folder is writable, so every run compiles. Set NUMBA_CACHE_DIR to one.")
+        if not numba.config.DISABLE_JIT and (cache := cache_for(self.function)):  # type: ignore[attr-defined]
+            dispatcher._cache = cache
         return dispatcher
+
+    @functools.cached_property
+    def _is_cached(self) -> bool:
+        return getattr(self._compiled._cache, "is_filled", False)
+
+
+@dataclass
+class _Patience:
+    """Kernels that are not yet compiled run as Python, until they have taken `seconds` or met a longer array."""
+
+    seconds: float = 2.0  # a fifth of what compiling takes
+    entries: int = 12_000
+
+    @contextmanager
+    def spent(self) -> Iterator[None]:
+        start = time.thread_time()
+        yield
+        self.seconds -= time.thread_time() - start
+
+
+patience = _Patience()
+
+
+def _longest(value: Any) -> int:
+    if isinstance(value, tuple):
+        return max(map(_longest, value), default=0)
+    return value.size if isinstance(value, np.ndarray) else 0
 
 
 def _holds_objects(value: Any) -> bool:
@@ -98,39 +137,3 @@ def _run_on_lists(function: Callable[..., R], args: tuple[Any, ...]) -> R:
         if array.flags.writeable:
             array[:] = np.fromiter(items, array.dtype, len(items))
     return result
-
-
-class _Cache(FunctionCache):
-    """Numba's cache, keyed on all kernel sources: its own key misses a change to a callee in another file."""
-
-    def _index_key(self, sig: Any, codegen: Any) -> Any:
-        return super()._index_key(sig, codegen), _sources_digest(), numba.config.BOUNDSCHECK  # type: ignore[attr-defined]
-
-    def load_overload(self, sig: Any, target_context: Any) -> Any:
-        # Numba would first import all that its compiler knows, which doubles the start-up of a small run.
-        rtsys.initialize(target_context)
-        try:
-            found = self._load_overload(sig, target_context)
-        except Exception:  # a damaged or unreadable cache costs only time
-            found = None
-        if found is None:
-            _say(logging.INFO, "Compiling kernels for this machine. It takes some seconds, and only the first time.")
-        return found
-
-    def save_overload(self, sig: Any, data: Any) -> None:
-        try:
-            super().save_overload(sig, data)
-        except Exception as error:
-            _say(logging.WARNING, f"Compiled kernels could not be cached in {self.cache_path}: {type(error).__name__}.")
-
-
-@functools.cache
-def _sources_digest() -> str:
-    sources = (path.read_bytes() for path in sorted(Path(__file__).parents[1].rglob("*.py")))
-    return hashlib.sha256(b"".join(text for text in sources if b"opuntia.base.jit import" in text)).hexdigest()
-
-
-@functools.cache
-def _say(level: int, message: str) -> None:
-    """Log each message once."""
-    _log.log(level, message)

@@ -102,3 +102,18 @@ def as_integers(floats: NDArray[np.float64], exact: Mapping[int, Fraction]) -> t
     for place, value in exact.items():
         integers[place] = int(value * scale)
     return integers, scale
+
+
+def ranks(floats: NDArray[np.float64], exact: Mapping[int, Fraction]) -> NDArray[np.float64]:
+    """Numbers in the order of the exact values, and 0 where those are. No common denominator is needed for that."""
+    distinct, which = np.unique(np.append(floats, 0.0), return_inverse=True)
+    rank = which[:-1].astype(np.float64)
+    alike: dict[int, list[int]] = {}
+    for place in exact:
+        alike.setdefault(int(which[place]), []).append(place)
+    for group, members in alike.items():
+        plain = as_fraction(distinct[group])
+        order = {value: i for i, value in enumerate(sorted({plain, *(exact[place] for place in members)}))}
+        for place in members:
+            rank[place] += (order[exact[place]] - order[plain]) / (2 * len(order))
+    return rank

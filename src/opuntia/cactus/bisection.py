@@ -19,17 +19,19 @@ from opuntia.cactus.bracket import Bracket, End
 from opuntia.cactus.compaction import compact
 from opuntia.cactus.lines import Flip
 from opuntia.cactus.model import Cactus
-from opuntia.cactus.problem import Problem, ceiling, floor, noise
+from opuntia.cactus.precision import noise
+from opuntia.cactus.problem import Problem, ceiling, floor
 from opuntia.cactus.shrink import shrink
 from opuntia.cactus.sweep import Sweeper
 
 SHRINK_FROM = 5_000  # vertices; a smaller cactus is swept faster than it is shrunk
+_MOST_TESTS = 300  # of one bracket: several times what it takes, unless rounding spoils the tests
 
 
 class Bounds(NamedTuple):
-    """No k centers cost less than `low`, and some cost no more than `high`."""
+    """Where a search has left the optimum for each of `ks`. Nothing rests on this until it is confirmed."""
 
-    k: int
+    ks: Sequence[int]
     low: float
     high: float
 
@@ -38,7 +40,8 @@ def bisect(problem: Problem, ks: Sequence[int], watch: Watch, reached: float) ->
     """The optimum for each of the sorted, feasible `ks`, which all reach `reached`. Each test serves them all."""
     cactus, error = problem.cactus, noise(problem.cactus)
     low = _lowest(cactus, error, watch, ks[-1])
-    yield from (Bounds(k, low.cost, low.cost) for k in ks if k >= low.centers)
+    if plenty := [k for k in ks if k >= low.centers]:
+        yield Bounds(plenty, low.cost, low.cost)
     if ks := [k for k in ks if k < low.centers]:
         high = min(End(ceiling(problem) * (1 + error), min(cactus.roots, ks[0])), End(reached, ks[0]))
         length = cactus.length.sum() + cactus.closing[np.diff(cactus.start) > 1].sum()
@@ -64,9 +67,11 @@ def _close(brackets: list[Bracket], error: float, watch: Watch) -> Iterator[Boun
         bracket = brackets.pop()
         if bracket.width <= 2 * error:
             cost = _pin(bracket, error).closed_form(error)
-            yield from (Bounds(k, cost, cost) for k in bracket.ks)
+            yield Bounds(bracket.ks, cost, cost)
+        elif len(bracket.widths) > _MOST_TESTS:
+            yield Bounds(bracket.ks, 0.0, bracket.high.cost)  # which leaves it to exact arithmetic
         elif watch.expired and bracket.width <= math.log(2):
-            yield from (Bounds(k, bracket.low.cost, bracket.high.cost) for k in bracket.ks)
+            yield Bounds(bracket.ks, bracket.low.cost, bracket.high.cost)
         else:
             try:
                 _shrink(bracket, error)

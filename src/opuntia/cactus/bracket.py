@@ -39,7 +39,7 @@ class Bracket:
 
     @property
     def width(self) -> float:
-        return math.log(self.high.cost / self.low.cost) if self.low.cost else math.inf
+        return math.log(min(self.high.cost / self.low.cost, 1e300)) if self.low.cost else math.inf
 
     @property
     def wants_lines(self) -> bool:

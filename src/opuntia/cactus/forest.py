@@ -36,23 +36,28 @@ class Chords(NamedTuple):
     near_size: Places  # how many of them lie on the way from the top to `near`
 
 
-def span(n: int, source: Places, target: Places, length: Values) -> tuple[Forest, Chords, Places]:
+def span(n: int, source: Places, target: Places, length: Values, pinned: Places) -> tuple[Forest, Chords, Places]:
     """The forest, its chords, and some edges that lie on two cycles: at least one in each meshed component.
 
-    A meshed component is rooted in a meshed block, so that all its cactus parts hang below the core.
+    A meshed component is rooted in a meshed block, so that all its cactus parts hang below the core. The `pinned`
+    vertices belong to the core in any case.
     """
     graph = adjacency(n, source, target)
-    forest, chords, shared = _span_from(graph, frozen(length), places(0))
-    return _span_from(graph, frozen(length), source[shared]) if len(shared) else (forest, chords, shared)
+    forest, chords, shared = _span_from(graph, frozen(length), pinned, pinned)
+    if len(shared):
+        return _span_from(graph, frozen(length), np.append(source[shared], pinned), pinned)
+    return forest, chords, shared
 
 
-def _span_from(graph: Adjacency, length: Values, roots: Places) -> tuple[Forest, Chords, Places]:
+def _span_from(graph: Adjacency, length: Values, roots: Places, pinned: Places) -> tuple[Forest, Chords, Places]:
     n, m = len(graph.first) - 1, len(length)
     forest = Forest(places(n), places(n), places(n), np.full(n, -1, np.int32), np.zeros(n, np.bool_))
     chords = Chords(*(places(m) for _ in Chords._fields))
-    count = _search(graph, length, roots, np.full(n, -1, np.int32), places(n), forest, chords)
+    rank = np.full(n, -1, np.int32)
+    count = _search(graph, length, roots, rank, places(n), forest, chords)
+    forest.in_core[rank[pinned]] = True
     chords, shared = Chords(*(array[:count] for array in chords)), places(count)
-    return forest, chords, shared[: _trace_cycles(forest, chords, shared)]
+    return forest, chords, shared[: _trace_cycles(forest, chords, len(pinned) > 0, shared)]
 
 
 @kernel
@@ -89,7 +94,7 @@ def _search(
 
 
 @kernel
-def _trace_cycles(forest: Forest, chords: Chords, shared: Places) -> int:
+def _trace_cycles(forest: Forest, chords: Chords, has_core: bool, shared: Places) -> int:
     """Walk up from both ends of each chord until they meet, or until an edge turns out to be taken."""
     parent, chord, in_core = forest.parent, forest.chord, forest.in_core
     count = 0
@@ -110,7 +115,7 @@ def _trace_cycles(forest: Forest, chords: Chords, shared: Places) -> int:
             else:
                 far = parent[v]
         chords.top[c] = near
-    if count:
+    if count or has_core:
         # The core takes in the ancestors of its vertices, and then every cycle that it enters.
         for v in range(len(parent) - 1, -1, -1):
             if in_core[v]:

@@ -5,6 +5,7 @@ from __future__ import annotations
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from opuntia.base.arrays import Places, Values, places
 from opuntia.base.jit import kernel
@@ -18,6 +19,7 @@ class Core(NamedTuple):
     source: Places
     target: Places
     edge: Places
+    oneway: NDArray[np.bool_]  # usable only from source to target
 
 
 class Layout(NamedTuple):
@@ -34,8 +36,16 @@ class Layout(NamedTuple):
     vertex: Places  # an input vertex for each vertex here
     place: Places  # the vertex here for each input vertex
     core: Core
-    components: int
-    meshed_edge: int | None  # an edge that lies on two cycles
+    components: int  # of the two-way edges
+    meshed_edge: int | None  # an edge that lies on two cycles of them
+
+    @property
+    def core_size(self) -> int:
+        return len(self.vertex) - self.fringe_size
+
+    @property
+    def fringe_size(self) -> int:
+        return int(self.start[-1]) + self.roots
 
 
 class _Blocks(NamedTuple):
@@ -45,12 +55,37 @@ class _Blocks(NamedTuple):
     closing_edge: Places
 
 
-def lay_out(n: int, source: Places, target: Places, length: Values) -> Layout:
+def lay_out(
+    n: int,
+    source: Places,
+    target: Places,
+    length: Values,
+    oneway: NDArray[np.bool_] | None = None,
+    pinned: Places | None = None,
+) -> Layout:
+    """The `pinned` vertices and the one-way edges join the core, with all that lies between them."""
+    pinned = places(0) if pinned is None else pinned
+    if oneway is None:
+        return _lay_out_two_way(n, source, target, length, pinned)
+    both, one = (np.flatnonzero(which).astype(np.int32) for which in (~oneway, oneway & (source != target)))
+    pinned = np.concatenate([pinned, source[one], target[one]])
+    layout = _lay_out_two_way(n, source[both], target[both], length[both], pinned)
+    first = layout.fringe_size
+    arcs = Core(layout.place[source[one]] - first, layout.place[target[one]] - first, one, oneway[one])
+    return layout._replace(
+        edge=both[layout.edge],
+        closing_edge=both[layout.closing_edge],
+        core=Core(*map(np.append, layout.core._replace(edge=both[layout.core.edge]), arcs)),
+        meshed_edge=None if layout.meshed_edge is None else int(both[layout.meshed_edge]),
+    )
+
+
+def _lay_out_two_way(n: int, source: Places, target: Places, length: Values, pinned: Places) -> Layout:
     grouped = groups(n, source, target, length)
     if grouped is not None:
         group, n = grouped
-        source, target = group[source], group[target]
-    forest, chords, shared = span(n, source, target, length)
+        source, target, pinned = group[source], group[target], group[pinned]
+    forest, chords, shared = span(n, source, target, length, pinned)
 
     is_root = forest.parent == np.arange(n, dtype=np.int32)
     roots, core = np.flatnonzero(is_root & ~forest.in_core), np.flatnonzero(forest.in_core)
@@ -79,7 +114,8 @@ def _core(forest: Forest, chords: Chords, children: Values, position: Places, fi
     inside = np.flatnonzero(forest.in_core[chords.far])
     source = position[np.concatenate([forest.parent[children], chords.near[inside]])]
     target = position[np.concatenate([children, chords.far[inside]])]
-    return Core(source - first, target - first, np.concatenate([forest.edge[children], chords.edge[inside]]))
+    edge = np.concatenate([forest.edge[children], chords.edge[inside]])
+    return Core(source - first, target - first, edge, np.zeros(len(edge), np.bool_))
 
 
 @kernel

@@ -30,13 +30,17 @@ class Flip(NamedTuple):
     other: Any = 0.0
 
     def closed_form(self, noise: float) -> float:
-        """The cost, rounded once. A sum of short decimals is taken for the decimal that it stands for."""
+        """The cost, rounded once. A sum of short decimals is taken for the decimal that it stands for.
+
+        Between nearly equal weights their decimals say something else than their floats, and the floats are kept.
+        """
         if self.weight == self.other:
             return float(self.cost)
         short = float(f"{self.gap:.12g}")
         gap = short if self.gap % 1 and abs(short - self.gap) <= noise * abs(short) else self.gap
         slopes = [1 / as_fraction(weight) if weight else 0 for weight in (self.weight, self.other)]
-        return float(as_fraction(gap) / (slopes[1] - slopes[0]))
+        cost = float(as_fraction(gap) / (slopes[1] - slopes[0]))
+        return cost if abs(cost - self.cost) <= 2 * noise * self.cost else float(self.cost)
 
 
 class Line:

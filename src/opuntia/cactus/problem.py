@@ -28,16 +28,15 @@ class Placement(NamedTuple):
     other: Places
     rest: Values
 
+    def take(self, which: Any) -> Placement:
+        return Placement(*(array[which] for array in self))
 
-class Outcome(NamedTuple):
-    cost: Any
-    lower_bound: Any  # equal to the cost if, and only if, that is proved optimal
-    placement: Placement
-    stats: Mapping[str, Any]
+    def joined(self, other: Placement) -> Placement:
+        return Placement(*map(np.append, self, other))
 
 
 class Estimate(NamedTuple):
-    """What is left of an outcome when floats were too coarse to place the centers."""
+    """What is left of an outcome when floats were too coarse to prove it: a guess for the exact search."""
 
     cost: float
     stats: Mapping[str, Any]
@@ -81,22 +80,35 @@ def nearest(problem: Problem, seeds: Seeds) -> Nearest:
     found = planted(n, seeds)
     spread_up(cactus, found)
     if first < n:
-        graph = adjacency(n - first, core.source, core.target)
+        graph = adjacency(n - first, core.source, core.target, core.oneway)
         dijkstra(graph, problem.core_length, Nearest(found.distance[first:], found.seed[first:]))
     spread_down(cactus, found)
     return found
 
 
+def served_by(problem: Problem, placement: Placement) -> Nearest:
+    """Each vertex's nearest new center, worked out from the network alone."""
+    placement = at_sites(problem, placement)
+    vertices, distances = (placement.vertex, placement.other), (placement.distance, placement.rest)
+    found = nearest(problem, Seeds(np.column_stack(vertices).ravel(), np.column_stack(distances).ravel()))
+    np.right_shift(found.seed, 1, out=found.seed)
+    return found
+
+
+def at_sites(problem: Problem, placement: Placement) -> Placement:
+    """The same centers, each at the vertex of its candidate site."""
+    if not len(problem.nearest_site):
+        return placement
+    return at_vertices(problem.layout.place[problem.nearest_site[placement.vertex]], problem.cactus.length)
+
+
+def at_vertices(vertex: Places, like: Values) -> Placement:
+    vertex, zeros = vertex.astype(np.int32), np.zeros(len(vertex), like.dtype)
+    return Placement(vertex, np.full(len(vertex), -1, np.int32), zeros, vertex.copy(), zeros.copy())
+
+
 def cost_of(problem: Problem, placement: Placement) -> Any:
-    """What a placement costs, worked out from the network alone."""
-    cactus = problem.cactus
-    if len(problem.nearest_site):
-        at = problem.layout.place[problem.nearest_site[placement.vertex]]
-        seeds = Seeds(at, np.zeros(len(at), cactus.length.dtype))
-    else:
-        vertices, distances = (placement.vertex, placement.other), (placement.distance, placement.rest)
-        seeds = Seeds(np.concatenate(vertices), np.concatenate(distances))
-    return worst_client(cactus, nearest(problem, seeds).distance)[1]
+    return worst_client(problem.cactus, served_by(problem, placement).distance)[1]
 
 
 def paid_for(cactus: Cactus, distance: Values) -> Values:
@@ -128,6 +140,8 @@ def ceiling(problem: Problem) -> Any:
     return worst_client(cactus, nearest(problem, Seeds(roots, away)).distance)[1]
 
 
-def noise(cactus: Cactus) -> float:
-    """The relative rounding error to expect of a float sweep: its sums run along paths of at most n edges."""
-    return 2.0**-52 * (16 + 4 * len(cactus.weight) ** 0.5)
+def beyond_all(problem: Problem) -> float:
+    """A cost at which every center serves every client that it can reach at all. No reach overflows at it."""
+    cactus = problem.cactus
+    total = cactus.length.sum() + cactus.closing[np.diff(cactus.start) > 1].sum() + problem.core_length.sum()
+    return 2 * float(cactus.weight.max() * (total + np.max(cactus.built, where=cactus.built < np.inf, initial=0)))

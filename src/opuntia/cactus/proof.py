@@ -4,9 +4,10 @@ from __future__ import annotations
 
 from fractions import Fraction
 
+from opuntia.base.outcome import Outcome
 from opuntia.base.watch import Watch
 from opuntia.cactus.placement import locate
-from opuntia.cactus.problem import Outcome, Problem, cost_of
+from opuntia.cactus.problem import Problem, cost_of
 from opuntia.cactus.sweep import Sweeper
 
 

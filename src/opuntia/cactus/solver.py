@@ -1,42 +1,49 @@
-"""From an optimal cost to centers that are checked to reach it."""
+"""From a search's bounds to centers that are checked to reach the one, and a test that fails at the other."""
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from typing import Any
 
+from opuntia.base.outcome import JUST_BELOW, TOLERANCE, Outcome
 from opuntia.base.watch import Watch
 from opuntia.cactus.bisection import Bounds, bisect
 from opuntia.cactus.placement import locate
-from opuntia.cactus.problem import Estimate, Outcome, Problem, cost_of, noise
+from opuntia.cactus.precision import least_trusted, noise
+from opuntia.cactus.problem import Estimate, Problem, cost_of
 from opuntia.cactus.sweep import Sweeper
 
-TOLERANCE = 3e-10  # between a cost and what its centers pay: well inside the 1e-9 that is promised
+Results = Iterator[tuple[Sequence[int], Outcome | Estimate]]  # each outcome holds for all the ks beside it
 
 
 def solve_cactus(
-    problem: Problem, ks: Sequence[int], watch: Watch, reached: float
-) -> Iterator[tuple[int, Outcome | Estimate]]:
-    found = list(bisect(problem, ks, watch, reached))  # all first, so that the search's memory is free again
+    problem: Problem, ks: Sequence[int], watch: Watch, reached: float, stats: dict[str, Any] | None = None
+) -> Results:
+    found: Iterable[Bounds] = bisect(problem, ks, watch, reached)
+    if len(ks) == 1:
+        found = list(found)  # so that the search's memory is free again
     sweeper = Sweeper(problem.cactus)
     for bounds in found:
-        yield bounds.k, place(problem, sweeper, bounds, {"method": "bisection"}, watch)
+        yield bounds.ks, confirm(problem, sweeper, bounds, stats or {"method": "bisection"}, watch)
 
 
-def place(
+def confirm(
     problem: Problem, sweeper: Sweeper, bounds: Bounds, stats: dict[str, Any], watch: Watch
 ) -> Outcome | Estimate:
-    """Sweep the whole cactus just above the cost, so that rounding breaks no tie, and read the lines at the cost."""
-    k, low, high = bounds
+    """Test both bounds on the whole cactus. The upper one is swept a little higher, so that rounding breaks no tie."""
+    ks, low, high = bounds
     margin = 2 * noise(problem.cactus)
+    refuted = low * min(JUST_BELOW, 1 - 2 * margin)
+    if high and (not refuted > least_trusted(problem.cactus) or sweeper.on_numbers(refuted)[0] <= ks[-1]):
+        return Estimate(high, stats)
     while margin < TOLERANCE:
         swept = sweeper.on_lines(high * (1 + margin))
-        watch.tested(k, low, high)
-        if swept.count <= k:
+        watch.tested(ks[0], low, high)
+        if swept.count <= ks[0]:
             placement = locate(problem, swept.centers, high)
             paid = cost_of(problem, placement)
             if not low * (1 - TOLERANCE) <= paid <= high * (1 + TOLERANCE):
                 break
-            return Outcome(high if low == high else max(paid, low), low, placement, stats)
+            return Outcome(high if low == high else max(paid, low), refuted, placement, stats)
         margin *= 8
     return Estimate(high, stats)

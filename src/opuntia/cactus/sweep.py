@@ -68,8 +68,8 @@ class Sweeper:
 @kernel
 def _start(weight: Values, built: Values, cost: float, sloped: bool, state: State) -> None:
     for v in range(len(weight)):
-        reach = 0.0 if sloped else cost / weight[v]
-        state.need[v] = complex(reach if weight[v] > 0 else np.inf, weight[v] * sloped)
+        reach = np.inf if weight[v] == 0 else 0.0 if sloped else cost / weight[v]
+        state.need[v] = complex(reach, weight[v] * sloped)
         state.have[v] = built[v] if len(built) else np.inf
 
 

@@ -2,13 +2,12 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
-from opuntia.errors import InputError
 from opuntia.geography import Geography
 
 
@@ -19,6 +18,7 @@ class Parts(NamedTuple):
     target: NDArray[np.integer]
     length: Any
     weight: Any
+    oneway: NDArray[np.bool_] | None
     notes: list[str]
     weightless: Sequence[Any] = ()
     geography: Geography | None = None
@@ -29,8 +29,8 @@ def edges_among_arcs(
     target: NDArray[np.integer],
     length: NDArray[np.float64],
     directed: NDArray[np.bool_] | None = None,
-) -> tuple[NDArray[np.int64], NDArray[np.int64]]:
-    """The places of the arcs to keep as edges, and of those among them that are one-way.
+) -> tuple[NDArray[np.int64], NDArray[np.bool_]]:
+    """The places of the arcs to keep as edges, and which of those are one-way.
 
     Opposite arcs of one length are one edge, which runs as the first of them does. Lengths that differ in their last
     digits count as one: they were summed along the same line from either end.
@@ -44,16 +44,16 @@ def edges_among_arcs(
     group = np.cumsum(starts) - 1
     first = np.minimum.reduceat(arcs, np.flatnonzero(starts))
     backward = source[arcs] != source[first[group]]
-    one_way = np.bincount(group, backward)[group] == 0
-    return np.delete(np.arange(len(source)), arcs[backward]), np.sort(arcs[one_way])
+    oneway = np.zeros(len(source), np.bool_)
+    oneway[arcs] = np.bincount(group, backward)[group] == 0
+    kept = np.delete(np.arange(len(source)), arcs[backward])
+    return kept, oneway[kept]
 
 
-def one_way_notes(one_way: NDArray[np.int64], describe: Callable[[int], str], ignore: bool, option: str) -> list[str]:
-    """Refuse one-way arcs, unless direction is to be ignored."""
-    if len(one_way) and not ignore:
-        raise InputError(
-            f"{describe(int(one_way[0]))} is one-way: no arc of the same length runs back ({len(one_way):,} such in "
-            f"all). Opuntia solves undirected networks. To use every arc both ways, give {option}."
-        )
-    note = f"Direction was ignored: one-way arcs ({len(one_way):,}) are used both ways, and the shortest counts."
-    return [note] if len(one_way) else []
+def obeyed(oneway: NDArray[np.bool_], ignore_direction: bool) -> tuple[NDArray[np.bool_] | None, list[str]]:
+    """The one-way marks that count, and a note on them."""
+    if not (count := int(oneway.sum())):
+        return None, []
+    if ignore_direction:
+        return None, [f"Direction was ignored: one-way edges ({count:,}) are used both ways, and the shortest counts."]
+    return oneway, [f"One-way edges ({count:,} of {len(oneway):,}) are used in their direction only."]

@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from opuntia.base.numbers import checked
-from opuntia.convert.directions import Parts, edges_among_arcs, one_way_notes
+from opuntia.convert.directions import Parts, edges_among_arcs, obeyed
 from opuntia.convert.drawing import bends_of, placed, with_lines
 from opuntia.errors import InputError
 from opuntia.geography import WGS84, Geography
@@ -37,12 +37,12 @@ def from_networkx(graph: Any, length: Hashable, weight: Hashable | None, ignore_
         )
     lengths = [data[length] for _, _, data in arcs]
     directed = np.full(len(arcs), graph.is_directed())
-    kept, one_way = edges_among_arcs(source, target, checked(lengths, "length", describe)[0], directed)
-    notes = one_way_notes(one_way, describe, ignore_direction, "ignore_direction=True")
+    kept, marks = edges_among_arcs(source, target, checked(lengths, "length", describe)[0], directed)
+    oneway, notes = obeyed(marks, ignore_direction)
     weights, weightless = _vertex_weights(graph, weight)
     source, target = source[kept], target[kept]
     geography = _geography(graph, source, target, [arcs[arc][2].get("geometry") for arc in kept])
-    return Parts(source, target, [lengths[arc] for arc in kept], weights, notes, weightless, geography)
+    return Parts(source, target, [lengths[arc] for arc in kept], weights, oneway, notes, weightless, geography)
 
 
 def _vertex_weights(graph: Any, weight: Hashable | None) -> tuple[list[Any], list[Any]]:

@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from opuntia.base.numbers import as_vector, checked
-from opuntia.convert.directions import Parts, edges_among_arcs, one_way_notes
+from opuntia.convert.directions import Parts, edges_among_arcs, obeyed
 from opuntia.errors import InputError
 
 _MOST_VERTICES = 200_000_000  # a sparse matrix can claim any shape for free
@@ -29,9 +29,9 @@ def from_matrix(matrix: Any, weight: Any, ignore_direction: bool) -> Parts:
     def describe(arc: int) -> str:
         return f"The entry ({source[arc]}, {target[arc]})"
 
-    kept, one_way = edges_among_arcs(source, target, checked(lengths, "length", describe)[0])
-    notes = one_way_notes(one_way, describe, ignore_direction, "ignore_direction=True")
-    return Parts(source[kept], target[kept], lengths[kept], weight, notes)
+    kept, marks = edges_among_arcs(source, target, checked(lengths, "length", describe)[0])
+    oneway, notes = obeyed(marks, ignore_direction)
+    return Parts(source[kept], target[kept], lengths[kept], weight, oneway, notes)
 
 
 def _entries(matrix: Any) -> tuple[NDArray[np.integer], NDArray[np.integer], NDArray[Any]]:

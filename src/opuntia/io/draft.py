@@ -36,6 +36,7 @@ class Draft:
     geography: Geography | None = None
     length_unit: str | None = None
     ids_type: Callable[[Column], TextIds] = TextIds
+    oneway: NDArray[np.bool_] | None = None
 
     def take_lengths(self, table: Table, column: int, reading: Reading) -> None:
         name = table.names[column]

@@ -7,84 +7,83 @@ from typing import NamedTuple
 import numpy as np
 
 from opuntia.base.adjacency import Adjacency
-from opuntia.base.arrays import Places, Values, places
-from opuntia.base.distances import Heap, Nearest, heap_for, rise, settle
+from opuntia.base.arrays import Indices, Places, Values, places
+from opuntia.base.distances import Heap, Nearest, flood, heap_for
 from opuntia.base.jit import kernel, wide
-from opuntia.mesh.core import Fold, Mesh
+from opuntia.base.watch import Watch
+from opuntia.mesh.core import Mesh
+from opuntia.setcover.sets import Sets
+
+_SLICE = 2**20  # entries between two looks at the clock
 
 
 class Balls(NamedTuple):
-    """Client `row[i]` reaches `vertex[i]` with `slack[i]` to spare. A client's entries stand together."""
+    """Client c has the entries from `begin[c]` to `end[c]`, nearest first, of all vertices within `radius[c]`."""
 
-    row: Places
+    begin: Indices
+    end: Indices
+    radius: Values
     vertex: Places
-    slack: Values
+    distance: Values
 
 
-def grow(mesh: Mesh, clients: Places, need: Values, first_row: int) -> Balls:
-    """The balls of `clients`, numbered from `first_row`."""
-    found = Nearest(np.full(mesh.size, np.inf), places(mesh.size))
-    heap, room = heap_for(mesh.size, mesh.length), 4 * mesh.size + 2**16
-    chunks = [Balls(places(0), places(0), np.zeros(0))]
-    done = 0
-    while done < len(clients):
-        chunk = Balls(places(room), places(room), np.zeros(room))
-        grown, size = _grow(mesh.graph, mesh.length, clients[done:], need, first_row + done, found, heap, chunk)
-        chunks.append(Balls(*(array[:size] for array in chunk)))
-        done += grown
-    return joined(*chunks)
+class Grower:
+    """Keeps the balls that it has grown: a smaller one is the beginning of a larger.
 
+    With `groups`, a client's ball is the union of those of its group.
+    """
 
-def joined(*parts: Balls) -> Balls:
-    return Balls(*map(np.concatenate, zip(*parts, strict=True)))
+    def __init__(self, mesh: Mesh, watch: Watch, groups: Sets | None = None) -> None:
+        self._mesh, self._watch, n = mesh, watch, mesh.size
+        self._balls = Balls(np.zeros(n, np.int64), np.zeros(n, np.int64), np.full(n, -1.0), places(0), np.zeros(0))
+        self._found, self._heap = Nearest(np.full(n, np.inf), places(n)), heap_for(n, mesh.length)
+        self._used, self._groups = 0, groups or Sets(np.arange(n + 1), np.arange(n, dtype=np.int32))
+
+    def balls(self, clients: Places, need: Values) -> tuple[Balls, int]:
+        """Balls that hold those of `clients`, and how many entries had to be made."""
+        mesh, balls = self._mesh, self._balls
+        kept = clients[balls.radius[clients] >= need[clients]]
+        if self._used > 2 * int((balls.end - balls.begin)[kept].sum()) + 8 * mesh.size:
+            balls.radius[:], self._used = -1.0, 0
+        wanted, before = clients[balls.radius[clients] < need[clients]], self._used
+        while len(wanted):
+            self._watch.check()
+            if (room := self._used + mesh.size + min(self._used // 4, _SLICE)) > len(balls.vertex):
+                balls.vertex.resize(room, refcheck=False)  # in place, so that they are never held twice
+                balls.distance.resize(room, refcheck=False)
+            state = self._found, self._heap
+            grown, self._used = _grow(
+                mesh.inward, mesh.length, wanted, self._groups, need, *state, balls, self._used, room
+            )
+            wanted = wanted[grown:]
+        return balls, self._used - before
 
 
 @kernel
 def _grow(
-    graph: Adjacency, length: Values, clients: Places, need: Values, row: int, found: Nearest, heap: Heap, out: Balls
+    graph: Adjacency,
+    length: Values,
+    clients: Places,
+    groups: Sets,
+    need: Values,
+    found: Nearest,
+    heap: Heap,
+    balls: Balls,
+    used: int,
+    room: int,
 ) -> tuple[int, int]:
-    """Stops when the next ball might not fit. Returns how many clients it did, and how many entries it wrote."""
-    count = 0
+    """Stops when the next ball might not fit. Returns how many clients it did, and how many entries are used."""
     for i in range(len(clients)):
-        if count + len(need) > len(out.row):
-            return i, count
-        client, begin, size = wide(clients[i]), count, 1
-        found.distance[client] = 0.0
-        rise(heap, found.seed, size, client, 0.0)
-        while size:
-            v = heap.vertex[1]
-            out.row[count], out.vertex[count], out.slack[count] = row + i, v, need[client] - found.distance[v]
-            count += 1
-            size = settle(graph, length, found, heap, size, need[client])
-        for entry in range(begin, count):
-            found.distance[out.vertex[entry]] = np.inf
-    return len(clients), count
-
-
-def packing(mesh: Mesh, fold: Fold, most: int) -> Places:
-    """Waiting clients whose balls are disjoint, tightest first; it stops at one more than `most`.
-
-    Each needs a center of its own. If it does not stop, centers at these clients serve all within twice their need.
-    """
-    shuffled = np.random.default_rng(0).permutation(fold.waiting)  # neighbours in a row would each search far
-    order = shuffled[np.argsort(fold.need[shuffled], kind="stable")]
-    found, picked = Nearest(np.full(mesh.size, np.inf), places(mesh.size)), places(min(len(order), most + 1))
-    return picked[: _pack(mesh.graph, mesh.length, order, fold.need, found, heap_for(mesh.size, mesh.length), picked)]
-
-
-@kernel
-def _pack(
-    graph: Adjacency, length: Values, order: Places, need: Values, found: Nearest, heap: Heap, picked: Places
-) -> int:
-    """`found.distance` is each vertex's distance from the rim of the nearest picked ball."""
-    count = 0
-    for i in range(len(order)):
-        client = wide(order[i])
-        if count < len(picked) and found.distance[client] > need[client]:
-            picked[count] = client
-            count += 1
-            found.distance[client], size = -need[client], 1
-            rise(heap, found.seed, size, client, -need[client])
-            while size:
-                size = settle(graph, length, found, heap, size, need[order[-1]])
-    return count
+        if used + len(need) > room:
+            return i, used
+        client = wide(clients[i])
+        balls.begin[client], balls.radius[client] = used, need[client]
+        size = groups.start[client + 1] - groups.start[client]
+        for at in range(size):
+            balls.vertex[used + at] = groups.member[groups.start[client] + at]
+            found.distance[balls.vertex[used + at]] = 0.0
+        used = balls.end[client] = flood(graph, length, found, heap, need[client], balls.vertex, used, used + size)
+        for entry in range(balls.begin[client], used):
+            v = balls.vertex[entry]
+            balls.distance[entry], found.distance[v] = found.distance[v], np.inf
+    return len(clients), used

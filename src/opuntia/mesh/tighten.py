@@ -4,11 +4,15 @@ from __future__ import annotations
 
 import numpy as np
 
-from opuntia.base.arrays import Places, Values
+from opuntia.base.arrays import Values
 from opuntia.cactus.lines import Flip, value_at
 from opuntia.cactus.placement import locate
 from opuntia.cactus.problem import Placement
-from opuntia.mesh.core import Mesh, Points
+from opuntia.cactus.sweep import Swept
+from opuntia.mesh.core import Mesh
+from opuntia.search.ground import Points
+
+_MOST_STEPS = 200
 
 
 class Tightened:
@@ -17,9 +21,8 @@ class Tightened:
     Centers inside edges slide as the cost falls. `cost` is the closed form of the clients that stop them.
     """
 
-    def __init__(self, mesh: Mesh, points: Points, probe: float) -> None:
+    def __init__(self, mesh: Mesh, points: Points, swept: Swept, probe: float) -> None:
         self.mesh, self.points = mesh, points
-        swept = mesh.fold_lines(probe)
         self._fringe = swept.centers
         need, have = swept.state.need[mesh.first :], swept.state.have[mesh.first :]
         old, new = mesh.spread(value_at(have, probe)), mesh.nearest(points)
@@ -34,13 +37,18 @@ class Tightened:
         self._slack = need[by_new] - (new.distance[by_new] - seeds.distance[self._seed])
         fixed = np.where(points.edge[self._seed // 2] >= 0, 0.0, seeds.distance[self._seed])
         pin = max(swept.below, _last_crossing(have[entry], old_slack), _last_crossing(fixed + 0j, self._slack))
-        while True:  # the room on an edge is concave in the cost, so these Newton steps rise to its root
-            forward, backward = self._tightest(pin.cost).reshape(-1, 2).T
+        for _ in range(
+            _MOST_STEPS
+        ):  # the room on an edge is concave in the cost, so these Newton steps rise to its root
+            # A little above the cost, or a very light client who is just served there would hide the heavy ones.
+            forward, backward = self._tightest(pin.cost * (1 + mesh.noise)).reshape(-1, 2).T
             both = (forward.imag > 0) & (backward.imag > 0) & (points.edge >= 0)
             crossing = _last_crossing(mesh.length[points.edge[both]] - backward[both], forward[both])
             if crossing.cost <= pin.cost:
                 break
             pin = crossing
+        else:
+            pin = Flip(probe)
         self.cost = pin.closed_form(mesh.noise) if pin.cost <= probe * (1 + 2 * mesh.noise) else probe
 
     def _tightest(self, cost: float) -> Values:
@@ -53,7 +61,8 @@ class Tightened:
     def placement(self, cost: float) -> Placement:
         mesh, points = self.mesh, self.points
         forward, backward = self._tightest(cost).reshape(-1, 2).T
-        length = mesh.length[points.edge]
+        length = np.zeros(len(points.edge))
+        length[points.edge >= 0] = mesh.length[points.edge[points.edge >= 0]]
         # Go as far as the heavier side allows: its slack is the one that rounding has hurt least.
         from_source = forward.imag >= backward.imag
         far = np.clip(value_at(np.where(from_source, forward, backward), cost), 0, length)
@@ -64,10 +73,10 @@ class Tightened:
 
 def joined_placement(mesh: Mesh, fringe: Placement, points: Points, distance: Values, rest: Values) -> Placement:
     inside = points.edge >= 0
-    other: Places = np.where(inside, mesh.target[points.edge], points.vertex)
-    edge = np.where(inside, mesh.edge[points.edge], np.int32(-1))
+    other, edge = points.vertex.copy(), points.edge.copy()
+    other[inside], edge[inside] = mesh.target[edge[inside]], mesh.edge[edge[inside]]
     core = Placement(points.vertex + mesh.first, edge, distance * inside, other + mesh.first, rest * inside)
-    return Placement(*map(np.append, fringe, core))
+    return fringe.joined(core)
 
 
 def _last_crossing(distance: Values, slack: Values) -> Flip:

@@ -10,29 +10,33 @@ from typing import Any
 import numpy as np
 
 from opuntia.base.arrays import Places, Values, is_exact
-from opuntia.base.numbers import as_integers
+from opuntia.base.numbers import Number, as_integers, ranks
+from opuntia.base.watch import Watch
 from opuntia.cactus.layout import Layout, lay_out
-from opuntia.cactus.problem import Placement, Problem, pose
+from opuntia.cactus.precision import blurs
+from opuntia.cactus.problem import Placement, Problem, floor, pose
 from opuntia.errors import InputError
-from opuntia.locating import Spots, exact_length, locations_of, seeds_of, spots_of
+from opuntia.locating import Spots, exact_length, locations_of, outward, seeds_of, spots_of
 from opuntia.location import Location
+from opuntia.matrix import Matrix
+from opuntia.mesh.core import Mesh
+from opuntia.mesh.ground import MeshGround
 from opuntia.network import Network
 from opuntia.questions.options import Options
 from opuntia.questions.subdivision import subdivide
 
 
-def layout_of(network: Network) -> Layout:
-    length = network.length
-    if network._exact_length:  # floats could rank two parallel edges wrongly
-        exact = np.append(as_integers(length, network._exact_length)[0], 0)
-        length = np.unique(exact, return_inverse=True)[1][:-1].astype(np.float64)
-    return lay_out(len(network.weight), network.source, network.target, length)
+def layout_of(network: Network, travel: str = "from-center", pinned: Places | None = None) -> Layout:
+    # Floats could rank two parallel edges wrongly.
+    length = ranks(network.length, network._exact_length) if network._exact_length else network.length
+    return lay_out(len(network.weight), *outward(network, travel), length, network.oneway, pinned)
 
 
-def checked_network(network: Any) -> Network:
-    if not isinstance(network, Network):
+def checked_network(network: Any) -> Any:
+    if not isinstance(network, Network | Matrix):
         raise InputError(
-            f"Expected a Network, not {type(network).__name__}. Make one with opuntia.read or Network.from_edges."
+            f"Expected a Network, not {type(network).__name__}. Make one with opuntia.read or Network.from_edges, "
+            "or give a Matrix."
         )
     return network
 
@@ -40,15 +44,18 @@ def checked_network(network: Any) -> Network:
 def on_two_cycles(network: Network, edge: int) -> str:
     if edge >= len(network.length):
         return "sites inside its parallel edges put an edge on two cycles"
-    source, target = network.ids[int(network.source[edge])], network.ids[int(network.target[edge])]
-    return f"edge {edge} ({source!r} to {target!r}) lies on two cycles"
+    return f"{_named(network, edge)} lies on two cycles"
+
+
+def _named(network: Network, edge: int) -> str:
+    return f"edge {edge} ({network.ids[int(network.source[edge])]!r} to {network.ids[int(network.target[edge])]!r})"
 
 
 class Setting:
     """Everything about a question but k or the cost."""
 
     def __init__(self, network: Network, options: Options) -> None:
-        self.network, self.options = checked_network(network), options
+        self.network, self.options = network, options
         sites, existing = options.sites, options.existing
         self._existing = spots_of(network, () if existing is None else existing, "existing center")
         self.existing = locations_of(network, self._existing)
@@ -63,13 +70,29 @@ class Setting:
             self._finer = subdivide(network, self._candidates) if inside else network
         else:
             self._sites = sites == "vertices"
-        self.layout = layout_of(self._finer)
-        self._refuse_what_needs_a_cactus()
+        if options.share is not None:
+            self._finer = self._finer.unweighted()
+        # Nobody can be folded away where anybody may be left out.
+        everyone = np.arange(len(self._finer.weight), dtype=np.int32) if options.leaves_out else None
+        self.layout = layout_of(self._finer, options.travel, everyone)
+        self.is_cactus = not self.layout.core_size
+        if not self.is_cactus:
+            self._refuse_what_needs_a_cactus()
+            self._pin_blurred_cycles()
+
+    def _pin_blurred_cycles(self) -> None:
+        """A cycle that floats cannot sweep joins the core, whose distances are plain sums."""
+        if (blurred := blurs(self.floats.cactus) > 0).any():
+            pinned = self.layout.vertex[self.layout.start[:-1][blurred]]
+            self.layout = layout_of(self._finer, self.options.travel, pinned)
+            del self.floats
 
     def _refuse_what_needs_a_cactus(self) -> None:
-        if (edge := self.layout.meshed_edge) is None:
-            return
-        meshed = f"this network is meshed: {on_two_cycles(self.network, edge)}"
+        if self.network.oneway is not None:
+            edge = int(self.network.oneway.argmax())
+            meshed = f"here {_named(self.network, edge)} is one-way, so that a trip depends on its direction"
+        else:
+            meshed = f"this network is meshed: {on_two_cycles(self.network, self.layout.meshed_edge or 0)}"
         if self.options.method == "parametric":
             raise InputError(f'The parametric method is for cacti, and {meshed}. Use method "auto" or "bisection".')
         if self.options.exact:
@@ -80,17 +103,26 @@ class Setting:
 
     @cached_property
     def floats(self) -> Problem:
-        seeds = seeds_of(self.network, self._existing, exact=False)[0]
+        seeds = seeds_of(self.network, self._existing, False, self.options.travel)[0]
         return pose(self.layout, self._finer.length, self._finer.weight, self._sites, seeds)
 
     @cached_property
     def _scaled(self) -> tuple[Problem, int, int]:
-        seeds = seeds_of(self.network, self._existing, exact=True)[0]
+        seeds = seeds_of(self.network, self._existing, True, self.options.travel)[0]
         length, per_length = as_integers(self._finer.length, self._finer._exact_length)
         weight, per_weight = as_integers(self._finer.weight, self._finer._exact_weight)
-        finer = math.lcm(*{(distance * per_length).denominator for distance in seeds.distance})
-        seeds = seeds._replace(distance=seeds.distance * (per_length * finer) // 1)
-        return pose(self.layout, length * finer, weight, self._sites, seeds), per_length * finer, per_weight
+        built, finer = seeds.distance * per_length, 1
+        for distance in built:  # whole numbers are quicker, unless so many denominators make them all long
+            if (finer := math.lcm(finer, distance.denominator)) > 2**256:
+                finer = 1
+                break
+        else:
+            built = built * finer // 1
+        return (
+            pose(self.layout, length * finer, weight, self._sites, seeds._replace(distance=built)),
+            per_length * finer,
+            per_weight,
+        )
 
     @property
     def integers(self) -> Problem:
@@ -102,6 +134,26 @@ class Setting:
         """What a cost of 1 in `integers` is to the user."""
         return Fraction(1, self._scaled[1] * self._scaled[2])
 
+    @property
+    def unit_of_length(self) -> Fraction:
+        return Fraction(1, self._scaled[1])
+
+    @cached_property
+    def mass(self) -> Values:
+        """The total weight at each vertex of the layout."""
+        weight = self.network.weight
+        if len(weight) == len(self.layout.place) == len(self.layout.vertex) and self.options.share is None:
+            return self.floats.cactus.weight
+        return np.bincount(self.layout.place[: len(weight)], weight, len(self.layout.vertex))
+
+    def ground(self, watch: Watch) -> MeshGround:
+        return MeshGround(Mesh(self.floats), watch)
+
+    def floor(self, exact: bool = False) -> tuple[Any, Number]:
+        """The cost that no number of centers gets below, and the client who sets it."""
+        client, cost = floor((self.integers if exact else self.floats).cactus)
+        return self.client_at(client) if cost else None, cost * self.unit if exact else cost
+
     def client_at(self, place: int) -> Any:
         """The id of the heaviest of the vertices that the layout has at `place`."""
         members = np.flatnonzero(self.layout.place == place)
@@ -112,9 +164,9 @@ class Setting:
         if self.sites == "candidates":
             return self._chosen_sites(placement, exact)
         # An offset may move by this much for the sake of a round number, and nobody's cost changes noticeably.
-        play = 0.0 if exact else 1e-12 * float(cost) / (float(self.network.weight.max()) or 1.0)
+        play = 0.0 if exact else 1e-12 * float(cost) / (float(self._finer.weight.max()) or 1.0)
         if is_exact(placement.distance):
-            unit = Fraction(1, self._scaled[1])
+            unit = self.unit_of_length
             placement = placement._replace(distance=placement.distance * unit, rest=placement.rest * unit)
         inside = (placement.edge >= 0) & (placement.distance > play) & (placement.rest > play)
         ends = np.where(placement.distance <= placement.rest, placement.vertex, placement.other)[~inside]

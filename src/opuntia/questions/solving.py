@@ -2,95 +2,99 @@
 
 from __future__ import annotations
 
-import math
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from fractions import Fraction
+from typing import Any
 
-from opuntia.base.numbers import Number, as_fraction
+from opuntia.base.numbers import Number
+from opuntia.base.outcome import COVER_MARGIN, Outcome
 from opuntia.base.watch import Watch
-from opuntia.cactus.problem import Estimate, Outcome
-from opuntia.cactus.proof import prove
-from opuntia.cactus.solver import solve_cactus
-from opuntia.cactus.sweep import OUT_OF_REACH, Sweeper
-from opuntia.questions.feasibility import out_of_reach
-from opuntia.questions.setting import Setting
+from opuntia.matrix import Matrix
+from opuntia.questions import on_cacti
+from opuntia.questions.feasibility import cut_off, out_of_reach, require_centers, require_sites
+from opuntia.questions.matrix_setting import MatrixSetting
+from opuntia.questions.options import Options
+from opuntia.questions.polishing import Polisher
+from opuntia.questions.setting import Setting, checked_network
+from opuntia.questions.sharing import ShareQuestion, require_size
+from opuntia.search.ground import CutOff
 from opuntia.solution import Solution
 
-_COVER_MARGIN = 1 + 1e-10  # so that a cost that `solve` returned, or printed, is reached whatever the rounding
+
+def setting_for(network: Any, options: Options) -> Setting | MatrixSetting:
+    if options.leaves_out:
+        require_size(checked_network(network))
+    setting = (
+        MatrixSetting(network, options) if isinstance(network, Matrix) else Setting(checked_network(network), options)
+    )
+    if not options.leaves_out:
+        require_sites(setting)
+    return setting
 
 
-def best_for_each(setting: Setting, ks: Sequence[int], watch: Watch, reached: Number = math.inf) -> Iterator[Solution]:
-    """One solution for each of `ks`, in any order, until Ctrl-C. All are known to reach the cost `reached`."""
-    most = len(setting.layout.vertex)  # more centers than vertices gain nothing
-    for k, outcome in _outcomes(setting, sorted({min(k, most) for k in ks}), watch, float(reached)):
-        proved = setting.options.exact and not watch.interrupted
-        if proved or isinstance(outcome, Estimate):
-            try:
-                outcome = _proved(setting, k, outcome, reached, watch)
-            except KeyboardInterrupt:
-                if isinstance(outcome, Estimate):
-                    raise
-                watch.interrupted, proved = True, False
-        solution = _solution(setting, k, outcome, proved, watch)
-        yield from (replace(solution, k=asked) for asked in ([k] if k < most else ks) if asked >= k)
-        if watch.interrupted:
-            return
+def best_for_each(setting: Setting | MatrixSetting, ks: Sequence[int], watch: Watch) -> Iterator[Solution]:
+    """One solution for each of `ks`, in any order, until Ctrl-C."""
+    if isinstance(setting, Setting) and not setting.options.leaves_out:
+        require_centers(setting, min(ks))
+    most, polisher = len(setting.mass), Polisher(setting, watch, len(ks))  # more centers than clients gain nothing
+    try:
+        for alike, outcome in _outcomes(setting, sorted({min(k, most) for k in ks}), watch):
+            asked = [k for k in alike if k < most] + sorted({k for k in ks if k >= most} if most in alike else ())
+            solution = None
+            for k in asked:
+                if solution is None or (setting.options.use_all and not watch.expired):
+                    solution = _solution(setting, k, polisher.polish(outcome, min(k, most)), watch)
+                yield replace(solution, k=k)
+            if watch.interrupted and setting.is_cactus:  # a search by set covers knows when to stop
+                return
+    except CutOff as found:
+        raise cut_off(setting, min(ks), found) from None
 
 
-def fewest_for(setting: Setting, target: Number, watch: Watch) -> Solution:
-    exact = setting.options.exact
-    if exact:
-        reached, count = target, Sweeper(setting.integers.cactus).on_lines(target / setting.unit).count
+def fewest_for(setting: Setting | MatrixSetting, target: Number, watch: Watch) -> Solution:
+    options, polisher = setting.options, Polisher(setting, watch, 1)
+    reached = target if options.exact else target * COVER_MARGIN
+    if not options.leaves_out and setting.floor(options.exact)[1] > reached:
+        raise out_of_reach(setting, target, options.exact)
+    if isinstance(setting, Setting) and setting.is_cactus:
+        count, outcome = on_cacti.cover(setting, reached, watch)
     else:
-        reached = target * _COVER_MARGIN
-        count = Sweeper(setting.floats.cactus).on_numbers(reached)[0]
-    if count == OUT_OF_REACH:
-        raise out_of_reach(setting, target, exact)
-    watch.tests += 1
-    if setting.layout.meshed_edge is None:
-        best = next(best_for_each(setting, [count], watch, reached))
-    else:
-        from opuntia.mesh import cover_mesh
-
-        best = _solution(setting, *cover_mesh(setting.floats, float(reached), watch), exact, watch)
+        count, outcome = _search(setting, watch).cover(float(reached))
+    best = _solution(setting, count, polisher.polish(outcome, count), watch)
     stats = {"fewest_bound": best.k, **best.stats}
     return replace(best, question="cover", target=target, optimal=stats["fewest_bound"] == best.k, stats=stats)
 
 
 def _outcomes(
-    setting: Setting, ks: Sequence[int], watch: Watch, reached: float
-) -> Iterable[tuple[int, Outcome | Estimate]]:
-    if setting.layout.meshed_edge is not None:
-        from opuntia.mesh import solve_mesh
-
-        return solve_mesh(setting.floats, ks, watch)
-    if setting.options.method == "parametric":
-        from opuntia.cactus.parametric import solve_parametric
-
-        return solve_parametric(setting.floats, ks, watch, reached)
-    return solve_cactus(setting.floats, ks, watch, reached)
+    setting: Setting | MatrixSetting, ks: Sequence[int], watch: Watch
+) -> Iterator[tuple[Sequence[int], Outcome]]:
+    if isinstance(setting, Setting) and setting.is_cactus:
+        return on_cacti.least_costs(setting, ks, watch)
+    return _search(setting, watch).least_costs(ks)
 
 
-def _proved(setting: Setting, k: int, guide: Outcome | Estimate, reached: Number, watch: Watch) -> Outcome:
-    unit = setting.unit
-    found = prove(setting.integers, k, as_fraction(min(guide.cost * (1 + 1e-13), reached)) / unit, unit, watch)
-    bound = found.lower_bound * unit
-    if bound < found.cost * unit and isinstance(guide, Outcome):  # out of time: the floats' bound is good to 1e-9
-        bound = max(bound, as_fraction(guide.lower_bound * (1 - 1e-9)))
-    return Outcome(found.cost * unit, bound, found.placement, {**guide.stats, "arithmetic": "exact"})
+def _search(setting: Setting | MatrixSetting, watch: Watch) -> Any:
+    if setting.options.leaves_out:
+        return ShareQuestion(setting, watch)
+    from opuntia.search.optimum import Search
+
+    return Search(setting.ground(watch), setting.options.gap, setting.options.cores)
 
 
-def _solution(setting: Setting, k: int, outcome: Outcome, exact: bool, watch: Watch) -> Solution:
-    number = Fraction if exact else float
+def _solution(setting: Setting | MatrixSetting, k: int, outcome: Outcome, watch: Watch) -> Solution:
+    options, is_exact = setting.options, outcome.stats.get("arithmetic") == "exact"
+    number, lower_bound = Fraction if options.exact and is_exact else float, outcome.lower_bound(is_exact)
     return Solution(
         cost=number(outcome.cost),
-        lower_bound=number(outcome.lower_bound),
-        optimal=bool(outcome.cost == outcome.lower_bound),
-        centers=setting.centers(outcome.placement, outcome.cost, exact),
+        lower_bound=number(lower_bound),
+        optimal=bool(number(outcome.cost) == number(lower_bound)),
+        centers=setting.centers(outcome.placement, outcome.cost, options.exact and is_exact),
         k=k,
         network=setting.network,
         existing=setting.existing,
         sites=setting.sites,
         stats={"arithmetic": "float", **outcome.stats, "feasibility_tests": watch.tests},
+        travel=options.travel,
+        share=options.share,
     )

@@ -2,8 +2,11 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
+
 import numpy as np
 
+from opuntia.base.pieces import pieces
 from opuntia.cactus.tree import hinges_and_grafts, tree_edges
 from opuntia.errors import InputError
 from opuntia.network import Network
@@ -19,7 +22,8 @@ def info(network: Network) -> Shape:
     >>> info(Network.from_arrays([0, 1, 2, 2], [1, 2, 0, 3], [1, 1, 1, 1])).kind
     'cactus'
     """
-    layout = layout_of(checked_network(network))
+    layout = layout_of(replace(_checked(network), oneway=None))
+    directed = layout if network.oneway is None else layout_of(network)
     n, meshed = len(network.weight), layout.meshed_edge is not None
     component = component_of(layout)[layout.place]
     proper = network.source != network.target
@@ -41,9 +45,15 @@ def info(network: Network) -> Shape:
         grafts=None if meshed else grafts,
         hinges=None if meshed else hinges,
         cycles=None if meshed else cycles,
-        core_vertices=len(layout.vertex) - int(layout.start[-1]) - layout.roots,
-        core_edges=len(layout.core.edge),
+        core_vertices=directed.core_size,
+        core_edges=len(directed.core.edge),
         meshed_edge=layout.meshed_edge,
+        oneway_edges=0 if network.oneway is None else int(network.oneway.sum()),
+        largest_piece=int(
+            np.bincount(
+                component if network.oneway is None else pieces(n, network.source, network.target, network.oneway)
+            ).max()
+        ),
     )
 
 
@@ -53,7 +63,9 @@ def tree_representation(network: Network) -> TreeRepresentation:
     >>> tree_representation(Network.from_edges([("a", "b", 1), ("b", "c", 1), ("c", "a", 1), ("c", "d", 1)]))
     TreeRepresentation(grafts=('d',), hinges=('c',), cycles=(('a', 'b', 'c'),), edges=((0, 1), (1, 2)))
     """
-    layout = layout_of(checked_network(network))
+    if _checked(network).oneway is not None:
+        raise InputError("Only a cactus has a tree representation, and this network has one-way edges.")
+    layout = layout_of(network)
     if layout.meshed_edge is not None:
         raise InputError(f"Only a cactus has a tree representation, and {on_two_cycles(network, layout.meshed_edge)}.")
     ids, start = network.ids.take(layout.vertex), layout.start.tolist()
@@ -68,3 +80,11 @@ def tree_representation(network: Network) -> TreeRepresentation:
         cycles=tuple((ids[layout.top[b]], *ids[start[b] : start[b + 1]]) for b in blocks),
         edges=tuple(map(tuple, place[tree_edges(layout)].tolist())),
     )
+
+
+def _checked(network: Network) -> Network:
+    if not isinstance(checked_network(network), Network):
+        raise InputError(
+            "A matrix has no edges, and so no shape. Its size is in len(matrix.clients) and len(matrix.sites)."
+        )
+    return network

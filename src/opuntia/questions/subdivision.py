@@ -19,6 +19,8 @@ def subdivide(network: Network, spots: Spots) -> Network:
     source, target = np.pad(network.source, (0, len(offsets))), np.pad(network.target, (0, len(offsets)))
     length = np.pad(network.length, (0, len(offsets)))
     exact, free = dict(network._exact_length), iter(range(m, m + len(offsets)))
+    # A piece of length 0 is two-way, as its ends are one place: but for the last piece of an edge that has no other.
+    origin, is_last = np.arange(len(length)), np.arange(len(length)) < m
     cuts = sorted(zip(spots.edge.tolist(), offsets, range(n, n + len(offsets)), strict=True))
     for edge, on_edge in groupby(cuts, key=lambda cut: cut[0]):
         whole = exact_length(network, edge)
@@ -26,6 +28,10 @@ def subdivide(network: Network, spots: Spots) -> Network:
         for i, ((start, u), (stop, v)) in enumerate(pairwise(stops)):
             piece = next(free) if i else edge
             source[piece], target[piece], length[piece], exact[piece] = u, v, float(stop - start), stop - start
+            origin[piece], is_last[piece] = edge, whole == 0 and i == len(stops) - 2
+    oneway = None if network.oneway is None else network.oneway[origin] & ((length > 0) | is_last)
     weight = np.append(network.weight, np.zeros(len(offsets)))
     ids = NumberedIds(len(weight))
-    return replace(network, source=source, target=target, length=length, weight=weight, ids=ids, _exact_length=exact)
+    return replace(
+        network, source=source, target=target, length=length, weight=weight, ids=ids, _exact_length=exact, oneway=oneway
+    )

@@ -1,71 +1,132 @@
-"""A lower bound on a set cover, from prices on its rows (Lagrangian relaxation)."""
+"""A lower bound on a set cover, from prices on its rows.
+
+For any prices of 0 or more, a cover has at least what the rows pay, less all that columns collect above 1. One that
+uses a column has that column's `spare` more, which is what it collects below 1. So the bound is a proof however the
+prices were found. They come from the primal-dual hybrid gradient method, with Halpern's anchor and restarts.
+"""
 
 from __future__ import annotations
+
+from typing import NamedTuple
 
 import numpy as np
 
 from opuntia.base.arrays import Values
-from opuntia.base.jit import kernel
-from opuntia.setcover.sets import Matrix, Sets
+from opuntia.base.jit import kernel, unsigned
+from opuntia.base.watch import Watch
+from opuntia.setcover.sets import Sets
 
 MARGIN = 1e-6  # far above the rounding in a bound
+_BALANCE = 0.25  # how much faster the uses move than the prices
+_SLICE = 30_000_000  # steps between two looks at the clock
 
 
-def starting_prices(matrix: Matrix) -> Values:
-    return 1.0 / np.maximum.reduceat(matrix.columns.sizes[matrix.rows.member], matrix.rows.start[:-1])
+class Fractional(NamedTuple):
+    """A `price` for each row, and how much each column is in `use`."""
+
+    price: Values
+    use: Values
 
 
-def room_and_spares(columns: Sets, k: int, price: Values, rounds: int) -> tuple[float, Values]:
+class Terms(NamedTuple):
+    """A row is to be covered `demand` times, or else costs `cap` for each time that it is not. A column costs `toll[0]`.
+
+    With a `quota`, columns are free but only so many may be taken, and the toll is the price of that limit.
+    """
+
+    demand: Values
+    cap: Values
+    toll: Values
+    quota: int
+
+
+def plain_terms(demand: Values) -> Terms:
+    return Terms(demand, np.full(len(demand), np.inf), np.ones(1), 0)
+
+
+def unpriced(rows: int, columns: int) -> Fractional:
+    return Fractional(np.zeros(rows), np.zeros(columns))
+
+
+def room_and_spares(columns: Sets, k: int, state: Fractional, rounds: int, watch: Watch) -> tuple[float, Values]:
     """How far k lies above the bound, and how much of that room each column would use up.
 
-    With negative room there is no cover of k. `price` is improved in place.
+    With negative room there is no cover of k. `state` is improved in place.
     """
-    spare = np.zeros(len(columns.start) - 1)
-    bound = _raise_prices(columns, k, rounds, price.copy(), np.zeros(len(price)), np.zeros(len(price)), price, spare)
+    bound, spare = improve(columns, plain_terms(np.ones(len(state.price))), state, rounds, k + MARGIN, watch)
     return k + MARGIN - bound, spare
 
 
-@kernel
-def _raise_prices(
-    columns: Sets, k: int, rounds: int, price: Values, lack: Values, drift: Values, best_price: Values, spare: Values
-) -> float:
-    """For any prices of 0 or more, a cover has at least their sum less all that columns collect above 1.
+def improve(
+    columns: Sets, terms: Terms, state: Fractional, rounds: int, enough: float, watch: Watch
+) -> tuple[float, Values]:
+    """The bound and the spares. A column that lists a row twice covers it twice."""
+    rows, size = len(state.price), len(columns.member) + 4 * (len(state.price) + len(state.use))
+    pace = Fractional(
+        _BALANCE / np.bincount(columns.member, minlength=rows).clip(1), 1 / _BALANCE / (columns.sizes + 1)
+    )
+    anchor, spare, period = unpriced(rows, len(state.use)), np.zeros(len(state.use)), min(rounds, 25 + rounds // 8, 100)
+    while True:
+        watch.check()
+        periods = max(min(rounds, _SLICE // size) // period, 1)
+        bound, done = _iterate(columns, terms, periods, period, enough, pace, anchor, np.zeros(rows), state, spare)
+        rounds, watch.steps = rounds - done * period, watch.steps + done * period * size + 30_000
+        if bound > enough or rounds < period:
+            return bound, spare
 
-    One that uses a column has that column's `spare` more, which is what it collects below 1. Subgradient steps.
-    """
-    best, pace, stalled = -np.inf, 0.25, 0
-    for round_ in range(rounds + 1):
-        last = round_ == rounds or best > k + MARGIN or pace < 3e-4
-        bound = 0.0
-        for row in range(len(price)):
-            if last:
-                price[row] = best_price[row]
-            bound += price[row]
-            lack[row] = 1.0
-        for c in range(len(spare)):
-            collected = 0.0
-            for at in range(columns.start[c], columns.start[c + 1]):
-                collected += price[columns.member[at]]
-            spare[c] = 1.0 - collected
-            if collected > 1:
+
+@kernel
+def _iterate(
+    columns: Sets,
+    terms: Terms,
+    periods: int,
+    period: int,
+    enough: float,
+    pace: Fractional,
+    anchor: Fractional,
+    covered: Values,
+    state: Fractional,
+    spare: Values,
+) -> tuple[float, int]:
+    """Returns the bound of the prices that it leaves, and how many periods it ran."""
+    (price, use), (demand, cap, toll, quota), old_toll = state, terms, 0.0
+    for step in range(periods * period + 1):
+        age = step % period
+        bound, taken, trust = -toll[0] * quota, 0.0, (age + 1) / (age + 2)
+        for c in range(len(use)):
+            begin, end, collected = unsigned(columns.start[c]), unsigned(columns.start[c + 1]), 0.0
+            for at in range(begin, end):
+                collected += price[unsigned(columns.member[at])]
+            spare[c] = toll[0] - collected
+            moved = use[c] - pace.use[c] * spare[c]
+            moved = 0.0 if moved < 0 else 1.0 if moved > 1 else moved
+            if age == 0:
+                anchor.use[c] = use[c]
+            ahead = 2 * moved - use[c]
+            if ahead != 0:
+                taken += ahead
+                for at in range(begin, end):
+                    covered[unsigned(columns.member[at])] += ahead
+            use[c] = moved if age == period - 1 else trust * ahead + (1 - trust) * anchor.use[c]
+            if spare[c] < 0:
                 bound += spare[c]
-                for at in range(columns.start[c], columns.start[c + 1]):
-                    lack[columns.member[at]] -= 1.0
-        if last:
-            return bound
-        stalled += 1
-        if bound > best:
-            best, stalled = bound, 0
+        if age == 0:  # only after a plain step are all prices 0 or more
             for row in range(len(price)):
-                best_price[row] = price[row]
-        elif stalled > rounds // 20 + 4:
-            pace, stalled = pace / 2, 0
-        norm = 1e-9
+                bound += price[row] * demand[row]
+                anchor.price[row] = price[row]
+            old_toll = toll[0]
+            if bound > enough or step == periods * period:
+                for c in range(len(use)):
+                    use[c] = anchor.use[c]
+                return bound, step // period
         for row in range(len(price)):
-            drift[row] = 0.25 * lack[row] + 0.75 * drift[row] if round_ else lack[row]
-            if price[row] > 0 or drift[row] > 0:
-                norm += drift[row] * drift[row]
-        step = pace * (k + 0.2 - bound) / norm
-        for row in range(len(price)):
-            price[row] = min(1.0, max(0.0, price[row] + step * drift[row]))
-    return best
+            moved = price[row] + pace.price[row] * (demand[row] - covered[row])
+            moved, covered[row] = 0.0 if moved < 0 else cap[row] if moved > cap[row] else moved, 0.0
+            price[row] = (
+                moved if age == period - 1 else trust * (2 * moved - price[row]) + (1 - trust) * anchor.price[row]
+            )
+        if quota:
+            moved = toll[0] + _BALANCE * (taken - quota) / len(use)
+            moved = moved if moved > 0 else 0.0
+            toll[0] = moved if age == period - 1 else trust * (2 * moved - toll[0]) + (1 - trust) * old_toll
+    return 0.0, periods

@@ -10,9 +10,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from opuntia.base.arrays import Indices, Values
+from opuntia.base.arrays import Indices
 from opuntia.base.watch import Watch
-from opuntia.setcover.bound import room_and_spares
+from opuntia.setcover.bound import Fractional, room_and_spares
 from opuntia.setcover.sets import Sets, kept
 from opuntia.setcover.verdict import Verdict
 
@@ -20,35 +20,36 @@ _ROUNDS = 40  # of new prices at each node
 
 
 class _Node(NamedTuple):
-    """What is left to cover once `chosen` are taken. `name` gives each column's first number, and `price` is by row."""
+    """What is left to cover once `chosen` are taken. `name` gives each column's first number, and `state` has the prices."""
 
     columns: Sets
     name: Indices
-    price: Values
+    state: Fractional
     chosen: tuple[int, ...]
 
 
-def branch(columns: Sets, k: int, price: Values, steps: int, watch: Watch) -> Indices | Verdict:
+def branch(columns: Sets, k: int, state: Fractional, steps: int, watch: Watch) -> Indices | Verdict:
     """At most k columns that cover all rows, or a proof that there are none, within about `steps` steps."""
-    path = [iter([_Node(columns, np.arange(len(columns.sizes)), price.copy(), ())])]
+    path = [iter([_Node(columns, np.arange(len(columns.sizes)), Fractional(*map(np.copy, state)), ())])]
+    until = watch.steps + steps
     while path:
         node = next(path[-1], None)
         if node is None:
             path.pop()
-        elif not len(node.price):
+        elif not len(node.state.price):
             return np.array(node.chosen, np.int64)
-        elif steps < 0 or watch.expired:
+        elif watch.steps > until:
             return Verdict.UNDECIDED
         elif len(node.chosen) < k and len(node.name):
-            steps -= _ROUNDS * len(node.columns.member) + 50_000
-            path.append(_children(node, k - len(node.chosen)))
+            watch.steps += 80_000
+            path.append(_children(node, k - len(node.chosen), watch))
     return Verdict.IMPOSSIBLE
 
 
-def _children(node: _Node, k: int) -> Iterator[_Node]:
+def _children(node: _Node, k: int, watch: Watch) -> Iterator[_Node]:
     """One child for each column of the row that has the fewest promising ones. Later children do without it."""
-    columns, price = node.columns, node.price
-    room, spare = room_and_spares(columns, k, price, _ROUNDS)
+    columns, (price, use) = node.columns, node.state
+    room, spare = room_and_spares(columns, k, node.state, _ROUNDS, watch)
     if room <= 0:
         return
     usable = spare <= room
@@ -66,5 +67,7 @@ def _children(node: _Node, k: int) -> Iterator[_Node]:
         if (left := room - max(spare[column], 0)) >= 0:
             keep = usable & adds & (spare <= left)
             chosen = (*node.chosen, node.name[column])
-            yield _Node(kept(columns, keep, uncovered), node.name[keep], price[uncovered], chosen)
+            yield _Node(
+                kept(columns, keep, uncovered), node.name[keep], Fractional(price[uncovered], use[keep]), chosen
+            )
         room += min(spare[column], 0)

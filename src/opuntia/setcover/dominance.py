@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 
 from opuntia.base.jit import jitable, kernel, wide
 from opuntia.base.watch import Watch
-from opuntia.setcover.sets import Matrix, Sets, restricted
+from opuntia.setcover.sets import Incidence, Sets, restricted
 
 _WORDS = 8  # of a set's signature, at most
 _MOST_STEPS = 10**8  # in one pass: dominance only saves time, so it may stop short
@@ -18,20 +18,22 @@ _MOST_STEPS = 10**8  # in one pass: dominance only saves time, so it may stop sh
 class Reduced(NamedTuple):
     """Any cover of `matrix`, with the `forced` columns, covers the original. All three arrays count as it did."""
 
-    matrix: Matrix
+    matrix: Incidence
     rows: NDArray[np.intp]
     columns: NDArray[np.intp]
     forced: NDArray[np.intp]
 
 
-def reduce(matrix: Matrix, watch: Watch) -> Reduced:
+def reduce(matrix: Incidence, watch: Watch) -> Reduced:
     """Drop columns that another contains and rows that contain another, and take a row's only column; repeatedly."""
     rows, columns = (np.arange(count) for count in matrix.shape)
     forced, idle, rule = columns[:0], 0, 0
-    while idle < 3 and len(rows) and not watch.expired:
+    while idle < 3 and len(rows):
+        watch.check()
+        watch.steps += 8 * len(matrix.rows.member) + 30_000
         keep_rows, keep_columns = (np.ones(count, np.bool_) for count in matrix.shape)
         if rule == 0:
-            keep_columns = _unnested(matrix.columns, matrix.rows, keep_larger=True)
+            keep_columns = largest_columns(matrix)
         elif rule == 1:
             only = np.unique(matrix.rows.member[matrix.rows.start[:-1][matrix.rows.sizes == 1]])
             keep_columns[only] = False
@@ -46,9 +48,14 @@ def reduce(matrix: Matrix, watch: Watch) -> Reduced:
     return Reduced(matrix, rows, columns, forced)
 
 
+def largest_columns(matrix: Incidence) -> NDArray[np.bool_]:
+    """Those that no other contains. Only the columns' lists need be in order."""
+    return _unnested(matrix.columns, matrix.rows, keep_larger=True)
+
+
 def _unnested(sets: Sets, holders: Sets, keep_larger: bool) -> NDArray[np.bool_]:
     keep = sets.sizes > 0 if keep_larger else np.ones(len(sets.sizes), np.bool_)
-    words = min(_WORDS, (len(holders.start) + 62) // 64)
+    words = min(_WORDS, (len(holders.start) + 61) // 63)
     _drop_nested(sets, holders, keep_larger, words, np.zeros(len(keep) * words, np.int64), keep)
     return keep
 
@@ -60,7 +67,7 @@ def _drop_nested(
     """A set that contains set a holds a's rarest member. A signature of bits rules out most of those at once."""
     for a in range(len(keep)):
         for at in range(sets.start[a], sets.start[a + 1]):
-            signature[a * words + (sets.member[at] >> 6) % words] |= 1 << (sets.member[at] & 63)
+            signature[a * words + sets.member[at] // 63 % words] |= 1 << sets.member[at] % 63
     steps, last = _MOST_STEPS + 8 * len(sets.member), 0
     for a in range(len(keep)):
         if not keep[a] or sets.start[a] == sets.start[a + 1] or steps < 0:

@@ -22,7 +22,7 @@ class Sets(NamedTuple):
         return self.start[1:] - self.start[:-1]
 
 
-class Matrix(NamedTuple):
+class Incidence(NamedTuple):
     """The same matrix both ways, with each list in ascending order."""
 
     rows: Sets
@@ -44,14 +44,14 @@ def transposed(sets: Sets, count: int) -> Sets:
     return grouped(sets.member, np.repeat(np.arange(len(sets.start) - 1, dtype=np.int32), sets.sizes), count)
 
 
-def matrix_of(columns: Sets, rows: int) -> Matrix:
+def incidence_of(columns: Sets, rows: int) -> Incidence:
     by_row = transposed(columns, rows)
-    return Matrix(by_row, transposed(by_row, len(columns.start) - 1))
+    return Incidence(by_row, transposed(by_row, len(columns.start) - 1))
 
 
-def restricted(matrix: Matrix, rows: NDArray[np.bool_], columns: NDArray[np.bool_]) -> Matrix:
+def restricted(matrix: Incidence, rows: NDArray[np.bool_], columns: NDArray[np.bool_]) -> Incidence:
     """The marked rows and columns, numbered anew."""
-    return Matrix(kept(matrix.rows, rows, columns), kept(matrix.columns, columns, rows))
+    return Incidence(kept(matrix.rows, rows, columns), kept(matrix.columns, columns, rows))
 
 
 def kept(sets: Sets, which: NDArray[np.bool_], members: NDArray[np.bool_]) -> Sets:

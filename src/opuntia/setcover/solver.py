@@ -6,47 +6,50 @@ import numpy as np
 
 from opuntia.base.arrays import Places, Values
 from opuntia.base.watch import Watch
-from opuntia.setcover import highs, swaps
-from opuntia.setcover.bound import room_and_spares, starting_prices
+from opuntia.setcover import highs
+from opuntia.setcover.bound import Fractional, room_and_spares, unpriced
 from opuntia.setcover.branching import branch
 from opuntia.setcover.dominance import reduce
-from opuntia.setcover.sets import Matrix, restricted
+from opuntia.setcover.sets import Incidence, restricted
+from opuntia.setcover.swaps import Swaps
 from opuntia.setcover.verdict import Verdict
 
+_BRANCHING = 10**8  # steps
+_NODES = 500  # of HiGHS, for each unit of effort
 
-def set_cover(matrix: Matrix, k: int, group: Places, effort: int, watch: Watch) -> Values | Verdict:
-    """At `effort` 0 only dominance, a local search and a bound are tried. `group` is as in `swaps.search`."""
-    columns, taken, price = np.arange(matrix.shape[1]), [], None
-    while True:
-        if not matrix.rows.sizes.all():
+
+def set_cover(incidence: Incidence, k: int, group: Places, effort: int, watch: Watch) -> Values | Verdict:
+    """`group` is as for `Swaps`. At `effort` 0 HiGHS is not asked.
+
+    Budgets are counted in steps and nodes, not seconds, so that the same input gives the same centers.
+    """
+    columns, taken, state, is_first = np.arange(incidence.shape[1]), [], unpriced(*incidence.shape), True
+    while True:  # each round drops a tenth of the columns
+        if not incidence.rows.sizes.all():
             return Verdict.IMPOSSIBLE
-        matrix, rows, kept, forced = reduce(matrix, watch)
+        incidence, rows, kept, forced = reduce(incidence, watch)
         taken.append(columns[forced])
-        k, columns, group, size = k - len(forced), columns[kept], group[rows], len(matrix.rows.member)
+        k, columns, group, size = k - len(forced), columns[kept], group[rows], len(incidence.rows.member)
         if k < min(1, len(rows)):
             return Verdict.IMPOSSIBLE
         if not len(rows):
             return np.concatenate(taken)
-        if price is None and (found := swaps.search(matrix, k, group, 50 * size, watch)) is not None:
-            return np.concatenate([*taken, columns[found]])
-        if watch.expired:
-            return Verdict.UNDECIDED
-        price = starting_prices(matrix) if price is None else price[rows]
-        room, spare = room_and_spares(matrix.columns, k, price, min(300, 10 + 10**8 // size))
+        if is_first:
+            found = Swaps(incidence, k, group, np.ones(len(rows), np.int64)).run((50 + 2000 * effort) * size, watch)
+            if found is not None:
+                return np.concatenate([*taken, columns[found]])
+        state, is_first = Fractional(state.price[rows], state.use[kept]), False
+        room, spare = room_and_spares(incidence.columns, k, state, min(400, 30 + 10**8 // size), watch)
         if room < 0:
             return Verdict.IMPOSSIBLE
         useful = spare <= room
         if useful.mean() > 0.9:
-            answer = _search(matrix, k, group, price, effort, watch)
+            answer = _exhaust(incidence, k, state, effort, watch)
             return answer if isinstance(answer, Verdict) else np.concatenate([*taken, columns[answer]])
-        matrix, columns = restricted(matrix, np.ones(len(rows), np.bool_), useful), columns[useful]
+        incidence, columns = restricted(incidence, np.ones(len(rows), np.bool_), useful), columns[useful]
+        state = Fractional(state.price, state.use[useful])
 
 
-def _search(matrix: Matrix, k: int, group: Places, price: Values, effort: int, watch: Watch) -> Values | Verdict:
-    """Budgets are counted in steps and nodes, not seconds, so that the same input gives the same centers."""
-    size = len(matrix.rows.member)
-    found = swaps.search(matrix, k, group, (500 + 3000 * effort) * size, watch)
-    if found is not None or not effort:
-        return Verdict.UNDECIDED if found is None else found
-    answer = branch(matrix.columns, k, price, min(300_000 * size, 2 * 10**9) * effort, watch)
-    return highs.decide(matrix, k, 100 * effort, watch) if answer is Verdict.UNDECIDED else answer
+def _exhaust(incidence: Incidence, k: int, state: Fractional, effort: int, watch: Watch) -> Values | Verdict:
+    answer = branch(incidence.columns, k, state, _BRANCHING * (1 + 2 * effort), watch)
+    return highs.decide(incidence, k, _NODES * effort, watch) if answer is Verdict.UNDECIDED and effort else answer

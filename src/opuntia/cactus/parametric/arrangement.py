@@ -19,7 +19,7 @@ def uncross(lines: Values, interval: Interval) -> None:
     The crossings inside are the inversions between the lines' orders at the two ends, and an insertion sort from one
     order to the other lists them. It gives up if there are more than O(m); a random sample then thins them out.
     """
-    rng, too_many = np.random.default_rng(0), interval.low == 0
+    rng, too_many, tries = np.random.default_rng(0), interval.low == 0, 0
     while len(lines) > 1 and not interval.closed:
         before = interval.inside
         if too_many:
@@ -32,7 +32,9 @@ def uncross(lines: Values, interval: Interval) -> None:
         interval.exclude(costs[:count])
         if finished or (too_many and interval.inside == before):  # the second: only rounding is left
             return
-        too_many = True
+        too_many, tries = True, tries + 1
+        if tries > 3:  # unlikely by chance, so rounding is misleading the sample
+            interval.halve()
 
 
 def _sample(lines: Values, rng: np.random.Generator) -> Values:

@@ -35,9 +35,16 @@ def contract(cactus: Cactus, role: Places, stems: Stems, interval: Interval) -> 
 
 
 def _closing_sweep(stems: Cactus, interval: Interval) -> Swept:
-    """The safety net: a comparison that still flips inside the interval is settled by one more test, and counted."""
+    """The safety net: a comparison that still flips inside the interval is settled by one more test, and counted.
+
+    Where rounding has hidden many from the stages, halving the interval as well bounds their number.
+    """
     sweeper = Sweeper(stems)
     while (swept := sweeper.on_lines(interval.middle, *interval.inside)).unsettled:
         interval.unsettled += 1
         interval.test(swept.unsettled)
+        if interval.unsettled > 2:
+            interval.halve()
+        if interval.closed:
+            break
     return swept

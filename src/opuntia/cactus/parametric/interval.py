@@ -10,10 +10,6 @@ from opuntia.cactus.sweep import Sweeper
 _FEW = 2**16
 
 
-class OutOfTime(Exception):
-    """The time limit ended the search."""
-
-
 class Interval:
     """`low` is infeasible and `high` is feasible. Costs within `noise` of each other count as one."""
 
@@ -42,14 +38,18 @@ class Interval:
         self._spent += spent
 
     def test(self, cost: float) -> None:
-        if self._watch.expired:
-            raise OutOfTime
+        self._watch.check()
         above = cost * (1 + self.noise / 2)  # a tie is feasible, and rounding must not say otherwise
         if self._sweeper.on_numbers(above)[0] + self._spent <= self._k:
             self.high = cost
         else:
             self.low = above
         self._watch.tested(self._k, self.low, self.high)
+
+    def halve(self) -> None:
+        """Test the middle by ratio. Some 70 such tests close any interval of floats."""
+        if not self.closed:
+            self.test(self.low**0.5 * self.high**0.5 if self.low else self.high * 2.0**-64)
 
     def exclude(self, costs: Values) -> None:
         """Narrow until none of `costs` is inside: O(log m) tests at medians, and O(m) other work."""

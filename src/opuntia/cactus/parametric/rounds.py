@@ -2,41 +2,48 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
+from typing import Any
 
 import numpy as np
 
-from opuntia.base.watch import Watch
-from opuntia.cactus.bisection import Bounds, bisect
+from opuntia.base.watch import OutOfTime, Watch
+from opuntia.cactus.bisection import Bounds
 from opuntia.cactus.model import Cactus
 from opuntia.cactus.parametric.arrangement import uncross
 from opuntia.cactus.parametric.contraction import contract
-from opuntia.cactus.parametric.interval import Interval, OutOfTime
+from opuntia.cactus.parametric.interval import Interval
 from opuntia.cactus.parametric.stage1 import first_stage
 from opuntia.cactus.parametric.stage2 import second_stage
 from opuntia.cactus.parametric.stems import PENDANT, leaf_stems, roles
-from opuntia.cactus.problem import Estimate, Outcome, Problem, ceiling, noise, paid_for
-from opuntia.cactus.solver import place
+from opuntia.cactus.precision import noise
+from opuntia.cactus.problem import Estimate, Problem, ceiling, paid_for
+from opuntia.cactus.solver import Results, confirm, solve_cactus
 from opuntia.cactus.sweep import Sweeper
 
 
-def solve_parametric(
-    problem: Problem, ks: Sequence[int], watch: Watch, reached: float
-) -> Iterator[tuple[int, Outcome | Estimate]]:
+def solve_parametric(problem: Problem, ks: Sequence[int], watch: Watch, reached: float) -> Results:
+    """Out of time, bisection brings all that is left within a factor of 2."""
     cactus, sweeper = problem.cactus, Sweeper(problem.cactus)
     error, high = noise(cactus), ceiling(problem)
-    for k in ks:
+    for done, k in enumerate(ks):
         interval = Interval(cactus, k, high, error, watch)
-        bounds: Bounds | None = Bounds(k, 0.0, 0.0)
+        bounds: Bounds | None = Bounds([k], 0.0, 0.0)
         try:
             if sweeper.on_numbers(0.0)[0] > k:
                 _run_rounds(cactus, interval)
                 bounds = _pinned(sweeper, k, interval, watch)
         except (OutOfTime, KeyboardInterrupt) as stop:
             watch.interrupted |= isinstance(stop, KeyboardInterrupt)
-            bounds = next(bisect(problem, [k], watch, min(reached, interval.high * (1 + error))))
-        stats = {"method": "parametric", "rounds": interval.rounds, "unsettled_comparisons": interval.unsettled}
-        yield k, place(problem, sweeper, bounds, stats, watch) if bounds else Estimate(interval.high, stats)
+            reached = min(reached, interval.high * (1 + error))
+            yield from solve_cactus(problem, ks[done:], watch, reached, _stats(interval))
+            return
+        stats = _stats(interval)
+        yield [k], confirm(problem, sweeper, bounds, stats, watch) if bounds else Estimate(interval.high, stats)
+
+
+def _stats(interval: Interval) -> dict[str, Any]:
+    return {"method": "parametric", "rounds": interval.rounds, "unsettled_comparisons": interval.unsettled}
 
 
 def _run_rounds(cactus: Cactus, interval: Interval) -> None:
@@ -82,7 +89,7 @@ def _pinned(sweeper: Sweeper, k: int, interval: Interval, watch: Watch) -> Bound
         watch.tested(k, interval.low, interval.high)
         if swept.count > k:
             cost = swept.above.closed_form(error) if swept.above.cost < np.inf else 0.0
-            return Bounds(k, cost, cost) if cost else None
+            return Bounds([k], cost, cost) if cost else None
         interval.unsettled += 1
         cost = swept.below.cost
     return None

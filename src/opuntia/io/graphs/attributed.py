@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from opuntia.convert.directions import edges_among_arcs, one_way_notes
+from opuntia.convert.directions import edges_among_arcs
 from opuntia.convert.drawing import bends_of, with_lines
 from opuntia.errors import InputError
 from opuntia.io.cells import identity
@@ -116,16 +116,10 @@ def _name(draft: Draft, vertices: Table, reading: Reading) -> None:
 
 def _undirect(draft: Draft, graph: Graph, edges: Table, reading: Reading) -> NDArray[np.int64]:
     """Merge opposite arcs, and return the places in the file of the edges that remain."""
-
-    def describe(arc: int) -> str:
-        source, target = (shown(draft.ids[ends[arc]]) for ends in (draft.source, draft.target))
-        return f"{edges.where(arc)}: the arc from {source} to {target}"
-
     directed = np.array([edge.directed for edge in graph.edges], bool)
     length = np.ones(edges.size) if draft.length is None else draft.length
     kept, one_way = edges_among_arcs(draft.source, draft.target, length, directed)
-    for note in one_way_notes(one_way, describe, reading.ignore_direction, option("ignore-direction")):
-        reading.note(note)
+    draft.oneway = one_way
     draft.source, draft.target = draft.source[kept], draft.target[kept]
     draft.length = None if draft.length is None else draft.length[kept]
     return kept

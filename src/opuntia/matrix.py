@@ -1,0 +1,176 @@
+"""The matrix: each client's trip to each site."""
+
+from __future__ import annotations
+
+import copy
+from collections import Counter
+from collections.abc import Hashable, Iterable, Sequence
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from opuntia.base.numbers import LARGEST, SMALLEST, checked, fault_of
+from opuntia.base.wording import count, some_of
+from opuntia.errors import InputError
+from opuntia.geography import Geography
+from opuntia.ids import Ids, NumberedIds
+
+MOST_TRIPS = 250_000_000  # 2 GB of floats
+_CHUNK = 2**18  # trips that are checked at once
+
+
+class Matrix:
+    """Trips from a routing engine: `costs` has a row for each client and a column for each site. They never chain.
+
+    Infinity or NaN means no trip. `costs` is an array, or a pandas or Polars frame whose labels then give the ids; a
+    first column of text names the clients. Otherwise ids count from 0. Without `weight` every client weighs 1.
+
+    >>> Matrix([[1, 5], [4, 2], [9, 3]], sites=["north", "south"])
+    <Matrix of 3 clients and 2 sites>
+    """
+
+    costs: NDArray[np.float64]
+    weight: NDArray[np.float64]
+    clients: Ids
+    sites: Ids
+    _exact_weight: dict[int, Any]
+    # What `read_matrix` may know besides. `geography` has the clients' points, and then the sites'.
+    names: Sequence[str | None] | None = None
+    geography: Geography | None = None
+    length_unit: str | None = None
+    notes: tuple[str, ...] = ()
+
+    def __init__(
+        self,
+        costs: Any,
+        weight: ArrayLike | None = None,
+        *,
+        clients: Iterable[Hashable] | None = None,
+        sites: Iterable[Hashable] | None = None,
+    ) -> None:
+        values, row_labels, column_labels = _unlabelled(costs)
+        rows = _ids(row_labels if clients is None else clients, values.shape[0], "client", "row")
+        columns = _ids(column_labels if sites is None else sites, values.shape[1], "site", "column")
+        weights, exact = checked(_in_order(weight, rows, row_labels), "weight", lambda row: f"client {rows[row]!r}")
+        if len(weights) != len(rows):
+            raise InputError(f"weight has {len(weights)} entries for {count(len(rows), 'row')}. Give one for each.")
+        trips = _trips(values, rows, columns)
+        self.__setstate__(
+            {"costs": trips, "weight": weights, "clients": rows, "sites": columns, "_exact_weight": exact}
+        )
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        self.__dict__.update(state)
+        self.costs.setflags(write=False)
+        self.weight.setflags(write=False)
+
+    def __setattr__(self, name: str, value: Any) -> None:
+        raise AttributeError(f"A Matrix is immutable, so {name} cannot be set.")
+
+    def __repr__(self) -> str:
+        return f"<Matrix of {count(len(self.clients), 'client')} and {count(len(self.sites), 'site')}>"
+
+    @property
+    def ids(self) -> Ids:
+        """The ids that an assignment goes by: the clients'."""
+        return self.clients
+
+    def unweighted(self) -> Matrix:
+        """The same matrix with every client weighing 1. Rows of weight 0 stay so."""
+        return self._with(weight=(self.weight > 0).astype(np.float64), _exact_weight={})
+
+    def _with(self, **changes: Any) -> Matrix:
+        twin = copy.copy(self)
+        twin.__setstate__(changes)
+        return twin
+
+
+def check_size(clients: int, sites: int, label: str = "The matrix") -> None:
+    if clients * sites > MOST_TRIPS:
+        raise InputError(
+            f"{label} has {clients:,} clients and {sites:,} sites. The limit is {MOST_TRIPS:,} pairs. "
+            "Merge nearby clients, keep fewer sites, or give the network in place of its matrix."
+        )
+
+
+def _unlabelled(costs: Any) -> tuple[NDArray[Any], Any, Any]:
+    """The values, and the labels of their rows and columns if they have any."""
+    if hasattr(costs, "tocsr"):
+        raise InputError(
+            "A sparse matrix does not say whether a missing entry is a trip of 0 or none. Give a dense array with "
+            "inf for no trip, or use Network.from_scipy if its entries are edges."
+        )
+    if len(getattr(costs, "shape", ())) == 2:
+        check_size(*costs.shape)
+    rows = columns = None
+    if hasattr(costs, "columns") and hasattr(costs, "to_numpy"):
+        is_pandas = hasattr(costs, "iloc")
+        rows, columns = costs.index.tolist() if is_pandas else None, list(costs.columns)
+        first = (costs.iloc[:, 0] if is_pandas else costs[:, 0]).to_list() if columns else []
+        if first and all(isinstance(label, str) for label in first):
+            rows, columns, costs = first, columns[1:], costs.iloc[:, 1:] if is_pandas else costs[:, 1:]
+        nullable = is_pandas and any(not isinstance(kind, np.dtype) for kind in costs.dtypes)
+        costs = costs.to_numpy(object, na_value=np.nan) if nullable else costs.to_numpy()
+    try:
+        values = costs.astype(np.float64).filled(np.nan) if np.ma.isMaskedArray(costs) else np.asarray(costs)
+    except ValueError:
+        values = np.zeros(0)
+    if values.ndim != 2 or not values.size:
+        raise InputError("Give the costs as a table with a row for each client and a column for each site.")
+    check_size(*values.shape)
+    return values if values.dtype.kind in "fiub" else np.asarray(costs, object), rows, columns
+
+
+def _ids(labels: Any, size: int, role: str, axis: str) -> Ids:
+    if labels is None:
+        return NumberedIds(size)
+    if isinstance(labels, str) or not isinstance(labels, Iterable):
+        raise InputError(f"{role}s must list one id for each {axis}.")
+    listed = tuple(labels.tolist() if hasattr(labels, "tolist") else labels)
+    if len(listed) != size:
+        raise InputError(f"There are {len(listed)} {role} ids for {count(size, axis)}. Give one for each.")
+    if not all(isinstance(label, Hashable) and label is not None and label == label for label in listed):
+        raise InputError(f"A {role} id is missing, or cannot be hashed. Give each {axis} a number or a text.")
+    if repeated := [label for label, times in Counter(listed).items() if times > 1]:
+        raise InputError(f"These {role} ids are repeated: {some_of(repeated)}. Give each {axis} an id of its own.")
+    return Ids(listed)
+
+
+def _in_order(weight: Any, clients: Ids, row_labels: Any) -> Any:
+    """Weights with labels go by those. A pandas Series that only counts its rows goes by place."""
+    if weight is None:
+        return np.ones(len(clients))
+    if not hasattr(weight, "items"):
+        return weight
+    given = dict(weight.items())
+    for labels in (clients, row_labels or ()):
+        if len(labels) and all(label in given for label in labels):
+            return [given[label] for label in labels]
+    if hasattr(weight, "iloc") and list(given) == list(range(len(clients))):
+        return weight
+    raise InputError(f"These clients have no weight: {some_of([c for c in clients if c not in given])}. Give each one.")
+
+
+def _trips(values: NDArray[Any], clients: Ids, sites: Ids) -> NDArray[np.float64]:
+    """A copy in floats, made in slices so that no second one is ever held."""
+    trips, step = np.empty(values.shape), max(_CHUNK // values.shape[1], 1)
+
+    def refuse(row: int, column: int, fault: str | None) -> InputError:
+        return InputError(
+            f"The trip of client {clients[row]!r} to site {sites[column]!r} {fault}. "
+            "Give a number that is 0 or more, or inf for no trip."
+        )
+
+    if values.dtype.kind == "O":
+        for (row, column), value in np.ndenumerate(values):
+            if (fault := fault_of(value)) and not fault.startswith(("is missing", "is infinite")):
+                raise refuse(row, column, fault)
+    for start in range(0, len(trips), step):
+        some = trips[start : start + step]
+        some[:] = values[start : start + step]
+        some[np.isnan(some)] = np.inf
+        some += 0.0  # -0.0 becomes 0.0
+        for row, column in np.argwhere(((some < SMALLEST) & (some != 0)) | ((some > LARGEST) & (some < np.inf)))[:1]:
+            raise refuse(start + row, column, fault_of(some.item(row, column)))
+    return trips

@@ -1,0 +1,1 @@
+"""Of the placements that keep a cost, one with a short mean trip."""

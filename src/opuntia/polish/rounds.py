@@ -1,0 +1,140 @@
+"""Spend a budget of steps on the mean trip: swaps and restarts where there are few sites, linear rounds where many."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from opuntia.base.arrays import Values
+from opuntia.base.distances import Nearest
+from opuntia.base.watch import Watch
+from opuntia.cactus.problem import Placement, at_vertices
+from opuntia.polish.interchange import improved
+from opuntia.polish.terrains import NetworkTerrain, Terrain
+from opuntia.polish.walk import walked
+
+_ROUNDING = 1 + 1e-11  # by which a cost that is worked out again may come out higher
+_MOST_ROUNDS, _SAMPLES = 12, 3
+_ROUND = 60  # steps for each vertex
+
+
+class Polishing:
+    """`placement` only ever gets better. `origin` says of each center which it was at the start, or -1 if it moved.
+
+    A client pays `weight` times its `trip`, and counts `mass` times in the mean. Only if centers may `slide` do
+    they stop inside edges where they were not before.
+    """
+
+    def __init__(
+        self, terrain: Terrain, weight: Values, mass: Values, placement: Placement, cost: float, slide: bool
+    ) -> None:
+        self._terrain, self._weight, self._mass, self._slide, self._cost = terrain, weight, mass, slide, cost
+        self._clients = np.flatnonzero(weight)
+        self.placement, self.origin = terrain.settled(placement), np.arange(len(placement.edge))
+        self._found, self.trip, self.paid, self._total = self._score(self.placement)
+        self._limit = max(cost * _ROUNDING, self.paid)
+
+    def fill(self, k: int) -> None:
+        """Add centers up to k, while any shortens a trip: where most is to be gained, and at first one to a center."""
+        clients, terrain = self._clients, self._terrain
+        while (room := k - len(self.origin)) > 0:
+            gain = (self._mass[clients] * (self.trip - np.broadcast_to(terrain.away, len(self._mass))[clients])).clip(0)
+            order = clients[np.argsort(-gain, kind="stable")[: np.count_nonzero(gain)]]
+            leaders = np.sort(np.unique(self._found.seed[order], return_index=True)[1])
+            wanted = np.append(order[leaders], np.delete(order, leaders))[: max(len(self.origin) // 2, 1)]
+            sites = np.setdiff1d(terrain.home(wanted[:room]), self.placement.vertex[self.placement.edge < 0])
+            more = self.placement.joined(at_vertices(sites, self._mass))
+            if not len(sites) or not self._offer(more, np.append(self.origin, np.full(len(sites), -1))):
+                return
+
+    def run(self, steps: float, watch: Watch, tables: dict[bytes, Values]) -> None:
+        """`tables` keeps the table of all sites from one placement to the next."""
+        if not len(self.origin) or not len(self._clients):
+            return
+        terrain, clients, rng = self._terrain, self._clients, np.random.default_rng(0)
+        most = terrain.affordable(steps, len(clients))
+        if most > 2 * len(self.origin) and (most >= len(terrain.sites) or clients.tobytes() in tables):
+            if clients.tobytes() not in tables:
+                tables.clear()
+                tables[clients.tobytes()] = terrain.table(terrain.sites, clients, watch)
+            self._walk(steps / 8, watch)
+            self._swap(terrain.sites, tables[clients.tobytes()], steps, watch)
+        else:
+            passes = int(min(_SAMPLES, most // (4 * len(self.origin))))
+            for _ in range(passes):
+                self._walk(steps / 8, watch)
+                sites = self._sample(int(most // passes), rng)
+                self._swap(sites, terrain.table(sites, clients, watch), steps / 2 / passes, watch)
+        self._walk(steps, watch)
+
+    def _sample(self, count: int, rng: np.random.Generator) -> Values:
+        """The centers' own vertices, sites near them, and sites where much weight has far to go."""
+        own = np.union1d(self.placement.vertex, self.placement.other)
+        half, luck = (count - len(own)) // 2, rng.exponential(size=len(self._clients))
+        near = np.argsort(self.trip**2 * luck, kind="stable")[:half]
+        far = np.argsort(-self._mass[self._clients] * self.trip / luck, kind="stable")[:half]
+        sites = self._terrain.home(self._clients[np.append(near, far)])
+        return np.union1d(own, np.intersect1d(sites, self._terrain.sites))
+
+    def _swap(self, sites: Values, trips: Values, steps: float, watch: Watch) -> None:
+        """Entries are shares of today's total trip, and a client out of reach costs twice all of that."""
+        at, clients = self.placement, self._clients
+        if not self._total:
+            return
+        inside = np.flatnonzero(at.edge >= 0)
+        ends = [trips[np.searchsorted(sites, vertex[inside])] for vertex in (at.vertex, at.other)]
+        between = np.minimum(ends[0] + at.distance[inside, None], ends[1] + at.rest[inside, None])
+        built = self._terrain.built[clients] if len(self._terrain.built) else np.full(len(clients), np.inf)
+        table = np.vstack([trips, between, built])
+        beyond = table > self._limit / self._weight[clients]
+        with np.errstate(over="ignore", invalid="ignore"):
+            table *= self._mass[clients] / self._total
+        table[beyond | ~(table < 2)] = 2
+        table[len(sites) : -1] *= 1 + 1e-9  # so that a vertex wins a tie
+        before = np.searchsorted(sites, at.vertex).astype(np.int32)
+        before[inside] = len(sites) + np.arange(len(inside))
+        after = improved(table[:-1], table[-1], before, int(steps), watch)
+        places = at_vertices(sites, self._mass).joined(at.take(inside))
+        origin = np.full(len(places.edge), -1)
+        origin[before] = self.origin
+        self._offer(places.take(after), origin[after])
+
+    def _walk(self, steps: float, watch: Watch) -> None:
+        terrain = self._terrain
+        if not isinstance(terrain, NetworkTerrain):
+            return
+        for _ in range(int(np.clip(steps // (_ROUND * len(self._mass)), 2, _MOST_ROUNDS))):
+            watch.check()
+            mass, before = self._mass.copy(), self._total
+            slack = np.divide(self._cost, self._weight, where=self._weight > 0, out=np.full(len(mass), np.inf))
+            if len(terrain.built):
+                mass[terrain.built <= self._found.distance], slack[terrain.built <= slack] = 0, np.inf
+            site = terrain.problem.cactus.site
+            moved = terrain.settled(walked(terrain.edges, site, self.placement, self._found, mass, slack, self._slide))
+            stays = np.logical_and.reduce([new == old for new, old in zip(moved, self.placement, strict=True)])
+            if stays.all() or not self._offer(moved, np.where(stays, self.origin, -1)) or self._total > 0.9995 * before:
+                return
+
+    def _offer(self, placement: Placement, origin: Values) -> bool:
+        """Every placement is scored from scratch before it is kept."""
+        found, trip, paid, total = self._score(placement)
+        if is_better := paid <= self._limit and total <= self._total * (1 + 1e-13):
+            self.placement, self.origin, self._found, self.trip, self.paid, self._total = (
+                placement,
+                origin,
+                found,
+                trip,
+                paid,
+                total,
+            )
+        return is_better
+
+    def _score(self, placement: Placement) -> tuple[Nearest, Values, float, float]:
+        found, built = self._terrain.nearest(placement), self._terrain.built
+        trip, weight, mass = (
+            np.minimum(found.distance, built) if len(built) else found.distance,
+            self._weight,
+            self._mass,
+        )
+        if len(self._clients) < len(trip):
+            trip, weight, mass = trip[self._clients], weight[self._clients], mass[self._clients]
+        return found, trip, float((weight * trip).max(initial=0)), float((mass * trip).sum())

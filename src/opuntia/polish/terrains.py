@@ -1,0 +1,86 @@
+"""What polishing needs of a network or a matrix."""
+
+from __future__ import annotations
+
+from functools import cached_property
+
+import numpy as np
+
+from opuntia.base.adjacency import Adjacency, adjacency
+from opuntia.base.arrays import Places, Values
+from opuntia.base.distances import Nearest, Seeds, dijkstra, nearest_column, planted
+from opuntia.base.watch import Watch
+from opuntia.cactus.problem import Placement, Problem, at_sites, served_by
+from opuntia.polish.walk import Edges, edges_of
+
+
+class NetworkTerrain:
+    """Clients and sites are the vertices of a layout. `away` is each one's distance from its `home`, the nearest site."""
+
+    def __init__(self, problem: Problem) -> None:
+        self.problem, cactus = problem, problem.cactus
+        self.built, self.away = cactus.built, cactus.site if len(cactus.site) else 0.0
+        self._size = len(cactus.weight)
+        self._search = 45 * self._size + 6 * len(problem.core_length) + 30_000  # steps
+
+    @cached_property
+    def edges(self) -> Edges:
+        return edges_of(self.problem)
+
+    @cached_property
+    def sites(self) -> Values:
+        return np.flatnonzero(np.broadcast_to(self.away, self._size) == 0)
+
+    def home(self, clients: Values) -> Values:
+        problem = self.problem
+        return problem.layout.place[problem.nearest_site[clients]] if len(problem.nearest_site) else clients
+
+    def settled(self, placement: Placement) -> Placement:
+        return at_sites(self.problem, placement)
+
+    def nearest(self, placement: Placement) -> Nearest:
+        return served_by(self.problem, placement)
+
+    def affordable(self, steps: float, clients: int) -> float:
+        """How many sites a table may have."""
+        return np.inf if clients * self._search <= steps else steps // self._search
+
+    def table(self, sites: Values, clients: Values, watch: Watch) -> Values:
+        """A row for each site, by searches from whichever are fewer."""
+        if len(clients) < len(sites):
+            return np.array([self._from(self._graphs[1], client, watch)[sites] for client in clients.tolist()]).T.copy()
+        return np.array([self._from(self._graphs[0], site, watch)[clients] for site in sites.tolist()])
+
+    @cached_property
+    def _graphs(self) -> tuple[Adjacency, Adjacency]:
+        tail, head, _, _, oneway = self.edges
+        return adjacency(self._size, tail, head, oneway), adjacency(self._size, head, tail, oneway)
+
+    def _from(self, graph: Adjacency, vertex: int, watch: Watch) -> Values:
+        watch.check()
+        return dijkstra(graph, self.edges.length, planted(self._size, Seeds(np.array([vertex]), np.zeros(1)))).distance
+
+
+class MatrixTerrain:
+    """Clients are rows, and a center's vertex is its column."""
+
+    def __init__(self, costs: Values, sites: Places, built: Values, home: Places, away: Values) -> None:
+        self._costs, self.sites, self.built, self._home, self.away = costs, sites, built, home, away
+
+    def home(self, clients: Values) -> Values:
+        return self._home[clients]
+
+    def settled(self, placement: Placement) -> Placement:
+        return placement
+
+    def nearest(self, placement: Placement) -> Nearest:
+        return nearest_column(self._costs, placement.vertex)
+
+    def affordable(self, steps: float, clients: int) -> float:
+        return min(steps // 30, 3_000_000) // clients
+
+    def table(self, sites: Values, clients: Values, watch: Watch) -> Values:
+        return self._costs.T[np.ix_(sites, clients)].copy()
+
+
+Terrain = NetworkTerrain | MatrixTerrain

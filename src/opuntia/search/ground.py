@@ -1,0 +1,87 @@
+"""What the search needs of a core or a matrix."""
+
+from __future__ import annotations
+
+from typing import Any, NamedTuple, Protocol
+
+from opuntia.base.arrays import Places, Values
+from opuntia.base.distances import Nearest
+from opuntia.base.watch import Watch
+from opuntia.setcover.sets import Sets
+
+
+class Points(NamedTuple):
+    """Point i is on the core's `edge[i]`, `distance[i]` from its source `vertex[i]`; or, for edge -1, at the vertex.
+
+    With candidate sites it is the site nearest to the vertex, `distance[i]` away. In a matrix the vertex is a site.
+    """
+
+    vertex: Places
+    edge: Places
+    distance: Values
+
+    def take(self, which: Any) -> Points:
+        return Points(self.vertex[which], self.edge[which], self.distance[which])
+
+
+class Demand(NamedTuple):
+    """At `cost`, `spent` centers go elsewhere, and each client in `waiting` must have another within its `need`."""
+
+    cost: float
+    spent: int
+    waiting: Places
+    need: Values
+
+
+class Plan(NamedTuple):
+    """A whole `placement` of `count` centers, checked to pay `cost`. `points` are those that the search chose."""
+
+    cost: float
+    count: int  # type: ignore[assignment]
+    points: Points
+    placement: Any
+
+
+class CutOff(Exception):
+    """No k centers were found that reach every client. `enough` do, and fewer than `least` cannot."""
+
+    def __init__(self, client: int, least: int, enough: int) -> None:
+        self.client, self.least, self.enough = client, least, enough
+
+
+class Ground(Protocol):
+    """Clients are numbered below `size`. One thread uses a ground at a time, and `watch` counts its work.
+
+    No number of centers gets below `floor`, and at `ceiling` a center serves all that it can reach. If `factor` is
+    not 0, centers beside the clients of `apart` serve all within that many times their need.
+    """
+
+    size: int
+    floor: float
+    ceiling: float
+    factor: int
+    watch: Watch
+    stats: dict[str, Any]
+
+    def twin(self, watch: Watch) -> Ground:
+        """The same ground, for another thread."""
+
+    def demand(self, cost: float) -> Demand: ...
+
+    def serving(self, demand: Demand, clients: Places) -> tuple[Points, Sets]:
+        """Places such that no other serves more of `clients`, and for each client the places that serve it."""
+
+    def nearest(self, points: Points) -> Nearest:
+        """For each client, the trip to the nearest point and which that is."""
+
+    def apart(self, demand: Demand, most: int) -> Places:
+        """Waiting clients of whom no place serves two, so that each takes a center. It stops at `most` + 1."""
+
+    def beside(self, clients: Places) -> Points:
+        """The place nearest to each client."""
+
+    def greedy(self, demand: Demand, most: int) -> Points:
+        """A point beside each client whom the points before it fail. It stops at `most` + 1."""
+
+    def plan(self, points: Points, demand: Demand, serves: bool) -> Plan:
+        """What these points cost. If they are known to serve the demand, they may slide to cost less."""

@@ -1,0 +1,70 @@
+"""The few clients that a set cover is posed on. Those whom its answer fails join them."""
+
+from __future__ import annotations
+
+from typing import NamedTuple
+
+import numpy as np
+
+from opuntia.base.arrays import Places, places
+from opuntia.search.ground import Demand, Ground, Points
+from opuntia.setcover.dominance import largest_columns
+from opuntia.setcover.sets import Incidence, kept, transposed
+
+
+class Posed(NamedTuple):
+    """A set cover with a row for each of `clients` and a column for each of `points`."""
+
+    clients: Places
+    points: Points
+    incidence: Incidence
+
+
+def posed(ground: Ground, demand: Demand, clients: Places) -> Posed:
+    """Less the places that another outdoes."""
+    points, served = ground.serving(demand, clients)
+    ground.watch.steps += 30 * len(served.member) + 300_000
+    ground.watch.check()
+    columns = transposed(served, len(points.edge))
+    useful = largest_columns(Incidence(served, columns))
+    ground.watch.check()
+    del served
+    columns = kept(columns, useful, np.ones(len(clients), np.bool_))
+    return Posed(clients, points.take(useful), Incidence(transposed(columns, len(clients)), columns))
+
+
+class Rows:
+    """A client with a `weight` is a row. Clients of one `group` shared a center in the last placement tried."""
+
+    def __init__(self, ground: Ground) -> None:
+        self.ground, self.weight, self.group = ground, np.zeros(ground.size, np.int64), places(ground.size)
+        self.covers = 0
+        self._posed: tuple[float, Posed] | None = None
+
+    def admit(self, clients: Places) -> None:
+        fresh, known = clients[self.weight[clients] == 0], self.weight[self.weight > 0]
+        self.weight[fresh] = known.mean() if len(known) else 1
+
+    def pose(self, demand: Demand) -> Posed:
+        clients = demand.waiting[self.weight[demand.waiting] > 0]
+        if self._posed and self._posed[0] == demand.cost and len(self._posed[1].clients) == len(clients):
+            return self._posed[1]
+        self._posed, self.covers = None, self.covers + 1
+        self._posed = demand.cost, posed(self.ground, demand, clients)
+        return self._posed[1]
+
+    def attend(self, points: Points, demand: Demand, most: int) -> float:
+        """Admit clients whom `points` fail: the worst of each center, and up to `most` that lie apart.
+
+        Returns the least share of its trip that such a client could bear: 1 if there is none.
+        """
+        distance, self.group = self.ground.nearest(points)
+        waiting = demand.waiting
+        failed = waiting[(distance[waiting] > demand.need[waiting]) & (self.weight[waiting] == 0)]
+        if not len(failed):
+            return 1.0
+        share = demand.need[failed] / distance[failed]
+        worst_first = failed[np.argsort(share, kind="stable")]
+        one_each = worst_first[np.unique(self.group[worst_first], return_index=True)[1]]
+        self.admit(np.union1d(one_each, self.ground.apart(demand._replace(waiting=failed), max(most, 4))))
+        return min(float(share.min()), 1 - 1e-16)

@@ -1,0 +1,88 @@
+"""The bound of `bound`, raised by cuts, and carried from one set cover to the next that is much like it."""
+
+from __future__ import annotations
+
+import numpy as np
+from scipy import sparse
+
+from opuntia.base.arrays import Indices, Places, Values
+from opuntia.base.watch import Watch
+from opuntia.setcover.bound import Fractional, improve, plain_terms
+from opuntia.setcover.cuts import odd_sets
+from opuntia.setcover.sets import Incidence, Sets, incidence_of
+
+_ROUNDS = 300
+_NEAR = 0.04  # the spare up to which a column may soon be of use
+_MOST_CUTS = 300  # at a time
+
+
+class Relaxation:
+    """Rows and columns have names that mean the same from cover to cover, those of rows below `size`.
+
+    A cut is kept as the names of its rows. Its coefficients are worked out anew for each cover.
+    """
+
+    def __init__(self, size: int, watch: Watch) -> None:
+        self._watch, self._price_by_name = watch, np.zeros(size)
+        self._cuts, self._cut_price = sparse.csr_array((0, size)), np.zeros(0)
+        self._column_names, self._use = np.zeros(0, np.int64), np.zeros(0)
+
+    def pose(self, incidence: Incidence, row_names: Places, column_names: Indices) -> None:
+        names, which = np.unique(np.append(column_names, self._column_names), return_inverse=True)
+        new, old = np.split(which, [len(column_names)])
+        self._use = (np.bincount(old, self._use, len(names)) / np.bincount(new, minlength=len(names)).clip(1))[new]
+        self._row_names, self._column_names, self._is_fresh = row_names, column_names, True
+        rows = incidence.rows
+        self._plain = sparse.csr_array((np.ones(len(rows.member)), rows.member, rows.start), incidence.shape)
+        self._halved, self._half = self._rounded(self._cuts)
+        self._stack()
+
+    def bound(self, enough: float) -> float:
+        """Improve the prices for a while, or until the bound is above `enough`."""
+        price = np.append(self._price_by_name[self._row_names], self._cut_price)
+        for _ in range(2):
+            # Few columns matter, and they settle sooner alone. The bound counts them all.
+            near = np.flatnonzero((price @ self._whole > 1 - _NEAR) | (self._use > 1e-4) | self._is_fresh)
+            some = self._whole[:, near]
+            lists = Sets(np.append(0, np.cumsum(some.sum(0))).astype(np.int64), _repeated(some))
+            state = Fractional(price, self._use[near])
+            improve(lists, plain_terms(self._demand), state, _ROUNDS, enough if self._is_fresh else np.inf, self._watch)
+            self._use[near], self._is_fresh = state.use, False
+            self._watch.steps += 6 * self._whole.nnz + 300_000
+            if (bound := float(price @ self._demand + np.minimum(1 - price @ self._whole, 0).sum())) > enough:
+                break
+        self._price_by_name[self._row_names], self._cut_price = np.split(price, [len(self._row_names)])
+        return bound
+
+    def cut(self) -> int:
+        """Drop the cuts that have no price, and add some that are violated. Returns how many came."""
+        surplus, used = np.maximum(self._plain @ self._use - 1, 0), np.flatnonzero(self._use > 0.003)
+        tight = np.flatnonzero(surplus < 0.4)
+        columns = self._plain[tight][:, used].tocsc()
+        incidence = incidence_of(Sets(columns.indptr.astype(np.int64), _repeated(columns)), len(tight))
+        found = odd_sets(incidence, self._use[used], surplus[tight], len(self._cut_price), self._watch)[:_MOST_CUTS]
+        if found:
+            names, start = self._row_names[tight[np.concatenate(found)]], np.cumsum([0, *map(len, found)])
+            new = sparse.csr_array((np.ones(len(names)), names, start), (len(found), len(self._price_by_name)))
+            kept, (halved, half) = np.flatnonzero(self._cut_price > 1e-4), self._rounded(new)
+            self._cuts = sparse.vstack([self._cuts[kept], new], "csr")
+            self._halved = sparse.vstack([self._halved[kept], halved], "csr")
+            self._half, self._cut_price = np.append(self._half[kept], half), np.append(self._cut_price[kept], 0 * half)
+            self._stack()
+        return len(found)
+
+    def _rounded(self, cuts: sparse.csr_array) -> tuple[sparse.csr_array, Values]:
+        """Half the sum of those of each cut's rows that this cover has, with both sides rounded up."""
+        present = cuts[:, self._row_names]
+        halved = present @ self._plain
+        halved.data = np.ceil(halved.data / 2)
+        return halved, np.ceil(present.sum(1) / 2)
+
+    def _stack(self) -> None:
+        self._whole = sparse.vstack([self._plain, self._halved], "csr").tocsc()
+        self._demand = np.append(np.ones(len(self._row_names)), self._half)
+        self._watch.steps += 15 * self._whole.nnz + 1_000_000
+
+
+def _repeated(columns: sparse.csc_array) -> Places:
+    return np.repeat(columns.indices, columns.data.astype(np.int64)).astype(np.int32)
