@@ -12,7 +12,7 @@ from opuntia.errors import InfeasibleError, InputError, InputWarning, Interrupte
 
 if TYPE_CHECKING:
     from opuntia.assignment import Assignment
-    from opuntia.io import load, read, read_locations
+    from opuntia.io import load, read, read_locations, read_matrix
     from opuntia.location import Location
     from opuntia.matrix import Matrix
     from opuntia.network import Network
@@ -46,6 +46,7 @@ __all__ = [
     "plot",
     "read",
     "read_locations",
+    "read_matrix",
     "solve",
     "tree_representation",
     "write",
@@ -53,7 +54,7 @@ __all__ = [
 
 _HOMES = {
     "assignment": ("Assignment",),
-    "io": ("load", "read", "read_locations"),
+    "io": ("load", "read", "read_locations", "read_matrix"),
     "location": ("Location",),
     "matrix": ("Matrix",),
     "network": ("Network",),

@@ -89,7 +89,7 @@ class Assignment(Mapping[Any, tuple[Location | None, Number]]):
     @cached_property
     def longest(self) -> Number:
         """The longest trip of a client, whatever it weighs."""
-        return self.distance[self._clients].max(initial=self._zero, keepdims=True).item()
+        return self.distance[self._clients].max(keepdims=True).item() if len(self._clients) else self._zero
 
     @cached_property
     def left_out(self) -> NDArray[np.bool_]:

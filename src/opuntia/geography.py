@@ -2,12 +2,13 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 from numpy.typing import NDArray
 
 WGS84 = "EPSG:4326"
+OSM_CREDIT = "Map data © OpenStreetMap contributors, ODbL."
 
 
 @dataclass(frozen=True, eq=False)
@@ -17,7 +18,7 @@ class Geography:
     `xy` has a row for each vertex, NaN where it is unknown. `crs` is what pyproj accepts, or None if the input
     did not say. `lonlat` means that x is a longitude and y a latitude, in degrees. Edge `e` is drawn from its
     source to its target through `points[line_start[e]:line_start[e + 1]]`, ends included; without `points`
-    every edge is straight.
+    every edge is straight. A map shows the `credit`.
     """
 
     xy: NDArray[np.float64]
@@ -25,3 +26,4 @@ class Geography:
     lonlat: bool = False
     points: NDArray[np.float64] | None = None
     line_start: NDArray[np.int64] | None = None
+    credit: str | None = field(default=None, kw_only=True)

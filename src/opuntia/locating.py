@@ -16,9 +16,8 @@ from opuntia.base.distances import Seeds
 from opuntia.base.numbers import Number, as_fraction, is_number
 from opuntia.base.wording import some_of
 from opuntia.errors import InputError
-from opuntia.ids import Ids
 from opuntia.location import Location
-from opuntia.matrix import Matrix
+from opuntia.matrix import Matrix, site_ids
 from opuntia.network import Network
 
 
@@ -31,11 +30,6 @@ class Spots(NamedTuple):
 
     def exact_offsets(self) -> list[Fraction]:
         return [as_fraction(offset) for offset in self.offset]
-
-
-def site_ids(network: Network | Matrix) -> Ids:
-    """The ids that name where a center stands."""
-    return network.sites if isinstance(network, Matrix) else network.ids
 
 
 def spots_of(network: Network | Matrix, items: Any, role: str) -> Spots:

@@ -86,6 +86,11 @@ class Matrix:
         return twin
 
 
+def site_ids(network: Any) -> Ids:
+    """The ids of a network or a matrix that name where a center stands."""
+    return network.sites if isinstance(network, Matrix) else network.ids
+
+
 def check_size(clients: int, sites: int, label: str = "The matrix") -> None:
     if clients * sites > MOST_TRIPS:
         raise InputError(
@@ -113,7 +118,7 @@ def _unlabelled(costs: Any) -> tuple[NDArray[Any], Any, Any]:
         nullable = is_pandas and any(not isinstance(kind, np.dtype) for kind in costs.dtypes)
         costs = costs.to_numpy(object, na_value=np.nan) if nullable else costs.to_numpy()
     try:
-        values = costs.astype(np.float64).filled(np.nan) if np.ma.isMaskedArray(costs) else np.asarray(costs)
+        values = np.ma.filled(costs.astype(np.float64), np.nan) if np.ma.isMaskedArray(costs) else np.asarray(costs)
     except ValueError:
         values = np.zeros(0)
     if values.ndim != 2 or not values.size:

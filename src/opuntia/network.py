@@ -45,6 +45,7 @@ class Network:
     _exact_length: Mapping[int, Fraction] = field(default_factory=dict)
     _exact_weight: Mapping[int, Fraction] = field(default_factory=dict)
     oneway: NDArray[np.bool_] | None = field(default=None, kw_only=True)
+    _origin: Mapping[str, Any] | None = field(default=None, kw_only=True)  # the arguments of `read`, if it was read
 
     def __post_init__(self) -> None:
         if self.oneway is not None and not self.oneway.any():

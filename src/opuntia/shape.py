@@ -13,7 +13,8 @@ class Shape:
     `kind` and all after it hold once zero-length edges are contracted, and loops and longer parallel edges dropped.
     `grafts`, `hinges` and `cycles` count the nodes of the paper's tree representation, and are None if the network
     is meshed; `meshed_edge` is then the place of an edge that lies on two cycles. Directions count only
-    for the core, which takes in every one-way edge, and for `largest_piece`: the most vertices that all reach each other.
+    for the core, which takes in every one-way edge, and for `largest_piece`: the most vertices that all reach each
+    other.
     """
 
     vertices: int

@@ -62,7 +62,11 @@ def test_a_printed_cost_can_be_pasted_into_cover(run, flags):
 
 def test_curve_shows_the_gain_of_each_added_center(run):
     rows = [line.split() for line in run("curve NET -k 1,2,4").out.splitlines()[-3:]]
-    assert rows == [["1", "6"], ["2", "3", "3", "50%"], ["4", "0", "1.5", "50%"]]
+    assert rows == [
+        ["1", "6", "3.66667", "6"],
+        ["2", "3", "3", "50%", "1.33333", "3"],
+        ["4", "0", "1.5", "50%", "0", "0"],
+    ]
     assert [step["gain"] for step in run("curve NET -k 1,2,4 --json").json["solutions"]] == [None, 3, 1.5]
 
 

@@ -26,9 +26,8 @@ def test_a_graph_shaped_like_osmnxs(edges_of):
     assert edges_of(network) == [(11, 12, 0.1 + 0.2)]
     assert (network.geography.lonlat, network.geography.points.tolist()) == (True, [[0, 0], [1, 1], [2, 0]])
     graph.add_edge(12, 11, length=5)
-    with pytest.raises(InputError, match=r"from 12 to 11 is one-way.*ignore_direction=True"):
-        Network.from_networkx(graph)
-    assert len(Network.from_networkx(graph, ignore_direction=True).length) == 2
+    assert Network.from_networkx(graph).oneway.tolist() == [False, True]
+    assert Network.from_networkx(graph, ignore_direction=True).oneway is None
 
 
 @pytest.mark.parametrize(
@@ -59,10 +58,9 @@ def test_a_stored_zero_is_an_edge_and_infinity_is_none(edges_of):
     assert edges_of(Network.from_scipy(np.array([[0, np.inf], [np.inf, 0]]))) == []
 
 
-def test_a_triangle_of_a_matrix_needs_ignore_direction(edges_of):
+def test_a_triangle_of_a_matrix_is_one_way(edges_of):
     matrix = sparse.csr_array([[0, 2], [0, 0]])
-    with pytest.raises(InputError, match=r"\(0, 1\) is one-way"):
-        Network.from_scipy(matrix)
+    assert Network.from_scipy(matrix).oneway.tolist() == [True]
     assert edges_of(Network.from_scipy(matrix, ignore_direction=True)) == [(0, 1, 2)]
 
 

@@ -53,7 +53,7 @@ def wide(place: Any) -> int:
 
 
 def unsigned(place: Any) -> int:
-    """A place that is not negative, so that indexing need not look. Arithmetic with signed integers makes it a float."""
+    """A place that is not negative, so that indexing need not look. Adding a signed integer makes it a float."""
     return place
 
 

@@ -17,5 +17,5 @@ def within(distance: Values, weight: Values, share: float) -> float:
     if share == 1 or not len(distance):
         return float(distance.max(initial=0))
     order = np.argsort(distance)
-    enough = np.searchsorted(np.cumsum(weight[order]), wanted(weight, share))
+    enough = int(np.searchsorted(np.cumsum(weight[order]), wanted(weight, share)))
     return float(distance[order[min(enough, len(order) - 1)]])

@@ -75,7 +75,7 @@ def lay_out(
     return layout._replace(
         edge=both[layout.edge],
         closing_edge=both[layout.closing_edge],
-        core=Core(*map(np.append, layout.core._replace(edge=both[layout.core.edge]), arcs)),
+        core=Core._make(map(np.append, layout.core._replace(edge=both[layout.core.edge]), arcs)),
         meshed_edge=None if layout.meshed_edge is None else int(both[layout.meshed_edge]),
     )
 

@@ -19,7 +19,7 @@ def main() -> int:
     terminal.prepare_streams()
     interrupt.install()
     code = run()
-    interrupt.finish()
+    interrupt.finish(code)
     gc.freeze()
     return code
 

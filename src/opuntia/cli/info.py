@@ -16,14 +16,15 @@ def info(job: Job) -> None:
     For example: opuntia info edges.csv --nodes nodes.csv
     """
     from opuntia.report.files.record import FORMAT, dumps
-    from opuntia.summary.overview import describe_shape
+    from opuntia.summary.overview import describe_matrix, describe_shape, matrix_facts
 
     with Bar() as bar:
-        network = read_network(job.source, bar)
-        bar.stage("Finding the cycles")
-        shape = opuntia.info(network)
-    if job.json:
-        record = {"format": FORMAT, **asdict(shape), "length_unit": network.length_unit, "notes": list(network.notes)}
-        terminal.emit(dumps(record))
-    else:
-        terminal.emit(describe_shape(network, shape, notes=not terminal.streams_are_one()).text())
+        network, notes = read_network(job.source, bar), not terminal.has_shown_notes()
+        if isinstance(network, opuntia.Matrix):
+            facts, document = matrix_facts(network), describe_matrix(network, notes=notes)
+        else:
+            bar.stage("Finding the cycles")
+            shape = opuntia.info(network)
+            facts, document = asdict(shape), describe_shape(network, shape, notes=notes)
+    record = {"format": FORMAT, **facts, "length_unit": network.length_unit, "notes": list(network.notes)}
+    terminal.emit(dumps(record) if job.json else document.text())

@@ -12,6 +12,7 @@ import socket
 import sys
 import threading
 import time
+from contextlib import suppress
 from typing import Any
 
 from opuntia.cli import terminal
@@ -48,11 +49,16 @@ def announce() -> None:
         terminal.say("Interrupted.")
 
 
-def finish() -> None:
-    """The command is over. After Ctrl-C, leave without waiting for the threads that it abandoned."""
+def finish(code: int) -> None:
+    """The command is over. Leave without waiting for the threads that a time limit or Ctrl-C made it abandon."""
     signal.signal(signal.SIGINT, signal.SIG_IGN)
     if pressed():
         _leave()
+    if any(thread.name.startswith("opuntia-") for thread in threading.enumerate()):
+        for stream in (sys.stdout, sys.stderr):
+            with suppress(OSError, AttributeError):
+                stream.flush()
+        os._exit(code)
 
 
 def _raise(number: int, frame: Any) -> None:

@@ -11,12 +11,14 @@ from typing import TYPE_CHECKING, Any
 from opuntia.cli import interrupt, terminal
 from opuntia.cli.progress import Bar
 from opuntia.cli.reading import Source, with_sidecars
+from opuntia.cli.values import parse_part
 from opuntia.errors import InputError, Interrupted
 from opuntia.report.answer import Answer
 from opuntia.report.outputs import Outputs
 
 if TYPE_CHECKING:
     from opuntia.location import Location
+    from opuntia.matrix import Matrix
     from opuntia.network import Network
 
 _SITE_WORDS = ("anywhere", "vertices")
@@ -34,11 +36,12 @@ class Job:
     centers: Path | None = None
     curve: bool = False
 
-    def run(self, ask: Callable[[Network, Bar], Answer]) -> None:
+    def run(self, ask: Callable[[Network | Matrix, Bar], Answer]) -> None:
         outputs = self._check()
         with Bar() as bar:
             network = read_network(self.source, bar)
-            outputs.check_network(network)
+            for remark in outputs.check_network(network):
+                terminal.note(remark)
             answer = self._answer(ask, network, bar)
             bar.stage("Summing up")
             result = self._result(answer)
@@ -47,11 +50,11 @@ class Job:
         if answer.hurried:
             raise KeyboardInterrupt
 
-    def begin_search(self, network: Network, bar: Bar, searches: int = 1) -> dict[str, Any]:
+    def begin_search(self, network: Network | Matrix, bar: Bar, searches: int = 1) -> dict[str, Any]:
         """Read the sites and the existing centers, and give the keyword arguments of `solve`, `cover` and `curve`."""
         sites, existing = self._sites_file(), self.options["existing"]
         options = {
-            **self.options,
+            **self._parsed(),
             "sites": self.options["sites"].lower() if sites is None else self._locations(sites, network, "sites"),
             "existing": [] if existing is None else self._locations(existing, network, "existing"),
             "progress": bar.bounds,
@@ -59,7 +62,7 @@ class Job:
         bar.searching(searches, self.options["time_limit"])
         return options
 
-    def placement(self, path: Path, network: Network, role: str) -> tuple[list[Location], list[Location]]:
+    def placement(self, path: Path, network: Network | Matrix, role: str) -> tuple[list[Location], list[Location]]:
         """The new and the existing centers in a file. Only a saved solution tells them apart."""
         from opuntia.io import saved
 
@@ -67,9 +70,14 @@ class Job:
             return saved.load_placement(path, network)
         return self.source.locations(path, network, role), []
 
-    def _locations(self, path: Path, network: Network, role: str) -> list[Location]:
+    def _locations(self, path: Path, network: Network | Matrix, role: str) -> list[Location]:
         new, existing = self.placement(path, network, role)
         return new + existing
+
+    def _parsed(self) -> dict[str, Any]:
+        """The options that were given."""
+        given = {name: value for name, value in self.options.items() if value is not None}
+        return given | {name: parse_part(name, given[name]) for name in ("share", "gap") if name in given}
 
     def _sites_file(self) -> Path | None:
         sites = self.options["sites"]
@@ -79,6 +87,8 @@ class Job:
         """Refuse now what would otherwise fail only after a long read or search."""
         if (seconds := self.options["time_limit"]) is not None and not seconds >= 0:
             raise InputError(f"--time-limit is {seconds}. Give a number of seconds that is 0 or more.")
+        if self._parsed().get("travel", "to-center") not in ("from-center", "to-center"):
+            raise InputError(f"--travel is {self.options['travel']!r}. Give from-center or to-center.")
         if (sites := self._sites_file()) is not None and not os.path.exists(sites):
             raise InputError(
                 f"--sites is {str(sites)!r}, and there is no such file. Give anywhere, vertices or a file."
@@ -87,7 +97,7 @@ class Job:
         places = [part for path in given if path for part in with_sidecars(path)]
         return Outputs(self.output or (), [*self.source.paths(), *places], curve=self.curve)
 
-    def _answer(self, ask: Callable[[Network, Bar], Answer], network: Network, bar: Bar) -> Answer:
+    def _answer(self, ask: Callable[[Network | Matrix, Bar], Answer], network: Network | Matrix, bar: Bar) -> Answer:
         try:
             answer = ask(network, bar)
         except Interrupted as stop:
@@ -106,7 +116,7 @@ class Job:
         # What Ctrl-C has left cannot be had again with --all, so none of it is cut.
         limits: dict[str, Any] = {"most": None} if self.all or answer.hurried else {}
         rest = "add --all, or -o FILE.csv, for them all"
-        return answer.describe(rest=rest, notes=not terminal.streams_are_one(), **limits).text()
+        return answer.describe(rest=rest, notes=not terminal.has_shown_notes(), **limits).text()
 
     def _write(self, outputs: Outputs, answer: Answer) -> None:
         if not outputs.files:
@@ -118,7 +128,7 @@ class Job:
             terminal.say(f"Wrote {path}" if path in written else f"Did not write {path}: Ctrl-C saves only .json.")
 
 
-def read_network(source: Source, bar: Bar) -> Network:
+def read_network(source: Source, bar: Bar) -> Network | Matrix:
     bar.stage("Reading")
     network = source.network()
     for note in network.notes:

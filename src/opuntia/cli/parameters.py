@@ -14,7 +14,7 @@ import typer
 from opuntia.cli.job import Job
 from opuntia.cli.reading import Source
 
-GROUPS = QUESTION, OUTPUTS, SEARCH, READING = "The question", "Outputs", "The search", "Reading files"
+GROUPS = QUESTION, OUTPUTS, DETAILS, READING = "The question", "Outputs", "More about the question", "Reading files"
 
 
 class MethodName(StrEnum):
@@ -32,39 +32,55 @@ def _option(
     return _keyword(name, kind | None if metavar else bool, info, default if metavar else bool(default))
 
 
+def _switch(group: str, name: str, help: str, default: bool | None) -> inspect.Parameter:
+    """A flag with a --no- form."""
+    flag = name.replace("_", "-")
+    info = typer.Option(f"--{flag}/--no-{flag}", help=help, rich_help_panel=group, show_default=False)
+    return _keyword(name, bool | None, info, default)
+
+
 def _keyword(name: str, kind: Any, info: Any, default: Any = inspect.Parameter.empty) -> inspect.Parameter:
     return inspect.Parameter(name, inspect.Parameter.KEYWORD_ONLY, default=default, annotation=Annotated[kind, info])
 
 
-_question, _output, _search, _reading = (functools.partial(_option, group) for group in GROUPS)
+_question, _output, _detail, _reading = (functools.partial(_option, group) for group in GROUPS)
 
 _NETWORK = _keyword(
     "network",
     Path,
     typer.Argument(
         metavar="NETWORK",
-        help="A table of edges (CSV, xlsx, Parquet), GraphML, GML, EPANET, pmed, or a layer of lines.",
+        help="A table of edges (CSV, xlsx, Parquet), an OpenStreetMap extract, a layer of lines, GraphML, GML, "
+        "EPANET or pmed.",
         show_default=False,
     ),
 )
 # The arguments of `opuntia.read`.
 _SOURCE = (
-    _question("nodes", "FILE", "A table of vertex ids and weights, or a layer of client points.", kind=Path),
+    _question("nodes", "FILE", "The clients: a table of vertex ids and weights, or points or polygons.", kind=Path),
     _question("unweighted", None, "Let every client weigh 1."),
-    _reading("source", "COLUMN", "The column with one end of each edge."),
-    _reading("target", "COLUMN", "The column with the other end."),
+    _reading("matrix", None, "NETWORK is a table of trips from clients to sites, wide or long."),
+    _reading("speed", "SPEED", "Turn lengths into minutes: a column or tag in km/h, or one number."),
+    _reading("mode", "MODE", "For OpenStreetMap: drive (the default), bike or walk."),
+    _switch(READING, "largest_piece", "Keep only the largest piece that is all in reach. On for OpenStreetMap.", None),
+    _reading("max_snap", "DISTANCE", "Leave out points farther than this from the network.", kind=float),
+    _reading("junctions", "WHERE", "Where lines meet: ends, touches (the default) or crossings."),
+    _reading("source", "COLUMN", "The column with one end of each edge; in a matrix, the clients."),
+    _reading("target", "COLUMN", "The column with the other end; in a matrix, the sites."),
     _reading("length", "COLUMN", "The column or attribute with the lengths."),
     _reading("length_from", "WHAT", "Make the lengths from 'coordinates', or count 'hops'."),
+    _reading("length_unit", "UNIT", "The unit of lengths that state none: m, km, ft, mi, s, min or h."),
     _reading("id", "COLUMN", "The column with the vertex ids."),
     _reading("weight", "COLUMN", "The column or attribute with the weights."),
     _reading("name", "COLUMN", "The column with the names to show."),
     _reading("x", "COLUMN", "The column with x or longitude."),
     _reading("y", "COLUMN", "The column with y or latitude."),
     _reading("crs", "CRS", "The coordinate system, such as EPSG:4326."),
-    _reading("join", "TOLERANCE", "Join ends of lines this close (metres for degrees).", kind=float),
+    _reading("points_crs", "CRS", "That of points which state none, if it is another."),
+    _reading("join", "TOLERANCE", "Join lines that come this close (metres for degrees).", kind=float),
     _reading("ignore_direction", None, "Use one-way edges both ways."),
     _reading("label_ids", None, "Take GML or GraphML labels as the ids."),
-    _reading("format", "NAME", "csv, xlsx, parquet, graphml, gml, epanet, pmed, geojson, gpkg or shp."),
+    _reading("format", "NAME", "csv, xlsx, parquet, graphml, gml, epanet, pmed, geojson, gpkg, shp or osm."),
     _reading("sheet", "NAME", "The sheet with the edges."),
     _reading("layer", "NAME", "The layer with the lines."),
     _reading("nodes_layer", "NAME", "The layer or sheet of --nodes.", "--nodes-sheet"),
@@ -79,10 +95,16 @@ _ASKED = (
     ),
     _question("existing", "FILE", "Centers already built: a table of ids or a saved solution.", kind=Path),
     _question("time_limit", "SECONDS", "Stop the search with the best placement so far.", kind=float),
-    _search(
+    _detail("share", "SHARE", "Serve only this part of the weight, as 90% or 0.9. The cost is then a distance."),
+    _detail("travel", "WAY", "On one-way edges: from-center (the default) or to-center."),
+    _detail("gap", "GAP", "Stop once the cost is this near its bound, as 2% or 0.02."),
+    _detail("use_all", None, "Also place the centers that the optimum does not need."),
+    _switch(DETAILS, "polish", "Shorten the mean trip at the same cost. On by default.", True),
+    _detail("threads", "N", "Use at most this many cores. The answer is the same.", kind=int),
+    _detail(
         "method", "NAME", "auto, bisection, or parametric: the paper's, for cacti.", kind=MethodName, default="auto"
     ),
-    _search("exact", None, "Give the cost and the offsets as exact fractions."),
+    _detail("exact", None, "Give the cost and the offsets as exact fractions."),
 )
 _JSON = _output("json", None, "Print JSON in place of the summary.")
 _SHOWN = (
@@ -108,8 +130,13 @@ def with_parameters(command: Callable[..., None], asks: bool) -> Callable[..., N
     @functools.wraps(command)
     def run(network: Path, **arguments: Any) -> None:
         read, options, outputs = ({p.name: arguments.pop(p.name) for p in some} for some in (_SOURCE, asked, shown))
-        nodes, chosen = read.pop("nodes"), {role: arguments.pop(f"{role}_layer") for role in roles}
-        source = Source(network, nodes, {**read, "nodes_sheet": read["nodes_layer"]}, chosen)
+        chosen = {role: arguments.pop(f"{role}_layer") for role in roles}
+        given = {
+            name: value
+            for name, value in read.items()
+            if value is not None and (value is not False or name == "largest_piece")
+        }
+        source = Source(network, given.pop("nodes", None), given, chosen, given.pop("matrix", False))
         command(Job(source, options, **outputs), **arguments)
 
     keywords = [parameter.replace(kind=inspect.Parameter.KEYWORD_ONLY) for parameter in own]

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import logging
 import math
 import sys
 import threading
@@ -11,6 +12,7 @@ from typing import Any
 from opuntia.base.wording import rounded
 from opuntia.cli import terminal
 
+_stages = logging.getLogger("opuntia.stage")  # where a long reading says how far it is
 _DELAY = 1.0  # seconds: quicker work shows no bar, and does not load Rich
 _DIGITS = 9  # a search is about done when its bounds agree to this many
 
@@ -30,15 +32,22 @@ class Bar:
     def __enter__(self) -> Bar:
         if sys.stderr is not None and sys.stderr.isatty():
             self._thread.start()
+        _stages.setLevel(logging.DEBUG)
+        _stages.addFilter(self._hear)
         return self
 
     def __exit__(self, *exception: object) -> None:
+        _stages.removeFilter(self._hear)
         self._over.set()
         if self._thread.is_alive():
             self._thread.join()
 
     def stage(self, text: str) -> None:
         self._state, self._time_limit = (text, None), None
+
+    def _hear(self, record: logging.LogRecord) -> bool:
+        self.stage(record.getMessage())
+        return False
 
     def searching(self, searches: int, time_limit: float | None) -> None:
         self.stage("Solving")

@@ -20,6 +20,7 @@ from opuntia.errors import InputError, Interrupted
 from opuntia.report.answer import Answer
 
 if TYPE_CHECKING:
+    from opuntia.matrix import Matrix
     from opuntia.network import Network
 
 
@@ -33,7 +34,7 @@ def solve(
     """
     check_k(k, job.options["existing"] is not None)
 
-    def ask(network: Network, bar: Bar) -> Answer:
+    def ask(network: Network | Matrix, bar: Bar) -> Answer:
         return Answer(opuntia.solve(network, k, **job.begin_search(network, bar)))
 
     job.run(ask)
@@ -49,7 +50,7 @@ def cover(
     """
     target = parse_cost(cost)
 
-    def ask(network: Network, bar: Bar) -> Answer:
+    def ask(network: Network | Matrix, bar: Bar) -> Answer:
         return Answer(opuntia.cover(network, target, **job.begin_search(network, bar)))
 
     job.run(ask)
@@ -67,7 +68,7 @@ def curve(
     check_k(ks[0], job.options["existing"] is not None)
     job = replace(job, curve=True)
 
-    def ask(network: Network, bar: Bar) -> Answer:
+    def ask(network: Network | Matrix, bar: Bar) -> Answer:
         return Answer.of(opuntia.curve(network, ks, **job.begin_search(network, bar, len(ks))))
 
     job.run(ask)
@@ -88,11 +89,15 @@ def evaluate(
         raise InputError("--sites says where the optimum may put its centers. Add -k to see it, or leave --sites out.")
     job = replace(job, centers=centers)
 
-    def ask(network: Network, bar: Bar) -> Answer:
+    def ask(network: Network | Matrix, bar: Bar) -> Answer:
         new, built = job.placement(centers, network, "centers")
         options = job.begin_search(network, bar)
         options["existing"] = list(dict.fromkeys(built + options["existing"]))
-        given = opuntia.evaluate(network, new, options["existing"], options["exact"])
+        from opuntia.io import saved
+
+        options = (saved.load_question(centers) if saved.is_saved(centers) else {}) | options
+        asked = {name: options[name] for name in ("existing", "exact", "travel", "share") if name in options}
+        given = opuntia.evaluate(network, new, **asked)
         try:
             return Answer(given, best=None if k is None else opuntia.solve(network, k, **options))
         except Interrupted as stop:

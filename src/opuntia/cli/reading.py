@@ -2,17 +2,21 @@
 
 from __future__ import annotations
 
+import inspect
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
+from opuntia.errors import InputError
+
 if TYPE_CHECKING:
     from opuntia.location import Location
+    from opuntia.matrix import Matrix
     from opuntia.network import Network
 
 _SIDECARS = (".dbf", ".shx", ".prj", ".cpg")
-_FOR_LOCATIONS = ("id", "x", "y", "encoding", "delimiter", "decimal", "crs")
+_FOR_LOCATIONS = ("id", "x", "y", "encoding", "delimiter", "decimal", "crs", "points_crs", "max_snap")
 
 
 @dataclass(frozen=True)
@@ -27,13 +31,19 @@ class Source:
     nodes: Path | None = None
     options: Mapping[str, Any] = field(default_factory=dict)
     parts: Mapping[str, str | None] = field(default_factory=dict)
+    is_matrix: bool = False
 
-    def network(self) -> Network:
-        from opuntia.io import read
+    def network(self) -> Network | Matrix:
+        from opuntia.io import read, read_matrix
 
-        return read(self.path, self.nodes, **self.options)
+        reader: Any = read_matrix if self.is_matrix else read
+        for name in self.options.keys() - inspect.signature(reader).parameters.keys():
+            raise InputError(
+                f"--{name.replace('_', '-')} does not apply to a matrix. Leave it out, or leave out --matrix."
+            )
+        return reader(self.path, self.nodes, **{"nodes_sheet": self.options.get("nodes_layer"), **self.options})
 
-    def locations(self, path: Path, network: Network, role: str = "sites") -> list[Location]:
+    def locations(self, path: Path, network: Network | Matrix, role: str = "sites") -> list[Location]:
         """The places in the file that was given as `--sites`, `--existing` or `--centers`."""
         from opuntia.io.locations import locations_in
         from opuntia.io.options import Reading

@@ -6,6 +6,7 @@ import errno
 import io
 import logging
 import os
+import stat
 import sys
 import warnings
 from collections.abc import Iterator
@@ -60,17 +61,18 @@ def close_display() -> None:
         bar.stop()
 
 
-def streams_are_one() -> bool:
-    """Whether the reader of the results has seen the notes too."""
+def has_shown_notes() -> bool:
+    """Whether the reader of the results has seen the notes too: in one stream, or on a terminal by way of any pipe."""
     with suppress(OSError, AttributeError):
-        return os.path.sameopenfile(sys.stdout.fileno(), sys.stderr.fileno())
+        is_saved = stat.S_ISREG(os.fstat(sys.stdout.fileno()).st_mode)
+        return os.path.sameopenfile(sys.stdout.fileno(), sys.stderr.fileno()) or (sys.stderr.isatty() and not is_saved)
     return False
 
 
 @contextmanager
 def showing_notes() -> Iterator[None]:
     """Show the library's warnings and log, each once, without Python's trappings."""
-    logger, handler = logging.getLogger("opuntia"), _Sayer()
+    logger, handler = logging.getLogger("opuntia"), _Sayer(logging.INFO)
     level = logger.level
     logger.addHandler(handler)
     logger.setLevel(logging.INFO)

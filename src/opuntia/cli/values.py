@@ -9,6 +9,7 @@ from fractions import Fraction
 from opuntia.errors import InputError
 
 MOST_KS = 100_000
+_USUAL = {"share": "90%, or 0.9", "gap": "2%, or 0.02"}
 
 
 _RANGE = re.compile(r"([0-9]{1,15})(?:\s*(?:-|–|\.\.)\s*([0-9]{1,15})(?:\s*:\s*([0-9]{1,15}))?)?")
@@ -42,3 +43,18 @@ def parse_cost(text: str) -> Fraction:
 def check_k(k: int, with_existing: bool) -> None:
     if k < (0 if with_existing else 1):
         raise InputError(f"-k is {k}. Give a whole number that is 1 or more; 0 is allowed only with --existing.")
+
+
+def parse_part(name: str, text: str) -> float:
+    """The value of --share or --gap, from 90% or 0.9."""
+    number, is_percent = text.strip().removesuffix("%").strip(), text.strip().endswith("%")
+    if not _DECIMAL.fullmatch(number):
+        raise InputError(f"--{name} is {text!r}. Give a percentage such as {_USUAL[name]}.")
+    part = Decimal(number) / (100 if is_percent else 1)
+    if not is_percent and (1 < part <= 100 or (name == "gap" and part == 1)):
+        raise InputError(
+            f"--{name} is {number}, which would be {100 * part:f}%. Did you mean {number}% or {part / 100:f}?"
+        )
+    if not (0 < part <= 1 if name == "share" else part < 10**6):
+        raise InputError(f"--{name} is {text!r}, which is out of range. Give a percentage such as {_USUAL[name]}.")
+    return float(part)

@@ -11,6 +11,8 @@ from numpy.typing import NDArray
 
 from opuntia.geography import WGS84, Geography
 
+Places = NDArray[np.integer]
+
 
 def placed(xy: NDArray[np.float64], crs: str | None) -> Geography:
     """Points in a stated coordinate system. One that pyproj rejects is dropped; without pyproj only WGS 84 is known."""
@@ -21,7 +23,11 @@ def placed(xy: NDArray[np.float64], crs: str | None) -> Geography:
     try:
         import pyproj
 
-        return Geography(xy, crs, pyproj.CRS(crs).is_geographic)
+        system = pyproj.CRS(crs)
+        if system.is_geographic and abs(system.axis_info[0].unit_conversion_factor - np.radians(1)) > 1e-9:  # grads
+            to_degrees = pyproj.Transformer.from_crs(system, WGS84, always_xy=True)
+            return Geography(np.column_stack(to_degrees.transform(*xy.T.tolist())), WGS84, lonlat=True)
+        return Geography(xy, crs, system.is_geographic)
     except ImportError:
         return Geography(xy, crs)
     except (RuntimeError, ValueError):
@@ -41,6 +47,21 @@ def with_lines(
     for edge in np.flatnonzero(counts).tolist():
         points[line_start[edge] + 1 : line_start[edge + 1] - 1] = bends[edge]
     return replace(geography, points=points, line_start=line_start)
+
+
+def lines_of(geography: Geography, source: Places, target: Places) -> tuple[NDArray[np.float64], NDArray[np.int64]]:
+    """The points of all edges and where each edge's start, for straight edges too."""
+    if geography.points is not None and geography.line_start is not None:
+        return geography.points, geography.line_start
+    return geography.xy[np.column_stack([source, target]).ravel()], np.arange(0, 2 * len(source) + 1, 2)
+
+
+def runs(first: Places, last: Places) -> tuple[NDArray[np.int64], NDArray[np.int64]]:
+    """The numbers from each `first` to its `last`, rising or falling, end to end; and where each run starts."""
+    sizes = np.abs(last - first) + 1
+    start = np.append(0, np.cumsum(sizes))
+    along = np.arange(start[-1]) - np.repeat(start[:-1], sizes)
+    return np.repeat(first, sizes) + along * np.repeat(np.sign(last - first), sizes), start
 
 
 def bends_of(line: NDArray[np.float64], start: NDArray[np.float64]) -> NDArray[np.float64]:

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Hashable, Sequence
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -13,7 +14,7 @@ from opuntia.base.numbers import checked
 from opuntia.convert.directions import Parts, edges_among_arcs, obeyed
 from opuntia.convert.drawing import bends_of, placed, with_lines
 from opuntia.errors import InputError
-from opuntia.geography import WGS84, Geography
+from opuntia.geography import OSM_CREDIT, WGS84, Geography
 
 _COORDINATES = (("x", "y"), ("lon", "lat"), ("longitude", "latitude"), ("Longitude", "Latitude"), ("pos",))
 
@@ -75,7 +76,8 @@ def _geography(
         else None
         for line, start in zip(lines, source, strict=True)
     ]
-    return with_lines(placed(xy, crs), source, target, bends)
+    credit = OSM_CREDIT if "osmnx" in str(graph.graph.get("created_with")).lower() else None
+    return with_lines(replace(placed(xy, crs), credit=credit), source, target, bends)
 
 
 def _point(values: Any) -> tuple[float, float]:

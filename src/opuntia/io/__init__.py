@@ -5,12 +5,13 @@ from __future__ import annotations
 from typing import TYPE_CHECKING, Any
 
 from opuntia.io.locations import read_locations
+from opuntia.io.matrices import read_matrix
 from opuntia.io.networks import read
 
 if TYPE_CHECKING:
     from opuntia.io.saved import load
 
-__all__ = ["load", "read", "read_locations"]
+__all__ = ["load", "read", "read_locations", "read_matrix"]
 
 
 def __getattr__(name: str) -> Any:

@@ -8,10 +8,14 @@ from dataclasses import dataclass, replace
 import numpy as np
 from numpy.typing import NDArray
 
+from opuntia.convert.directions import obeyed
+from opuntia.convert.drawing import runs
 from opuntia.errors import InputError
 from opuntia.geography import WGS84, Geography
-from opuntia.io.cells import headers, identity, numerals
+from opuntia.io.cells import headers, identity, measure, numerals
 from opuntia.io.cells.coordinates import great_circle, in_degrees, plane_unit
+from opuntia.io.cells.directions import AGAINST, BOTH, CLOSED, Ways, costed_directions, reverse_of
+from opuntia.io.cells.speeds import metres_in, one_speed, speeds_of
 from opuntia.io.cells.table import Table
 from opuntia.io.column import Column, Names, TextIds
 from opuntia.io.options import Reading, option
@@ -24,7 +28,11 @@ class EndIds(TextIds):
 
 @dataclass
 class Draft:
-    """The fields of a `Network`. Without `weight` every vertex weighs 1."""
+    """The fields of a `Network`. Without `weight` every vertex weighs 1.
+
+    A street stays one edge until the end, so that a client on it is reached from both sides. `way` says in which
+    directions it is open, and `back` how long it is from target to source. `speed` is still to be applied to both.
+    """
 
     label: str
     ids: Column
@@ -36,38 +44,93 @@ class Draft:
     geography: Geography | None = None
     length_unit: str | None = None
     ids_type: Callable[[Column], TextIds] = TextIds
-    oneway: NDArray[np.bool_] | None = None
+    way: Ways | None = None
+    back: NDArray[np.float64] | None = None
+    speed: NDArray[np.float64] | None = None
+    is_settled: bool = False
 
     def take_lengths(self, table: Table, column: int, reading: Reading) -> None:
         name = table.names[column]
-        self.length, self.length_unit = numerals.amounts(table, column, "length", reading), headers.unit_in(name)
-        if reading.length is None and headers.rank(name, "length") == headers.DOUBTFUL_LENGTH:
+        is_cost = reverse_of(table, name, reading) is not None
+        self.length = np.abs(numerals.amounts(table, column, "length", reading, signed=is_cost))
+        self.length_unit = headers.unit_in(name)
+        if reading.length is None and headers.rank(name, "length") == headers.DOUBTFUL_LENGTH and not is_cost:
             reading.warn(
                 f"{table.label} has no {table.noun} named length, so {name!r} was taken as the length. "
                 f"Confirm it, or name another, with {option('length', 'COLUMN')}."
             )
 
+    def take_ways(self, table: Table, length: int | None, marked: Ways, reading: Reading) -> None:
+        """The directions and speeds of a table with a row for each edge, whose column `length` gave the lengths."""
+        costed, self.back = costed_directions(table, length, reading)
+        self.way, self.speed = marked | costed, speeds_of(table, reading)
+
     def settle_lengths(self, reading: Reading) -> NDArray[np.float64]:
-        """The lengths, made now from hops or coordinates if the file's own were not to be used."""
+        """The lengths, made now from hops or coordinates if the file's own were not to be used, and from speeds."""
         if self.length is None and reading.length_from == "hops":
             self.length, self.length_unit = np.ones(len(self.source)), "hops"
             reading.note("Every edge counts as one hop.")
         elif self.length is None:
             self.length, self.length_unit = _straight_lengths(self, reading)
+        if not self.is_settled:
+            self.is_settled, speed = True, one_speed(reading) or self.speed
+            self.state_unit(reading)
+            if speed is not None:
+                pace = metres_in(self.length_unit, self.label) * 60
+                reading.note(f"Lengths in {self.length_unit} were turned into minutes, at the speed {reading.speed!r}.")
+                self.back = None if self.back is None else self.back * pace / (1000 * speed)
+                self.length, self.length_unit = self.length * pace / (1000 * speed), "min"
         return self.length
+
+    def state_unit(self, reading: Reading) -> None:
+        if self.length_unit and reading.length_unit not in (None, self.length_unit.removeprefix("US ")):
+            raise InputError(
+                f"The lengths of {self.label} are in {self.length_unit}, not {reading.length_unit}. Leave out "
+                f"{option('length-unit', 'UNIT')}: it names the unit of a file that does not, and converts nothing."
+            )
+        self.length_unit = self.length_unit or reading.length_unit
+
+    def keep_edges(self, edges: NDArray[np.integer], turned: NDArray[np.bool_] | bool = False) -> None:
+        """These edges in this order, those that are `turned` with their ends and lines the other way round."""
+        ends = self.source[edges], self.target[edges]
+        self.source, self.target = np.where(turned, *ends[::-1]), np.where(turned, *ends)
+        for name in ("length", "back", "way", "speed"):
+            setattr(self, name, None if (values := getattr(self, name)) is None else values[edges])
+        if (drawn := self.geography) is not None and drawn.points is not None and drawn.line_start is not None:
+            ends = drawn.line_start[edges], drawn.line_start[edges + 1] - 1
+            points, start = runs(np.where(turned, *ends[::-1]), np.where(turned, *ends))
+            self.geography = replace(drawn, points=drawn.points[points], line_start=start)
+
+    def drop_closed(self, reading: Reading) -> None:
+        if self.way is not None and (closed := int(np.count_nonzero(self.way == CLOSED))):
+            reading.note(f"Edges that are closed both ways ({closed:,}) were left out.")
+            self.keep_edges(np.flatnonzero(self.way != CLOSED))
 
     def network(self, reading: Reading) -> Network:
         if not len(self.ids):
             raise InputError(f"{self.label} has no edges and no vertices. Give it at least one edge.")
         weight = np.ones(len(self.ids)) if self.weight is None else self.weight
+        length, oneway = self._as_arcs(self.settle_lengths(reading))
+        obeyed_marks, notes = obeyed(oneway, reading.ignore_direction)
         return replace(
-            Network.from_arrays(self.source, self.target, self.settle_lengths(reading), weight),
+            Network.from_arrays(self.source, self.target, length, weight, oneway=obeyed_marks),
             ids=self.ids_type(self.ids),
             names=None if self.names is None else Names(self.names),
             geography=self.geography,
             length_unit=self.length_unit,
-            notes=tuple(reading.notes),
+            notes=(*reading.notes, *notes),
         )
+
+    def _as_arcs(self, length: NDArray[np.float64]) -> tuple[NDArray[np.float64], NDArray[np.bool_]]:
+        """Turn each one-way edge its way. One with another length back gets a second edge, after all the others."""
+        way, back = self.way, length if self.back is None else self.back
+        if way is None or not (way.any() or (back != length).any()):
+            return length, np.zeros(len(length), np.bool_)
+        uneven = (way == BOTH) & (back != length)
+        edges = np.append(np.arange(len(way)), np.flatnonzero(uneven))
+        turned = np.append(way == AGAINST, uneven[uneven])
+        self.keep_edges(edges, turned)
+        return np.where(turned, back[edges], length[edges]), ((way != BOTH) | uneven)[edges]
 
 
 def _straight_lengths(draft: Draft, reading: Reading) -> tuple[NDArray[np.float64], str | None]:
@@ -88,6 +151,9 @@ def _straight_lengths(draft: Draft, reading: Reading) -> tuple[NDArray[np.float6
     if geography.lonlat:
         reading.note("Lengths are great-circle distances in km between the vertices' coordinates.")
         return great_circle(np.radians(start), np.radians(end)), "km"
+    if measure.is_stretched(geography) and not reading.as_released:
+        reading.note("The projection stretches lengths, so they are geodesic distances in m between the vertices.")
+        return measure.distances(start, end, geography), "m"
     reading.note("Lengths are straight-line distances between the vertices' coordinates.")
     if geography.crs is None and in_degrees(geography.xy).all():
         reading.warn(f"x and y were taken to lie in a plane. If they are degrees, give {option('crs', WGS84)}.")
@@ -96,5 +162,5 @@ def _straight_lengths(draft: Draft, reading: Reading) -> tuple[NDArray[np.float6
 
 def other_lengths(coordinates: bool = True) -> str:
     """The remedies for a file with no lengths."""
-    measure = f"measure between the vertices with {option('length-from', 'coordinates')}, or " * coordinates
-    return f" If there are no lengths, {measure}count each edge as 1 with {option('length-from', 'hops')}."
+    between = f"measure between the vertices with {option('length-from', 'coordinates')}, or " * coordinates
+    return f" If there are no lengths, {between}count each edge as 1 with {option('length-from', 'hops')}."

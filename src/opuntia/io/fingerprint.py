@@ -14,15 +14,21 @@ from typing import Any
 
 import numpy as np
 
+from opuntia.matrix import Matrix
 from opuntia.network import Network
 
 
-def network_record(network: Network) -> dict[str, Any]:
+def network_record(network: Network | Matrix) -> dict[str, Any]:
     """What tells this network from others.
 
     `fingerprint` covers each edge's ids and length, in order. It keeps 12 digits of a length, since one measured
     from coordinates may differ in its last bits between machines. `numbers` covers all that a cost depends on.
+    For a matrix the fingerprint covers the sites.
     """
+    if isinstance(network, Matrix):
+        sites, clients = (list(map(id_text, ids)) for ids in (network.sites, network.clients))
+        numbers = _digest(clients, network.costs.astype("<f8", copy=False), network.weight.astype("<f8"))
+        return {"clients": len(clients), "sites": len(sites), "fingerprint": _digest(sites), "numbers": numbers}
     order, ends, joined = _by_first_mention(network)
     ids = network.ids.take(order)
     if set(map(type, ids)) != {str}:
@@ -31,11 +37,14 @@ def network_record(network: Network) -> dict[str, Any]:
     rank = np.argsort(order) if network._exact_weight else order
     fractions = [f"length {e} {value}" for e, value in sorted(network._exact_length.items())]
     fractions += sorted(f"weight {rank[v]} {value}" for v, value in network._exact_weight.items())
+    directions = [] if network.oneway is None else [network.oneway]
     return {
         "vertices": len(network.weight),
         "edges": len(network.length),
         "fingerprint": _digest(ids[:joined], ends.astype("<i4"), coarse.astype("<u8")),
-        "numbers": _digest(ids[joined:] + fractions, network.length.astype("<f8"), network.weight[order].astype("<f8")),
+        "numbers": _digest(
+            ids[joined:] + fractions, network.length.astype("<f8"), network.weight[order].astype("<f8"), *directions
+        ),
     }
 
 

@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
+import io
 import re
+import zipfile
 from collections.abc import Sequence
 from importlib import import_module
 
@@ -10,16 +12,17 @@ from opuntia.errors import InputError
 from opuntia.io.cells.table import Table, listed
 from opuntia.io.options import Reading, option
 from opuntia.io.raw.decoding import marked_encoding
-from opuntia.io.raw.files import File
+from opuntia.io.raw.files import File, unread
+from opuntia.io.raw.packing import members
 
 TABLES = {"csv": "delimited", "xlsx": "excel", "parquet": "parquet"}
 GRAPHS = ("graphml", "gml", "epanet", "pmed")
 LAYERS = ("geojson", "gpkg", "shp")
 
 _ALIASES = {
-    **{name: name for name in (*TABLES, *GRAPHS, *LAYERS)},
+    **{name: name for name in (*TABLES, *GRAPHS, *LAYERS, "osm")},
     **{"tsv": "csv", "tab": "csv", "xlsm": "xlsx", "excel": "xlsx", "pq": "parquet", "inp": "epanet"},
-    **{"json": "geojson", "geopackage": "gpkg", "shapefile": "shp"},
+    **{"pbf": "osm", "json": "geojson", "geopackage": "gpkg", "shapefile": "shp"},
 }
 _MAGIC = {b"PK\x03\x04": "xlsx", b"PAR1\x15": "parquet", b"SQLite format 3\x00": "gpkg", b"\x00\x00\x27\x0a": "shp"}
 _OPENINGS = {
@@ -31,8 +34,18 @@ _OPENINGS = {
 }
 _UNREAD = {
     b"\xd0\xcf\x11\xe0": "an old (.xls) or password-protected workbook. Save it as plain .xlsx or as CSV",
-    b"\x1f\x8b": "compressed. Unpack it first",
+    b"\x1f\x8b": "compressed twice. Unpack it first",
     b"%PDF-": "a PDF. Export the table as CSV",
+    b"7z\xbc\xaf": "a 7z archive. Unpack it first",
+    b"Rar!\x1a": "a RAR archive. Unpack it first",
+    b"\xfd7zXZ": "packed with xz. Unpack it first",
+    b"\xff\xe0\x04o5m": "OpenStreetMap data in the o5m format. Convert it: osmium cat IN.o5m -o OUT.osm.pbf",
+}
+# By extension, and for XML by the first element.
+_OTHER_MAPS = {
+    **{"kml": "a KML file", "kmz": "a KML file in a zip (KMZ)", "gpx": "a GPX file", "fgb": "a FlatGeobuf file"},
+    **{"dxf": "a DXF drawing", "mif": "a MapInfo file", "gdbtable": "a File Geodatabase"},
+    "featurecollection": "a file in the Geography Markup Language",
 }
 
 
@@ -40,22 +53,40 @@ def format_of(file: File, named: str | None = None) -> str:
     """The format that is named, or else the one shown by the first bytes, the extension or the opening words."""
     if named is not None:
         if named.lower().lstrip(".") not in _ALIASES:
-            raise InputError(f"{option('format', 'NAME')} takes {listed([*TABLES, *GRAPHS, *LAYERS])}, not {named!r}.")
+            raise InputError(
+                f"{option('format', 'NAME')} takes {listed([*TABLES, *GRAPHS, *LAYERS, 'osm'])}, not {named!r}."
+            )
         return _ALIASES[named.lower().lstrip(".")]
     for magic, what in _UNREAD.items():
         if file.head.startswith(magic):
             raise InputError(f"{file} is {what}.")
-    suffix = file.path.suffix.lower().lstrip(".")
+    suffix, opening = file.suffix, file.head.decode(marked_encoding(file.head) or "utf-8", "ignore").lstrip()
+    root = re.match(r"(?s)(?:<[?!](?:--.*?--|[^>]*)>\s*)*+<(?:\w+:)?(\w+)", opening)
+    if other := _OTHER_MAPS.get(root[1].lower() if root else suffix):
+        raise unread(file, other)
+    if root and root[1] == "osm":
+        return "osm"
     if suffix in ("dbf", "shx", "prj", "cpg"):
         raise InputError(f"{file} is only a part of a Shapefile. Name the .shp file.")
     if found := binary_format(file) or _ALIASES.get(suffix):
         return found
-    opening = file.head.decode(marked_encoding(file.head) or "utf-8", "ignore").lstrip()
     return next((name for name, pattern in _OPENINGS.items() if re.match(pattern, opening)), "csv")
 
 
 def binary_format(file: File) -> str | None:
-    return next((name for magic, name in _MAGIC.items() if file.head.startswith(magic)), None)
+    found = next((name for magic, name in _MAGIC.items() if file.head.startswith(magic)), None)
+    return _archive_format(file) if found == "xlsx" else "osm" if file.head[4:15] == b"\n\tOSMHeader" else found
+
+
+def _archive_format(file: File) -> str:
+    """A damaged archive is left to the workbook's reader, unless its name says otherwise."""
+    stream = io.BytesIO(file.data)
+    if file.suffix in ("xlsx", "xlsm") and not zipfile.is_zipfile(stream):
+        return "xlsx"
+    suffixes = {name.rpartition(".")[2].lower() for name in members(stream, str(file))}
+    for other in suffixes & _OTHER_MAPS.keys() if "shp" not in suffixes else ():
+        raise unread(file, _OTHER_MAPS[other])
+    return "shp" if "shp" in suffixes else "xlsx"
 
 
 def open_table(file: File, format: str, roles: Sequence[str], reading: Reading) -> Table:

@@ -3,8 +3,8 @@
 from opuntia.errors import InputError
 
 FILE_BYTES = 4 * 2**30
-UNPACKED_BYTES = 2**29  # of a workbook
-PACKING_RATIO = 200  # of a workbook that unpacks to more than 16 MiB
+UNPACKED_BYTES = 2**29  # of a workbook, or of a file packed with zip, gzip or bzip2
+PACKING_RATIO = 200  # of one that unpacks to more than 16 MiB
 SHEET_ROWS = 2**20  # Excel's own
 COLUMNS = 2**14  # Excel's own
 CELLS = 100_000_000  # of a sheet, or filled in by the defaults of a GraphML file

@@ -20,6 +20,7 @@ from opuntia.io.draft import EndIds
 from opuntia.io.options import Reading
 from opuntia.io.raw.files import File, FilePath, local_file
 from opuntia.location import Location
+from opuntia.matrix import Matrix, site_ids
 from opuntia.network import Network
 
 _FRACTION = re.compile("[0-9]{1,300}(/[1-9][0-9]{0,300})?")
@@ -28,7 +29,7 @@ _ROUNDING = 1e-12  # a spreadsheet keeps only 15 digits
 
 def read_locations(
     path: FilePath,
-    network: Network,
+    network: Network | Matrix,
     *,
     id: str | None = None,
     x: str | None = None,
@@ -39,25 +40,27 @@ def read_locations(
     delimiter: str | None = None,
     decimal: str | None = None,
     crs: str | None = None,
+    max_snap: float | None = None,
 ) -> list[Location]:
     """Read places on `network`, to pass as `sites`, `existing` or `centers`.
 
     The file is a table with an `id` column, a table of centers or a solution that Opuntia wrote, or points, which
-    are snapped to the nearest place on an edge. An `InputWarning` gives the largest snapping distance.
+    are snapped to the nearest place on an edge. An `InputWarning` gives the largest snapping distance, and
+    counts the points beyond `max_snap`, which are left out. For a matrix, the file lists the ids of sites.
     """
     options = {key: value for key, value in dict(locals()).items() if key not in ("path", "network")}
     return locations_in(path, network, Reading(**options, subject="sites"))
 
 
-def locations_in(path: FilePath, network: Network, reading: Reading) -> list[Location]:
-    if not isinstance(network, Network):
+def locations_in(path: FilePath, network: Network | Matrix, reading: Reading) -> list[Location]:
+    if not isinstance(network, Network | Matrix):
         raise InputError(f"The locations need their Network, not a {type(network).__name__}. Read that first.")
     locations = _read(local_file(path), network, reading)
     reading.raise_warnings(every_note=True)
     return locations
 
 
-def _read(file: File, network: Network, reading: Reading) -> list[Location]:
+def _read(file: File, network: Network | Matrix, reading: Reading) -> list[Location]:
     format = formats.format_of(file)
     if format == "geojson" and _is_saved_solution(file, reading):
         from opuntia.io.saved import load_placement
@@ -73,6 +76,10 @@ def _read(file: File, network: Network, reading: Reading) -> list[Location]:
     reading = reading.limited_to(table.names)
     if "kind" in table.names and "offset" in table.names:  # Opuntia's own GeoJSON also has the assignments
         table = table.only(np.flatnonzero(~table.column(table.names.index("kind")).matches("^assignment$")))
+    if isinstance(network, Matrix):
+        if (column := table.find("id", reading) if len(table.names) > 1 or table.usual("site") is None else 0) is None:
+            raise table.lacks(["id"], " A list of ids needs a first row that says id.")
+        return _vertices(table, column, network)
     if not _is_snapped(table, points is not None, network, reading):
         return _listed(table, network, reading)
     from opuntia.io.maps.snapping import snap_locations
@@ -83,7 +90,7 @@ def _read(file: File, network: Network, reading: Reading) -> list[Location]:
 def _is_saved_solution(file: File, reading: Reading) -> bool:
     from opuntia.io.maps.geojson import is_geojson, parse
 
-    return file.path.suffix.lower() != ".geojson" and not is_geojson(parse(file, reading))
+    return file.suffix != "geojson" and not is_geojson(parse(file, reading))
 
 
 def _is_snapped(table: Table, is_layer: bool, network: Network, reading: Reading) -> bool:
@@ -93,7 +100,9 @@ def _is_snapped(table: Table, is_layer: bool, network: Network, reading: Reading
         return False
     if not headers.candidates(table.names, "id", reading.id):
         return True
-    return network.geography is not None and (is_layer or isinstance(network.ids, EndIds))
+    if network.geography is None or is_layer or isinstance(network.ids, EndIds):
+        return network.geography is not None
+    return bool((_places(table.column(table.find("id", reading) or 0), network) < 0).all())
 
 
 def _listed(table: Table, network: Network, reading: Reading) -> list[Location]:
@@ -114,24 +123,29 @@ def _listed(table: Table, network: Network, reading: Reading) -> list[Location]:
     return [found[row] for row in range(table.size)]
 
 
-def _places(cells: Column, network: Network) -> NDArray[np.int64]:
+def _places(cells: Column, network: Network | Matrix) -> NDArray[np.int64]:
     """Opuntia's own CSV puts an apostrophe before an id that a spreadsheet would take for a formula."""
-    ids = text_of(network.ids)
+    ids = text_of(site_ids(network))
     places = identity.find(ids, cells)
     if len(unknown := np.flatnonzero(places < 0)):
         places[unknown] = identity.find(ids, cells.take(unknown).replaced("^'", ""))
     return places
 
 
-def _vertices(table: Table, column: int, network: Network) -> list[Location]:
+def _vertices(table: Table, column: int, network: Network | Matrix) -> list[Location]:
     cells = table.column(column)
     places = _places(cells, network)
     for row in np.flatnonzero(places < 0)[:1]:
+        if isinstance(network, Matrix):
+            raise InputError(
+                f"{table.where(row, column)}: {shown(cells[row])} is not a site of the matrix. "
+                f"Give the id as the matrix spells it, such as {network.sites[0]!r}."
+            )
         raise InputError(
             f"{table.where(row, column)}: {shown(cells[row])} is not a vertex of the network. "
             f"{_hint(cells[row], network)}"
         )
-    return [Location(vertex) for vertex in network.ids.take(places)]
+    return [Location(vertex) for vertex in site_ids(network).take(places)]
 
 
 def _hint(text: str, network: Network) -> str:
@@ -142,7 +156,8 @@ def _hint(text: str, network: Network) -> str:
         for place, word in enumerate(words if len(words) <= 100_000 else ()):
             if word is not None and loose(str(word)) == loose(text):
                 return f"{kind} {network.ids[place]!r}{'?' if words is network.ids else ': give that id.'}"
-    return "Give the id as the network's file spells it."
+    was_cut = any(note.startswith("Only the largest piece") for note in network.notes)
+    return "Give the id as the network's file spells it." + " Or was it outside the largest piece?" * was_cut
 
 
 def _on_edges(table: Table, edge: int, offset: int, network: Network, reading: Reading) -> list[Location]:

@@ -4,16 +4,19 @@ from __future__ import annotations
 
 from dataclasses import replace
 from importlib import import_module
+from typing import Any
 
 from opuntia.errors import InputError
 from opuntia.io import formats
 from opuntia.io.cells import headers
 from opuntia.io.cells.coordinates import axes_of, coordinates_of
+from opuntia.io.cells.speeds import one_speed
 from opuntia.io.draft import Draft, EndIds
+from opuntia.io.largest_piece import keep_largest_piece
 from opuntia.io.options import Reading, option
 from opuntia.io.raw.files import File, FilePath, local_file
 from opuntia.io.tables.edges import from_edge_table
-from opuntia.io.tables.vertices import add_vertex_table
+from opuntia.io.tables.vertices import add_vertex_table, names_no_vertex
 from opuntia.network import Network
 
 _GRAPH = ("graphml", "gml")
@@ -25,6 +28,8 @@ _ONLY_FOR = {
     "sheet": ("xlsx",),
     "layer": formats.LAYERS,
     "join": formats.LAYERS,
+    "junctions": formats.LAYERS,
+    "mode": ("osm",),
     "label_ids": _GRAPH,
 }
 
@@ -55,39 +60,63 @@ def read(
     label_ids: bool = False,
     ignore_direction: bool = False,
     unweighted: bool = False,
+    speed: str | float | None = None,
+    length_unit: str | None = None,
+    mode: str = "drive",
+    junctions: str = "touches",
+    largest_piece: bool | None = None,
+    max_snap: float | None = None,
+    points_crs: str | None = None,
 ) -> Network:
-    """Read a table of edges, a GraphML, GML, EPANET or pmed file, or a layer of lines.
+    """Read a table of edges, a GraphML, GML, EPANET or pmed file, a layer of lines, or an OpenStreetMap extract.
 
-    `nodes` is a table of vertices with their weights, or a layer of points to be snapped to the edges as clients.
+    `nodes` is a table of vertices with their weights, or points or polygons to be snapped to the edges as clients.
     `source` to `y` name columns whose names are not the usual ones. `length_from` is "coordinates" or "hops", for a
-    file with no lengths. `join` joins the ends of lines that lie within that distance. docs/formats.md has the rest.
+    file with no lengths. `join` joins the ends of lines that lie within that distance, and `junctions` says where else
+    they meet. `speed`, a column or km/h, turns lengths into minutes. `largest_piece` drops what is cut off, and
+    `max_snap` the points that lie farther from the network. docs/formats.md has the rest.
 
     Ids are text, as typed. Edges keep the order of the file. Vertices come in the order in which the network's file
     first names them, and then those that only `nodes` has. What the reader assumed is in `Network.notes`, and
     whatever may be a mistake is also an `InputWarning`.
     """
-    options = {key: value for key, value in dict(locals()).items() if not key.startswith(("path", "nodes"))}
-    reading = Reading(**options, has_nodes=nodes is not None)
-    file, nodes_file = local_file(path), None if nodes is None else local_file(nodes)
-    draft = _read_network(file, reading)
-    if nodes_file is not None:
-        _add_nodes(draft, nodes_file, replace(reading, subject="nodes", sheet=nodes_sheet, layer=nodes_layer))
-    network = draft.network(reading)
-    reading.raise_warnings()
-    return network.unweighted() if unweighted else network
+    return read_with(dict(locals()))
 
 
-def _read_network(file: File, reading: Reading) -> Draft:
+def read_with(arguments: dict[str, Any]) -> Network:
+    """`arguments` are those of `read`, or any other fields of a `Reading`."""
+    options = {key: value for key, value in arguments.items() if not key.startswith(("path", "nodes"))}
+    reading = Reading(**options, has_nodes=arguments["nodes"] is not None)
+    file, nodes = local_file(arguments["path"]), local_file(arguments["nodes"]) if reading.has_nodes else None
     format = formats.format_of(file, reading.format)
+    reading.largest_piece = format == "osm" if reading.largest_piece is None else reading.largest_piece
+    draft = _read_network(file, format, reading)
+    draft.drop_closed(reading)
+    if nodes is not None:
+        part = {"sheet": arguments["nodes_sheet"], "layer": arguments["nodes_layer"]}
+        _add_nodes(draft, nodes, replace(reading, subject="nodes", **part))
+    elif reading.largest_piece:
+        keep_largest_piece(draft, reading)
+    paths = {"path": str(file.path.absolute()), "nodes": nodes and str(nodes.path.absolute())}
+    network = replace(draft.network(reading), _origin=arguments | paths)
+    if not reading.as_released:
+        reading.raise_warnings(depth=2)
+    return network.unweighted() if reading.unweighted else network
+
+
+def _read_network(file: File, format: str, reading: Reading) -> Draft:
     for name, able in _ONLY_FOR.items():
-        if format not in able and getattr(reading, name) not in (None, False):
+        if format not in able and getattr(reading, name) not in (None, False, getattr(Reading, name)):
             raise InputError(f"--{name.replace('_', '-')} ({name}= in Python) does not apply to {file} ({format}).")
     if reading.weight and not reading.has_nodes and format not in _GRAPH:
         raise InputError(f"{option('weight', 'COLUMN')} names a column of {option('nodes', 'FILE')}. Give that too.")
+    if reading.speed is not None and one_speed(reading) is None and format in ("epanet", "pmed"):
+        raise InputError(f"{file} has no speeds. Give one for all edges, in km/h, with {option('speed', 'SPEED')}.")
     if format in formats.TABLES:
         return from_edge_table(formats.open_table(file, format, headers.EDGE_ROLES, reading), reading)
-    reader = import_module(f"opuntia.io.graphs.{format}" if format in formats.GRAPHS else "opuntia.io.maps.line_layer")
-    return reader.read_draft(file, format, replace(reading, decimal=None))  # these formats have decimal points
+    module = f"graphs.{format}" if format in formats.GRAPHS else "maps.osm" if format == "osm" else "maps.line_layer"
+    reader = import_module(f"opuntia.io.{module}")
+    return reader.read_draft(file, format, replace(reading, decimal=None) if reading.as_released else reading)
 
 
 def _add_nodes(draft: Draft, file: File, reading: Reading) -> None:
@@ -101,10 +130,15 @@ def _add_nodes(draft: Draft, file: File, reading: Reading) -> None:
     else:
         table, points = formats.open_table(file, format, headers.VERTEX_ROLES, reading), None
         by_id = draft.ids_type is not EndIds and table.find("id", reading) is not None
-        snapped = not by_id and axes_of(table, reading) is not None
-    if snapped and draft.geography is not None:
-        from opuntia.io.maps.clients import add_clients
-
-        add_clients(draft, draft.geography, table, points or coordinates_of(table, reading), reading)
-    else:
+        snapped = draft.geography is not None and axes_of(table, reading) is not None
+        snapped = snapped and (not by_id or (not reading.as_released and names_no_vertex(draft, table, reading)))
+    if not (snapped and draft.geography is not None):
         add_vertex_table(draft, table, reading, points)
+        if reading.largest_piece:
+            keep_largest_piece(draft, reading)
+        return
+    from opuntia.io.maps.clients import add_clients
+
+    if reading.largest_piece:
+        keep_largest_piece(draft, reading)
+    add_clients(draft, table, points or coordinates_of(table, reading), reading)

@@ -14,6 +14,11 @@ from opuntia.errors import InputError, InputWarning
 
 _DELIMITERS = {"tab": "\t", "\\t": "\t", "space": " ", "comma": ",", "semicolon": ";"}
 _DECIMALS = {".": ".", "point": ".", ",": ",", "comma": ","}
+_CHOICES = {
+    "mode": ("drive", "bike", "walk"),
+    "junctions": ("ends", "touches", "crossings"),
+    "length_unit": ("m", "km", "ft", "mi", "s", "min", "h"),
+}
 
 
 def key(name: str) -> str:
@@ -32,6 +37,7 @@ class Reading:
     """The options of one call of `read` or `read_locations`, and the notes gathered on the way.
 
     `subject` says which input is being read, such as "nodes", where it has its own options for sheet and layer.
+    `as_released` repeats the misreadings of the release that wrote format 1, so that `former` can follow its files.
     """
 
     format: str | None = None
@@ -54,6 +60,14 @@ class Reading:
     label_ids: bool = False
     ignore_direction: bool = False
     unweighted: bool = False
+    speed: str | float | None = None
+    length_unit: str | None = None
+    mode: str = "drive"
+    junctions: str = "touches"
+    largest_piece: bool | None = None
+    max_snap: float | None = None
+    points_crs: str | None = None
+    as_released: bool = False
     subject: str = "network"
     has_nodes: bool = False
     notes: dict[str, bool] = field(default_factory=dict)  # whether each may mean a mistake
@@ -74,8 +88,17 @@ class Reading:
             raise InputError(f"{option('length-from', 'WHAT')} takes 'coordinates' or 'hops'.")
         if self.length_from and self.length:
             raise InputError(f"Give {option('length', 'COLUMN')} or {option('length-from', 'WHAT')}, not both.")
-        if self.join is not None and (fault := fault_of(self.join)):
-            raise InputError(f"{option('join', 'TOLERANCE')} {fault}. Give a distance that is 0 or more.")
+        for name, value, distance in (("join", "TOLERANCE", self.join), ("max-snap", "DISTANCE", self.max_snap)):
+            if distance is not None and (fault := fault_of(distance)):
+                raise InputError(f"{option(name, value)} {fault}. Give a distance that is 0 or more.")
+        for name, choices in _CHOICES.items():
+            if (choice := getattr(self, name)) is not None and choice not in choices:
+                flag = option(name.replace("_", "-"), "NAME")
+                raise InputError(f"{flag} takes {', '.join(choices[:-1])} or {choices[-1]}, not {choice!r}.")
+
+    @property
+    def crs_if_unstated(self) -> str | None:
+        return self.crs if self.subject == "network" else self.points_crs or self.crs
 
     def note(self, text: str) -> None:
         self.notes.setdefault(text, False)
@@ -84,10 +107,11 @@ class Reading:
         """Note something that may be a mistake."""
         self.notes[text] = True
 
-    def raise_warnings(self, every_note: bool = False) -> None:
+    def raise_warnings(self, every_note: bool = False, depth: int = 1) -> None:
+        """`depth` counts the library's own calls that led here."""
         for text, doubtful in self.notes.items():
             if doubtful or every_note:
-                warnings.warn(text, InputWarning, stacklevel=3)
+                warnings.warn(text, InputWarning, stacklevel=2 + depth)
 
     def limited_to(self, names: Sequence[str]) -> Reading:
         """Less the names of vertex columns that are not among `names`: they were given for another of the files."""

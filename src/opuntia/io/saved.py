@@ -15,6 +15,7 @@ from opuntia.base.numbers import Number
 from opuntia.errors import InputError
 from opuntia.io.fingerprint import id_text, network_record, plain
 from opuntia.location import Location
+from opuntia.matrix import Matrix, site_ids
 from opuntia.network import Network
 from opuntia.solution import Solution
 
@@ -24,27 +25,36 @@ MOST_BYTES = 2**31
 _FRACTION = re.compile(r"[0-9]{1,4000}(/[1-9][0-9]{0,4000})?")
 
 
-def load(path: str | os.PathLike[str], network: Network) -> Solution:
+def load(path: str | os.PathLike[str], network: Network | Matrix) -> Solution:
     """Read back a solution that was saved for `network`.
 
-    If the weights have changed since, the saved cost no longer holds: the same centers are scored afresh, as by
-    `evaluate`. A file made for other edges, or in a newer format, is refused.
+    If the weights, the directions or the reading of the network's file have changed since, the saved cost no longer
+    holds: the same centers are scored afresh, as by `evaluate`. A file made for other edges, or in a newer format, is
+    refused.
     """
-    record, same_numbers = _open(Path(path), network)
-    centers, existing = _placement(path, record, network)
-    if not same_numbers:
-        from opuntia.questions.asking import evaluate
-
-        return evaluate(network, centers, existing, exact=record.get("exact_cost") is not None)
+    record, centers, existing, holds = _open(Path(path), network)
     try:
-        return _solution(record, network, centers, existing)
+        if holds:
+            return _solution(record, network, centers, existing)
+        asked = _asked(record)
     except _Damaged as error:
         raise _refusal(path, error) from None
+    from opuntia.questions.asking import evaluate  # it loads Numba
+
+    return evaluate(network, centers, existing, exact=record.get("exact_cost") is not None, **asked)
 
 
-def load_placement(path: str | os.PathLike[str], network: Network) -> tuple[list[Location], list[Location]]:
+def load_placement(path: str | os.PathLike[str], network: Network | Matrix) -> tuple[list[Location], list[Location]]:
     """The new and the existing centers of a saved solution, whatever the weights are now."""
-    return _placement(path, _open(Path(path), network)[0], network)
+    return _open(Path(path), network)[1:3]
+
+
+def load_question(path: Path) -> dict[str, Any]:
+    """The `travel` and the `share` of a saved solution."""
+    try:
+        return _asked(_parse(path))
+    except _Damaged as error:
+        raise _refusal(path, error) from None
 
 
 def is_saved(path: Path) -> bool:
@@ -66,6 +76,8 @@ def as_record(solution: Solution) -> dict[str, Any]:
         "optimal": bool(solution.optimal),
         **(number_record("target", solution.target) if solution.target is not None else {}),
         "sites": solution.sites,
+        "travel": solution.travel,
+        "share": solution.share,
         "centers": [_location_record(center) for center in solution.centers],
         "existing": [_location_record(center) for center in solution.existing],
         "stats": plain(solution.stats),
@@ -100,8 +112,11 @@ def _location_record(at: Location) -> dict[str, Any]:
     return record | ({"exact_offset": str(at.offset)} if isinstance(at.offset, Fraction) else {})
 
 
-def _open(path: Path, network: Network) -> tuple[dict[str, Any], bool]:
-    """The file's content, and whether its cost still holds. One typed by hand has no fingerprint to check."""
+def _open(path: Path, network: Network | Matrix) -> tuple[dict[str, Any], list[Location], list[Location], bool]:
+    """The file's content, its new and existing centers, and whether its cost still holds.
+
+    One typed by hand has no fingerprint to check.
+    """
     record = _parse(path)
     if not isinstance(record, dict) or type(record.get("format")) is not int or record["format"] < 1:
         raise _refusal(path, 'it has no "format" number')
@@ -113,11 +128,27 @@ def _open(path: Path, network: Network) -> tuple[dict[str, Any], bool]:
     if record.get("question") == "curve":
         raise InputError(f"{path} holds a curve, not one solution. Run solve with the k you chose and -o FILE.json.")
     if "network" not in record:
-        return record, False
+        return record, *_placement(path, record, network), False
     saved, actual = record["network"], network_record(network)
     if not isinstance(saved, dict):
         raise _refusal(path, '"network" is not an object')
+    holds = saved.get("fingerprint") == actual["fingerprint"] and saved.get("numbers") == actual["numbers"]
+    if not holds and "travel" not in record and isinstance(network, Network):  # the release of format 1 lacked that key
+        from opuntia.io import former
+
+        then = former.as_read_then(network)
+        if (
+            then is not None
+            and saved.get("fingerprint") == (was := network_record(then))["fingerprint"]
+            and was != actual
+        ):
+            centers, existing = (former.carried_over(some, then, network) for some in _placement(path, record, then))
+            return record, centers, existing, False
     if saved.get("fingerprint") != actual["fingerprint"]:
+        if "sites" in saved or "sites" in actual:
+            raise _elsewhere(
+                path, "the sites of a matrix differ" if saved.keys() == actual.keys() else "one is a matrix"
+            )
         cause = f"that one had {saved.get('edges')} edges and this one has {actual['edges']}"
         if saved.get("edges") == actual["edges"]:
             cause = "the edges differ in their ids, their lengths or their order"
@@ -125,7 +156,7 @@ def _open(path: Path, network: Network) -> tuple[dict[str, Any], bool]:
             f"{path} was saved for another network: {cause}. "
             "Use the network that it was made for, or give the centers in a table with an id column."
         )
-    return record, saved.get("numbers") == actual["numbers"]
+    return record, *_placement(path, record, network), holds
 
 
 def _parse(path: Path) -> Any:
@@ -141,7 +172,9 @@ def _parse(path: Path) -> Any:
         raise _refusal(path, f"it is not valid JSON ({error})") from None
 
 
-def _solution(record: dict[str, Any], network: Network, centers: list[Location], existing: list[Location]) -> Solution:
+def _solution(
+    record: dict[str, Any], network: Network | Matrix, centers: list[Location], existing: list[Location]
+) -> Solution:
     return Solution(
         cost=_number(record, "cost"),
         lower_bound=_number(record, "lower_bound"),
@@ -154,7 +187,17 @@ def _solution(record: dict[str, Any], network: Network, centers: list[Location],
         sites=_choice(record, "sites", ("anywhere", "vertices", "candidates")),
         target=None if record.get("target") is None else _number(record, "target"),
         stats=_field(record, "stats", dict),
+        **_asked(record),
     )
+
+
+def _asked(record: dict[str, Any]) -> dict[str, Any]:
+    """The keys that came after the first release, with their defaults."""
+    share = None if record.get("share") is None else _field(record, "share", int, float)
+    if share is not None and not 0 < share <= 1:
+        raise _Damaged('"share" is not above 0 and at most 1')
+    travel = _choice(record, "travel", ("from-center", "to-center")) if "travel" in record else "from-center"
+    return {"travel": travel, "share": share}
 
 
 def _field(record: dict[str, Any], key: str, *kinds: type) -> Any:
@@ -180,7 +223,7 @@ def _number(record: dict[str, Any], key: str) -> Number:
 
 
 def _placement(
-    path: str | os.PathLike[str], record: dict[str, Any], network: Network
+    path: str | os.PathLike[str], record: dict[str, Any], network: Network | Matrix
 ) -> tuple[list[Location], list[Location]]:
     try:
         centers = _field(record, "centers", list)
@@ -197,21 +240,21 @@ def _placement(
     return locations[: len(centers)], locations[len(centers) :]
 
 
-def _vertices(path: str | os.PathLike[str], saved: list[Any], network: Network) -> list[Any]:
+def _vertices(path: str | os.PathLike[str], saved: list[Any], network: Network | Matrix) -> list[Any]:
     """The network's own ids for the saved ones."""
-    places = network.ids.find(saved)
+    places = site_ids(network).find(saved)
     if (places < 0).any():
-        by_text = {id_text(vertex): place for place, vertex in enumerate(network.ids)}
+        by_text = {id_text(vertex): place for place, vertex in enumerate(site_ids(network))}
         for i in np.flatnonzero(places < 0):
             places[i] = by_text.get(id_text(saved[i]), -1)
             if places[i] < 0:
                 raise _elsewhere(path, f"this one has no vertex {saved[i]!r}")
-    return network.ids.take(places)
+    return site_ids(network).take(places)
 
 
-def _on_edge(path: str | os.PathLike[str], entry: dict[str, Any], network: Network) -> Location:
+def _on_edge(path: str | os.PathLike[str], entry: dict[str, Any], network: Network | Matrix) -> Location:
     edge, offset = _field(entry, "edge", int), _number(entry, "offset")
-    if not 0 <= edge < len(network.length):
+    if isinstance(network, Matrix) or not 0 <= edge < len(network.length):
         raise _elsewhere(path, f"this one has no edge {edge}")
     source, target = network.ids[int(network.source[edge])], network.ids[int(network.target[edge])]
     if (id_text(entry.get("source")), id_text(entry.get("target"))) != (id_text(source), id_text(target)):

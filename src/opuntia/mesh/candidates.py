@@ -88,7 +88,7 @@ class Finder:
         return Points(mesh.source[edge], edge, rims.position[by_edge.member[peaks]]), beaten
 
     def _best_vertices(self, rims: _Rims, beaten: Places) -> Places:
-        """One vertex of each plateau, where neighbours serve the same clients, unless something beside it serves more."""
+        """One vertex of each plateau, where neighbours serve the same clients, unless one beside it serves more."""
         mesh = self._mesh
         at_source, at_target = rims.needed[0::2], rims.needed[1::2]
         level = ~(at_source | at_target)

@@ -15,7 +15,7 @@ from opuntia.polish.walk import Edges, edges_of
 
 
 class NetworkTerrain:
-    """Clients and sites are the vertices of a layout. `away` is each one's distance from its `home`, the nearest site."""
+    """Clients and sites are the vertices of a layout. Each is `away` from its `home`, the nearest site."""
 
     def __init__(self, problem: Problem) -> None:
         self.problem, cactus = problem, problem.cactus

@@ -59,7 +59,7 @@ def edges_of(problem: Problem) -> Edges:
 def walked(
     edges: Edges, site: Values, placement: Placement, found: Nearest, mass: Values, slack: Values, slides: bool
 ) -> Placement:
-    """`mass` and `slack` are each vertex's own, and are used up. Only if it `slides` may a center stop inside an edge."""
+    """`mass` and `slack` are each vertex's own, and are used up. Only a center that `slides` stops inside an edge."""
     n, moved = len(mass), Placement(*map(np.copy, placement))
     trees = _Trees(np.full(n, -1, np.int32), places(n), mass, slack, np.full(n, -1, np.int32), slack.copy())
     _walk(edges, site, found, trees, np.zeros(len(moved.edge)), slides, moved)

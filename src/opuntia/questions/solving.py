@@ -94,7 +94,8 @@ def _solution(setting: Setting | MatrixSetting, k: int, outcome: Outcome, watch:
         network=setting.network,
         existing=setting.existing,
         sites=setting.sites,
-        stats={"arithmetic": "float", **outcome.stats, "feasibility_tests": watch.tests},
+        stats={"arithmetic": "float", **outcome.stats, "feasibility_tests": watch.tests}
+        | ({"use_all": True} if options.use_all else {}),
         travel=options.travel,
         share=options.share,
     )

@@ -7,6 +7,8 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
+from opuntia.errors import InputError
+
 if TYPE_CHECKING:
     from opuntia.solution import Solution
 
@@ -24,7 +26,11 @@ def plot(solution: Solution | Sequence[Solution], ax: Any = None) -> Any:
 
     answer = Answer.of(solution)
     require("matplotlib", "plot", "Drawing")
+    from opuntia.report.coordinates import NO_MAP, has_map
     from opuntia.report.pictures.picture import draw
+
+    if not (answer.curve or has_map(answer.solution.network)):
+        raise InputError(NO_MAP)
 
     return draw(answer, ax)
 

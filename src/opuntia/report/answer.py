@@ -40,12 +40,12 @@ class Answer:
         curve.sort(key=lambda solution: solution.k)
         return cls(curve[-1], tuple(curve))
 
-    def describe(self, **limits: Any) -> Document:
+    def describe(self, short: bool = False, **limits: Any) -> Document:
         from opuntia.summary import describe, describe_curve
 
         if self.curve:
-            return describe_curve(self.curve, **limits)
-        return describe(self.solution, best=self.best, served=not self.hurried, **limits)
+            return describe_curve(self.curve, served=not self.hurried, **limits)
+        return describe(self.solution, best=self.best, served=not self.hurried, short=short, **limits)
 
     def once(self, work: Callable[[Solution], T]) -> T:
         """What `work` makes of the solution, kept for the other outputs."""

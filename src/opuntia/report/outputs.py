@@ -15,6 +15,7 @@ from opuntia.errors import InputError
 from opuntia.report.staging import publish, staged
 
 if TYPE_CHECKING:
+    from opuntia.matrix import Matrix
     from opuntia.network import Network
     from opuntia.report.answer import Answer
 
@@ -47,7 +48,7 @@ class Outputs:
     """Making one refuses every path that could not be written, or that is one of `inputs`."""
 
     def __init__(self, paths: Iterable[Path], inputs: Iterable[Path] = (), *, curve: bool = False) -> None:
-        inputs = list(inputs)
+        inputs, self._curve = list(inputs), curve
         self.files: dict[Path, Format] = {}
         for given in paths:
             for path, kind in _files_for(Path(os.path.expanduser(given)), curve):
@@ -55,12 +56,16 @@ class Outputs:
                     _check_path(path, inputs)
                 self._add(path, kind)
 
-    def check_network(self, network: Network) -> None:
-        for path, kind in self.files.items():
-            if kind.geographic:
-                from opuntia.report.files.features import check_coordinates
+    def check_network(self, network: Network | Matrix) -> list[str]:
+        """Refuse the maps that it has no coordinates for. Returns what the other outputs will lack."""
+        if not self.files:
+            return []
+        from opuntia.report.coordinates import NO_MAP, check_coordinates, has_map
 
-                check_coordinates(network, path)
+        for path, kind in self.files.items():
+            if kind.geographic or (kind is _PICTURE and not self._curve):
+                check_coordinates(network, path, kind.geographic)
+        return [NO_MAP] if FORMATS[".html"] in self.files.values() and not (self._curve or has_map(network)) else []
 
     def write(self, answer: Answer) -> list[Path]:
         """Write them all, or none if one fails. A hurried answer is only saved, as JSON."""

@@ -9,6 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from opuntia.location import Location
+from opuntia.matrix import Matrix
 from opuntia.network import Network
 
 Points = NDArray[np.complex128]
@@ -52,10 +53,12 @@ def locate(network: Network, locations: Sequence[Location], vertices: Points, dr
     return _locate(network, locations, vertices, drawn, lonlat=False)
 
 
-def coordinates_of(network: Network, locations: Sequence[Location]) -> NDArray[np.float64]:
+def coordinates_of(network: Network | Matrix, locations: Sequence[Location]) -> NDArray[np.float64]:
     """Where each location lies in the network's own coordinates, or NaN."""
     geography = network.geography
     assert geography is not None
+    if isinstance(network, Matrix):
+        return geography.xy[len(network.clients) + network.sites.find(at.vertex for at in locations)]
     drawn = None if geography.points is None else as_points(geography.points)
     xy = as_xy(_locate(network, locations, as_points(geography.xy), drawn, geography.lonlat))
     if geography.lonlat and not (np.abs(geography.xy[:, 0]) > 180).any():

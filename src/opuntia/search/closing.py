@@ -76,7 +76,7 @@ class Closing:
     def _descend(self, threads: int) -> Relay:
         watch = Watch()
         watch.deadline, watch.steps, self._covers = self._watch.deadline, self._watch.steps - self._began, 0
-        ground, clients = self._rows.ground.twin(watch), self._rows.weight.nonzero()[0]
+        ground, clients = self._rows.ground.twin(watch), self._rows.clients
         return Relay(Descent(ground, self._goal, self.best, self.low, clients), watch, threads)
 
     def _hear(self, steps: int) -> Report:

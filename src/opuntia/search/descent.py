@@ -96,5 +96,4 @@ class Descent:
         return is_better
 
     def _report(self, stalled: bool) -> Report:
-        clients = np.flatnonzero(self._rows.weight).astype(np.int32)
-        return Report(self._watch.steps, self._best, clients, stalled, self._rows.covers)
+        return Report(self._watch.steps, self._best, self._rows.clients, stalled, self._rows.covers)

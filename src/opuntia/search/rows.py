@@ -41,6 +41,10 @@ class Rows:
         self.covers = 0
         self._posed: tuple[float, Posed] | None = None
 
+    @property
+    def clients(self) -> Places:
+        return np.flatnonzero(self.weight).astype(np.int32)
+
     def admit(self, clients: Places) -> None:
         fresh, known = clients[self.weight[clients] == 0], self.weight[self.weight > 0]
         self.weight[fresh] = known.mean() if len(known) else 1

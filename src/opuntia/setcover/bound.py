@@ -29,7 +29,7 @@ class Fractional(NamedTuple):
 
 
 class Terms(NamedTuple):
-    """A row is to be covered `demand` times, or else costs `cap` for each time that it is not. A column costs `toll[0]`.
+    """A row is to be covered `demand` times, and costs `cap` for each time that it is not. A column costs `toll[0]`.
 
     With a `quota`, columns are free but only so many may be taken, and the toll is the price of that limit.
     """

@@ -20,7 +20,7 @@ _ROUNDS = 40  # of new prices at each node
 
 
 class _Node(NamedTuple):
-    """What is left to cover once `chosen` are taken. `name` gives each column's first number, and `state` has the prices."""
+    """What is left to cover once `chosen` are taken. `name` gives each column's first number."""
 
     columns: Sets
     name: Indices

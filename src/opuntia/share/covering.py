@@ -103,7 +103,7 @@ def _exhaust(covering: Covering, effort: int, watch: Watch) -> Values | Verdict:
     columns, weight, k, allowed = covering
     count, spared = len(columns.sizes), np.flatnonzero(weight <= allowed)
     rows = transposed(columns, len(weight))
-    lists = [*np.split(rows.member, rows.start[1:-1]), np.arange(count)]
+    lists: list[Values] = [*np.split(rows.member, rows.start[1:-1]), np.arange(count)]
     for column, row in enumerate(spared.tolist(), count):
         lists[row] = np.append(lists[row], column)
     cost = np.append(np.zeros(count), weight[spared] * (1000 / allowed) if len(spared) else [])

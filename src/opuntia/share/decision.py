@@ -7,7 +7,6 @@ from typing import Protocol
 import numpy as np
 
 from opuntia.base.arrays import Places, Values
-from opuntia.base.outcome import TOLERANCE
 from opuntia.base.shares import wanted, within
 from opuntia.search.ground import Demand, Ground, Plan, Points
 from opuntia.search.rows import Posed, posed
@@ -15,6 +14,7 @@ from opuntia.setcover.swaps import best_of_groups
 from opuntia.setcover.verdict import Verdict
 from opuntia.share import covering
 
+_ROUNDING = 1 + 5e-12
 _FIRST_ENTRIES, _MOST_ENTRIES = 15_000_000, 60_000_000  # of a covering problem; the most take about 3 GB
 
 
@@ -62,22 +62,23 @@ class Decider:
         return within(trips[self.clients], self.mass[self.clients], self.share)
 
     def plan(self, points: Points, cost: float) -> Plan:
-        """What `points` cost. If they serve the share within `cost`, they slide for the nearest clients that make it."""
+        """What `points` cost. If they serve the share within `cost`, they slide for the nearest clients in it."""
         demand, clients = self.ground.demand(cost), self.clients
         plan = self.ground.only(clients[:0]).plan(points, demand, serves=False)
         trips = self.ground.trips(plan)
         plan = plan._replace(cost=self.cost(trips))
-        if plan.cost > cost * (1 + TOLERANCE):
+        if plan.cost > cost * _ROUNDING or (points.edge < 0).all():
             return plan
         slid = self.ground.only(clients[trips[clients] <= plan.cost]).plan(points, demand, serves=True)
         paid = self.cost(self.ground.trips(slid))
-        slid = slid._replace(cost=slid.cost if abs(paid - slid.cost) <= paid * TOLERANCE else paid)
-        return slid if slid.cost <= plan.cost * (1 + TOLERANCE) else plan
+        slid = slid._replace(cost=slid.cost if max(paid, slid.cost) <= min(paid, slid.cost) * _ROUNDING else paid)
+        return slid if slid.cost <= plan.cost * _ROUNDING else plan
 
     def decide(self, cost: float, k: int, near: Plan, effort: int) -> tuple[Plan | None, Verdict | None]:
         """The best plan met, and a verdict unless it serves the share. The search begins from the plan `near`."""
         demand = self.ground.demand(cost)
         clients, points, incidence = self._pose(demand)
+        chosen: Values
         weight = self.mass[clients]
         if self._leader is not None:
             weight = np.bincount(self._leader[demand.waiting], self.mass[demand.waiting], self.ground.size)[clients]
@@ -93,7 +94,7 @@ class Decider:
         if verdict is Verdict.IMPOSSIBLE and not len(chosen):
             return None, verdict
         plan = self.plan(points.take(np.unique(chosen)), cost)
-        return plan, verdict or (None if plan.cost <= cost * (1 + TOLERANCE) else Verdict.UNDECIDED)
+        return plan, verdict or (None if plan.cost <= cost * _ROUNDING else Verdict.UNDECIDED)
 
     def _pose(self, demand: Demand) -> Posed:
         if self._posed is None or self._posed[0] != demand.cost:

@@ -61,7 +61,7 @@ class ShareSearch:
         self, goal: Goal, best: Plan, low: float, most_effort: float, last_first: bool = False
     ) -> tuple[Plan, float]:
         """Bisect with the quick test on both sides of the values that it cannot decide, and then with more effort."""
-        effort, unsure = 0, []
+        effort, unsure = 0, list[float]()
         try:
             while (high := goal.value(best)) > low * (1 + self._gap) and low < goal.bound(last := goal.below(high)):
                 self._watch.check()

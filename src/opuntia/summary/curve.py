@@ -11,6 +11,8 @@ from opuntia.solution import Solution
 from opuntia.summary import sentences
 from opuntia.summary.document import Document, Table
 
+MOST_ASSIGNED = 5_000_000
+
 
 def gains(curve: Sequence[Solution]) -> list[Number | None]:
     """For each solution, the fall in cost for each center added since the one before it."""
@@ -18,21 +20,26 @@ def gains(curve: Sequence[Solution]) -> list[Number | None]:
     return [None, *steps]
 
 
+def has_trips(curve: Sequence[Solution]) -> bool:
+    """Whether the mean and the longest trip are given. Each takes a search of the whole network."""
+    return len(curve) * len(curve[0].network.weight) <= MOST_ASSIGNED
+
+
 def describe_curve(
-    curve: Sequence[Solution], *, most: int | None = 100, rest: str = "", notes: bool = True
+    curve: Sequence[Solution], *, most: int | None = 100, rest: str = "", notes: bool = True, served: bool = True
 ) -> Document:
     """Summarize solutions for rising k. At most `most` are listed, and `rest` says how to see the others."""
     first, network = curve[0], curve[0].network
     proved = all(solution.optimal for solution in curve)
     said = [
-        sentences.meaning(network),
+        *sentences.meaning(first),
         f"Centers are placed {sentences.allowed_sites(first)}. The gain is the fall in cost for each center added.",
         *([] if proved else ["Where a lower bound is given, the optimum lies between it and the cost."]),
         *_plateau(curve),
         sentences.size(network),
         *(sentences.notes(network) if notes else []),
     ]
-    return Document(headline(curve), said, [_table(curve, proved, most, rest)])
+    return Document(headline(curve), said, [_table(curve, proved, most, rest, served and has_trips(curve))])
 
 
 def headline(curve: Sequence[Solution]) -> str:
@@ -49,13 +56,21 @@ def _plateau(curve: Sequence[Solution]) -> list[str]:
     return [f"Fewer than {last.k:,} suffice: their cost is already reached with {sentences.centers(last, enough)}."]
 
 
-def _table(curve: Sequence[Solution], proved: bool, most: int | None, rest: str) -> Table:
+def _table(curve: Sequence[Solution], proved: bool, most: int | None, rest: str, trips: bool) -> Table:
     rows = []
     for before, solution, gain in zip([curve[0], *curve], curve[:most], gains(curve), strict=False):
         row = [str(solution.k), with_decimal(solution.cost)]
         row += ["", ""] if gain is None else [rounded(gain), percent(gain, before.cost) if before.cost else "0%"]
+        row += [rounded(solution.assignment.mean), rounded(solution.assignment.longest)] if trips else []
         rows.append(row if proved else [*row, "optimal" if solution.optimal else number(solution.lower_bound)])
-    header = ["k", "Cost", "Gain", "Gain in %", *([] if proved else ["Lower bound"])]
+    header = [
+        "k",
+        "Cost",
+        "Gain",
+        "Gain in %",
+        *(["Mean trip", "Longest"] if trips else []),
+        *([] if proved else ["Lower bound"]),
+    ]
     hidden = len(curve) - len(rows)
     footer = f"... and {count(hidden, 'more row')}; {rest}." if hidden else ""
     return Table("Cost for each k", header, ">" * len(header), rows, footer)

@@ -2,9 +2,12 @@
 
 from __future__ import annotations
 
+from typing import Any
+
 import numpy as np
 
 from opuntia.base.wording import count, decimal, with_unit
+from opuntia.matrix import Matrix
 from opuntia.network import Network
 from opuntia.shape import Shape
 from opuntia.summary import sentences
@@ -23,15 +26,47 @@ def describe_shape(network: Network, shape: Shape, *, notes: bool = True) -> Doc
         "Edges": f"{shape.edges:,}, of total length {with_unit(decimal(shape.total_length), network.length_unit)}",
         "Clients": f"{shape.clients:,}, of total weight {decimal(shape.total_weight)}",
         "Components": _components(shape),
+        **_directions(shape),
         "Coordinates": _coordinates(network),
         **_cleaned(shape),
         **_structure(network, shape),
     }
-    lines = [f"  {name + ':':<21}{fact}" for name, fact in facts.items()]
     headline = _KINDS[shape.kind]
     if shape.kind == "tree" and shape.components > 1:
         headline = "Each component of this network is a tree: it has no cycles."
+    return _document(headline, facts, network, notes)
+
+
+def matrix_facts(matrix: Matrix) -> dict[str, Any]:
+    trips = sum(int(np.count_nonzero(row < np.inf)) for row in matrix.costs)
+    sizes = {"rows": len(matrix.clients), "clients": int(np.count_nonzero(matrix.weight)), "sites": len(matrix.sites)}
+    return {"kind": "matrix", **sizes, "total_weight": float(matrix.weight.sum()), "trips": trips}
+
+
+def describe_matrix(matrix: Matrix, *, notes: bool = True) -> Document:
+    known = matrix_facts(matrix)
+    facts = {
+        "Clients": f"{known['clients']:,}, of total weight {decimal(known['total_weight'])}",
+        "Sites": f"{known['sites']:,}",
+        "Trips": f"{known['trips']:,} of {matrix.costs.size:,} pairs",
+    }
+    return _document("This is a matrix: trips are taken as given, and never chain.", facts, matrix, notes)
+
+
+def _document(headline: str, facts: dict[str, str], network: Network | Matrix, notes: bool) -> Document:
+    lines = [f"  {name + ':':<21}{fact}" for name, fact in facts.items()]
     return Document(headline, [*lines, *(sentences.notes(network) if notes else [])])
+
+
+def _directions(shape: Shape) -> dict[str, str]:
+    if not shape.oneway_edges:
+        return {}
+    cut_off = shape.vertices - shape.largest_piece
+    piece = f"{shape.largest_piece:,} vertices all reach each other; --largest-piece drops the other {cut_off:,}"
+    return {
+        "One-way edges": f"{shape.oneway_edges:,}; searched as a meshed core of {shape.core_vertices:,} vertices",
+        "Largest piece": piece if cut_off else "every vertex reaches every other",
+    }
 
 
 def _components(shape: Shape) -> str:

@@ -20,22 +20,24 @@ def describe(
     rest: str = "summary(all=True) lists them all",
     served: bool = True,
     notes: bool = True,
+    short: bool = False,
 ) -> Document:
     """Summarize `solution`, and compare it with `best` if that is given.
 
     At most `most` centers are listed, and `rest` says how to see the others. Without `served` nothing is said of
-    whom each center serves, which spares the time of the assignment.
+    whom each center serves, which spares the time of the assignment. A `short` headline has six digits.
     """
     network = solution.network
-    said = [sentences.meaning(network), *sentences.proof(solution)]
+    said = [*sentences.meaning(solution), *sentences.proof(solution)]
     tables = [_centers(solution, "Centers", most, rest, served)]
     if served and solution.cost > 0:
         tables.append(_worst(solution, None if most is None else MOST_WORST, rest))
     if best is not None:
         said += sentences.comparison(solution, best)
         tables.append(_centers(best, "Optimal centers" if best.optimal else "Best centers found", most, rest, served))
+    said += sentences.service(solution, best) if served else []
     said += [sentences.size(network), *(sentences.notes(network) if notes else [])]
-    return Document(sentences.headline(solution), said, [table for table in tables if table.rows])
+    return Document(sentences.headline(solution, short), said, [table for table in tables if table.rows])
 
 
 def _centers(solution: Solution, title: str, most: int | None, rest: str, served: bool) -> Table:
@@ -66,7 +68,13 @@ def _worst(solution: Solution, most: int | None, rest: str) -> Table:
         for center in [assignment.center[v]]
     ]
     footer = _footer(len(assignment.worst) - len(shown), "more such client", rest)
-    return Table("Worst-served clients", ["Client", "Weight", "Distance", "Center"], "<>>>", rows, footer)
+    return Table(
+        "Worst-served clients" if solution.share is None else "Farthest clients served",
+        ["Client", "Weight", "Distance", "Center"],
+        "<>>>",
+        rows,
+        footer,
+    )
 
 
 def _distance(solution: Solution, distance: Number) -> str:

@@ -10,10 +10,11 @@ import numpy as np
 
 from opuntia.base.wording import rounded, with_unit
 from opuntia.location import Location
+from opuntia.matrix import Matrix
 from opuntia.network import Network
 
 
-def labels(network: Network, vertices: Sequence[Any]) -> dict[Any, str]:
+def labels(network: Network | Matrix, vertices: Sequence[Any]) -> dict[Any, str]:
     """By id: the id as text, and the vertex's name beside it where it has one. None stands for no vertex."""
     known = [vertex for vertex in vertices if vertex is not None]
     if network.names is None:
@@ -26,8 +27,10 @@ def named(vertex: Any, name: str | None) -> str:
     return f"{vertex} ({name})" if name and name != str(vertex) else str(vertex)
 
 
-def whereabouts(network: Network, locations: Sequence[Location]) -> list[str]:
+def whereabouts(network: Network | Matrix, locations: Sequence[Location]) -> list[str]:
     """Each location as directions that someone could follow."""
+    if isinstance(network, Matrix):
+        return [f"at {at.vertex}" for at in locations]
     label = labels(network, [vertex for at in locations for vertex in (at.vertex, at.source, at.target)])
     ambiguous = _with_parallels(network, [at.edge for at in locations if at.edge is not None])
 

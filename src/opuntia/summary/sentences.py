@@ -7,22 +7,30 @@ from decimal import ROUND_UP, Context
 import numpy as np
 
 from opuntia.base.numbers import Number
-from opuntia.base.wording import count, decimal, number, percent, with_decimal
+from opuntia.base.wording import count, decimal, number, percent, rounded, with_decimal, with_unit
+from opuntia.matrix import Matrix
 from opuntia.network import Network
 from opuntia.solution import Solution
 
+_TIMES = {"s": "seconds", "min": "minutes", "h": "hours"}
 _SITES = {"anywhere": "anywhere on the network", "vertices": "at vertices", "candidates": "at the candidate sites"}
 
 
-def headline(solution: Solution) -> str:
-    cost = with_decimal(solution.cost)
+def headline(solution: Solution, short: bool = False) -> str:
+    """A `short` one, for a title, has six digits."""
+    cost = (rounded if short else with_decimal)(solution.cost)
+    of_share = "" if solution.share is None else f" for {share_of(solution)} of the weight"
     if solution.question == "evaluate":
-        return f"Cost {cost} with the {centers(solution, len(solution.centers), 'given')}"
+        return f"Cost {cost}{of_share} with the {centers(solution, len(solution.centers), 'given')}"
     status = "optimal" if solution.optimal else "best found, not proved optimal"
     if solution.target is not None:
-        verb = "reaches" if solution.k == 1 else "reach"
-        return f"{centers(solution, solution.k)} {verb} the target cost of {number(solution.target)}: {status}"
-    return f"Cost {cost} with {centers(solution, len(solution.centers))}: {status}"
+        verb, target = "reaches" if solution.k == 1 else "reach", (rounded if short else number)(solution.target)
+        return f"{centers(solution, solution.k)} {verb} the target cost of {target}{of_share}: {status}"
+    return f"Cost {cost}{of_share} with {centers(solution, len(solution.centers))}: {status}"
+
+
+def share_of(solution: Solution) -> str:
+    return f"{decimal(100 * (solution.share or 1))}%"
 
 
 def centers(solution: Solution, n: int, kind: str = "new") -> str:
@@ -31,32 +39,79 @@ def centers(solution: Solution, n: int, kind: str = "new") -> str:
     return f"{count(n, kind + ' center')} and {len(solution.existing):,} existing"
 
 
-def meaning(network: Network) -> str:
+def meaning(solution: Solution) -> list[str]:
+    network = solution.network
     if not network.weight.any():
-        return "No vertex has a positive weight, so there is no client to serve."
-    return f"The cost is the {measure(network)} from a client to its nearest center."
+        return ["No vertex has a positive weight, so there is no client to serve."]
+    is_directed = isinstance(network, Network) and network.oneway is not None
+    way = "from its nearest center to a client" if is_directed and solution.travel == "from-center" else ""
+    said = [f"The cost is the {measure(solution)} {way or 'from a client to its nearest center'}."]
+    if solution.share is not None:
+        said = [f"The cost is the {measure(solution)} within which {share_of(solution)} of the weight is served."]
+    elif not is_unweighted(network):
+        said.append(
+            f"Weights multiply: to ask about {_trip(network)} alone, give --unweighted (unweighted() in Python)."
+        )
+    if is_directed:
+        other = "to-center" if solution.travel == "from-center" else "from-center"
+        said.append(f"Trips obey one-way edges, and run {solution.travel}. --travel {other} asks about the other way.")
+    return said
 
 
-def measure(network: Network) -> str:
-    unit = f" ({network.length_unit})" if network.length_unit else ""
-    return ("longest distance" if is_unweighted(network) else "largest weight x distance") + unit
+def measure(solution: Solution) -> str:
+    network = solution.network
+    if solution.share is not None:
+        return trip_measure(network)
+    return f"{'longest' if is_unweighted(network) else 'largest weight x'} {trip_measure(network)}"
 
 
-def is_unweighted(network: Network) -> bool:
+def trip_measure(network: Network | Matrix) -> str:
+    unit = network.length_unit
+    return _trip(network) + (f" ({_TIMES.get(unit, unit)})" if unit else "")
+
+
+def _trip(network: Network | Matrix) -> str:
+    return "travel time" if network.length_unit in _TIMES else "trip" if isinstance(network, Matrix) else "distance"
+
+
+def is_unweighted(network: Network | Matrix) -> bool:
     return bool(((network.weight == 0) | (network.weight == 1)).all())
 
 
-def size(network: Network) -> str:
+def size(network: Network | Matrix) -> str:
+    clients = count(int(np.count_nonzero(network.weight)), "client")
+    if isinstance(network, Matrix):
+        return f"The matrix has {clients} and {count(len(network.sites), 'site')}."
     vertices, edges = count(len(network.weight), "vertex", "vertices"), count(len(network.length), "edge")
-    return f"The network has {vertices}, {edges} and {count(int(np.count_nonzero(network.weight)), 'client')}."
+    return f"The network has {vertices}, {edges} and {clients}."
 
 
-def notes(network: Network) -> list[str]:
+def service(solution: Solution, best: Solution | None) -> list[str]:
+    """How everyone else fares, and who is left out."""
+    network, assignment = solution.network, solution.assignment
+    if not network.weight.any():
+        return []
+
+    def trips(of: Solution) -> str:
+        mean, longest = (
+            with_unit(rounded(x), network.length_unit) for x in (of.assignment.mean, of.assignment.longest)
+        )
+        return f"the mean trip{'' if is_unweighted(network) else ', by weight,'} is {mean} and the longest is {longest}"
+
+    said = [f"{'Over all clients' if solution.share is None else 'Of those served'}, {trips(solution)}."]
+    if solution.share is not None:
+        left, total = network.weight[assignment.left_out], network.weight.sum()
+        out = f"{count(len(left), 'client')} of total weight {rounded(left.sum())}" if len(left) else "nobody"
+        said.insert(0, f"Served: {decimal(100 * (1 - left.sum() / total), 5)}% of the weight. Left out: {out}.")
+    return said + ([f"With the {'optimal' if best.optimal else 'best'} centers, {trips(best)}."] if best else [])
+
+
+def notes(network: Network | Matrix) -> list[str]:
     return [f"Note: {note}" for note in network.notes]
 
 
 def allowed_sites(solution: Solution) -> str:
-    return _SITES[solution.sites]
+    return "at the sites" if isinstance(solution.network, Matrix) else _SITES[solution.sites]
 
 
 def proof(solution: Solution) -> list[str]:
@@ -126,5 +181,12 @@ def _spare(solution: Solution) -> list[str]:
     if used >= solution.k or not solution.optimal:
         return []
     return [
-        f"Fewer than the {solution.k:,} allowed suffice: the optimum is already reached with {_new(solution, used)}."
+        f"Fewer than the {solution.k:,} allowed suffice: the optimum is already reached with {_new(solution, used)}. "
+        + use_all(solution)
     ]
+
+
+def use_all(solution: Solution) -> str:
+    if solution.stats.get("use_all") or not solution.cost:
+        return "More would shorten no trip."
+    return "--use-all (use_all=True in Python) places the others too, to shorten the mean trip."

@@ -85,10 +85,10 @@ def test_a_nodes_table_replaces_the_weights(save, weights_of):
     assert network.geography.xy.tolist() == [[0, 0], [300, 400]]
 
 
-def test_graphml_defaults_and_direction(save, edges_of, refusal):
+def test_graphml_defaults_and_direction(save, edges_of):
     body = '<edge source="b" target="a" directed="false"/>\n<edge source="a" target="b"><data key="k">2</data></edge>'
     path = save(graphml(body, "directed"), "g.xml")
-    assert "line 4: the arc from 'a' to 'b' is one-way" in refusal(path)
+    assert opuntia.read(path).oneway.tolist() == [False, True]
     network = opuntia.read(path, ignore_direction=True)
     assert edges_of(network) == [("b", "a", 9), ("a", "b", 2)]
     assert "Direction was ignored" in network.notes[0]
@@ -138,7 +138,6 @@ def test_pmed_takes_the_last_of_repeated_edges(save, edges_of):
         ("g.gml", GML.replace("length", "lanes"), "--length-from coordinates"),
         ("g.gml", GML.replace("id 3", "id 5"), "line 4, attribute 'id': the id '5' is repeated from line 3"),
         ("g.gml", GML.replace("target 5 length 4", "target 6 length 4"), "line 5: the target '6' is not among"),
-        ("g.gml", GML.replace("graph [", "graph [ directed 1"), "--ignore-direction"),
         ("g.gml", GML[:-1], "line 2: this [ is never closed"),
         ("g.gml", GML + '"', "a quote opens"),
         ("g.gml", "[" * 10**6, "needs a key"),

@@ -55,7 +55,7 @@ def test_columns_name_the_ends(layer, edges_of):
 @pytest.mark.parametrize(("crs", "gap"), [("EPSG:32633", 2), (None, 2 / 111319.49)])
 def test_pieces_are_reported_and_joined(layer, crs, gap):
     path = layer([("LINESTRING (-9 0, 0 0)", {}), (f"LINESTRING ({gap} 0, 9 0)", {})], crs=crs)
-    with pytest.warns(InputWarning, match="2 separate pieces.* 2 m apart.*--join"):
+    with pytest.warns(InputWarning, match="2 separate pieces.* 2.1 m of another.*--join 2.1"):
         opuntia.read(path, join=1.9)
     network = opuntia.read(path, join=2.1)
     assert network.source.tolist() == [0, 1]
@@ -73,8 +73,6 @@ def test_doubtful_coordinate_systems(layer):
     assert opuntia.read(path, crs="EPSG:4326").length[0] == pytest.approx(111319.49)
     with pytest.warns(InputWarning, match="states another"):
         assert opuntia.read(layer(ROADS, "l.gpkg"), crs="EPSG:2263").length_unit == "US ft"
-    with pytest.warns(InputWarning, match="Web Mercator"):
-        opuntia.read(layer(ROADS, crs="urn:ogc:def:crs:EPSG::3857"))
 
 
 def test_layers_are_chosen_by_kind_or_by_name(layer, refusal):

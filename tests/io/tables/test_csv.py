@@ -94,7 +94,7 @@ def test_a_bad_length_is_named_by_the_editors_row(save, refusal, cell, cause):
         ("u;v;length\na;b;1.234\n", "--decimal comma"),
         ("u;v;length\na;b;1.5\nb;c;2,5\n", "different decimal marks"),
         ('u,v,length\na,b,1.125\nb,c,"2,5"\n', "Write every number the same way"),
-        ("u,v,length,oneway\na,b,1,no\nb,c,1,yes\n", "--ignore-direction"),
+        ("u,v,length,oneway\na,b,1,no\nb,c,1,maybe\n", "row 3, column 'oneway': 'maybe' is no direction"),
         ("u,v,length\nМосква,b,1\n".encode("cp1251"), "--encoding"),
         ("u,v,length\né,b,1\n".encode() + "é,c,1\n".encode("cp1252"), "row 3"),
         (bytes(range(256)), "not text"),
@@ -150,7 +150,7 @@ def test_no_guess_is_silent(save, content, warning, lengths):
 
 def test_opposite_rows_of_different_lengths_are_noted(save):
     assert opuntia.read(save("u,v,length\na,b,1\nb,a,1\n")).notes == ()
-    assert "the shorter counts" in opuntia.read(save("u,v,length\na,b,1\nb,a,2\n")).notes[0]
+    assert "The shorter counts" in opuntia.read(save("u,v,length\na,b,1\nb,a,2\n")).notes[0]
 
 
 @pytest.mark.parametrize(

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from functools import lru_cache
 from typing import Any
 
 import numpy as np
@@ -19,6 +20,7 @@ EARTH_RADIUS_KM = 6371.0088  # the mean radius of the WGS 84 ellipsoid
 _UNITS = {"metre": "m", "meter": "m", "kilometre": "km", "foot": "ft", "US survey foot": "US ft"}
 
 
+@lru_cache(maxsize=16)
 def parse_crs(crs: str) -> Any:
     pyproj = require("pyproj", "geo", "A coordinate reference system")
     try:
@@ -51,11 +53,14 @@ def coordinates_of(table: Table, reading: Reading, crs: str | None = None) -> Ge
     axes = axes_of(table, reading)
     if axes is None:
         return None
-    xy = np.column_stack([_axis(table, column, reading) for column in axes])
-    if all(headers.rank(table.names[c], axis) == headers.LONLAT for c, axis in zip(axes, "xy", strict=True)):
+    if crs and not (reading.x or reading.y or reading.as_released or placed(np.zeros((1, 2)), crs).lonlat):
+        # A projected graph may keep its longitudes and latitudes too, but its lines are drawn in x and y.
+        axes = (table.names.index("x"), table.names.index("y")) if {"x", "y"} <= set(table.names) else axes
+    xy, names = np.column_stack([_axis(table, column, reading) for column in axes]), [table.names[c] for c in axes]
+    if any([*map(headers.rank, names, order)] == [headers.LONLAT] * 2 for order in ("xy", "yx")):
         crs = WGS84
-    elif reading.crs:
-        crs = reading.crs
+    elif stated := reading.crs_if_unstated:
+        crs = stated
         if crs.upper() != WGS84:
             parse_crs(crs)
     xy[np.isnan(xy).any(axis=1)] = np.nan

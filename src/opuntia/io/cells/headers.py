@@ -13,6 +13,7 @@ from opuntia.io.options import Reading, key
 
 EDGE_ROLES = ("source", "target", "length")
 VERTEX_ROLES = ("id", "weight", "x", "y")
+MATRIX_ROLES = ("client", "site", "length")
 LOCATION_ROLES = ("id", "edge", "offset", "x", "y")
 
 _THING = "(?:node|vertex|bus|junction|station|stop)"
@@ -54,8 +55,11 @@ _USUAL = {
     "y": ("(?:lat|latitude)(?:deg)?", "y|ycoord(?:inate)?|coordy|posy|northing"),
     "edge": ("edge",),
     "offset": ("offset",),
-    "oneway": ("oneway",),
+    "oneway": ("(?:is)?oneway",),
 }
+_USUAL["client"] = (*_USUAL["source"], "(?:client|customer|input|demandpoint|zone|orig)(?:id|name)?")
+_USUAL["site"] = (*_USUAL["target"], "(?:site|facility|candidate|depot|store|center)(?:id|name)?")
+_OPTIONS = {"client": "source", "site": "target"}  # that name the columns for these roles
 DOUBTFUL_LENGTH = 2  # the rank of names that may mean something else
 LONLAT = 0  # the rank of coordinates in degrees
 
@@ -104,6 +108,9 @@ def find_header(rows: Sequence[Sequence[str]], roles: Sequence[str], reading: Re
         # One known word makes no header of a title, nor of data with an id such as "v".
         if scores[place] == 1 and (len(names) < usual_width or (place > 0 and has_number(names))):
             scores[place] = 0
+    if roles == MATRIX_ROLES and max(scores) < 2:  # a wide matrix: its corner may be blank, and so may any trip
+        ends = [max(place for place, cell in enumerate(row) if cell.strip(SPACES)) for row in rows]
+        return next(place for place, end in enumerate(ends) if end >= sorted(ends)[len(ends) // 2]), 0
     if best := max(scores):
         return scores.index(best), best
     return next(place for place, names in enumerate(filled) if len(names) >= usual_width), 0
@@ -116,5 +123,6 @@ def has_number(cells: Sequence[str]) -> bool:
 def _score(names: Sequence[str], roles: Sequence[str], reading: Reading) -> int:
     words = [name for name in names[:1000] if not name[0].isdigit() or name in vars(reading).values()]
     return sum(
-        bool(candidates(words, role, getattr(reading, role, None)) or candidates(words, role, None)) for role in roles
+        bool(candidates(words, role, getattr(reading, _OPTIONS.get(role, role), None)) or candidates(words, role, None))
+        for role in roles
     )

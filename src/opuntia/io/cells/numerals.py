@@ -28,14 +28,14 @@ def amounts(table: Table, column: int, role: str, reading: Reading, signed: bool
     return values
 
 
-def numbers(table: Table, column: int, reading: Reading) -> NDArray[np.float64]:
-    """The values of a column, NaN where a cell is no finite number."""
+def numbers(table: Table, column: int, reading: Reading, missing: str = "^$") -> NDArray[np.float64]:
+    """The values of a column, NaN where a cell is no finite number. Cells that match `missing` are expected."""
     typed = table.typed(column)
     if typed is None:
-        return _parse(table, column, reading)
+        return _parse(table, column, reading, missing)
     values, text_rows = np.where(np.isfinite(typed), typed, np.nan), np.flatnonzero(np.isnan(typed))
     if len(text_rows):
-        values[text_rows] = _parse(table.only(text_rows), column, reading)
+        values[text_rows] = _parse(table.only(text_rows), column, reading, missing)
     return values
 
 
@@ -49,11 +49,13 @@ def _fault(text: str) -> str:
     return f"is {shown(text)}, which is not a number"
 
 
-def _parse(table: Table, column: int, reading: Reading) -> NDArray[np.float64]:
+def _parse(table: Table, column: int, reading: Reading, missing: str) -> NDArray[np.float64]:
     cells = table.column(column)
     values = cells.floats()
     sure = table.point_is_sure and reading.decimal != ","
-    if (~np.isnan(values) | cells.blank()).all() and (sure or not cells.matches(r"\.[0-9]{3}").any()):
+    if cells.take(np.flatnonzero(np.isnan(values))).matches(missing).all() and (
+        sure or not cells.matches(r"\.[0-9]{3}").any()
+    ):
         return values
     cells = cells.normalized("NFKC").replaced("\u2212", "-")
     mark = _decimal_mark(table, column, cells, reading)

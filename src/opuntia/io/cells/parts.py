@@ -11,7 +11,7 @@ from opuntia.io.raw.files import File
 
 # The names that tell what a sheet or a layer is for. Opuntia itself writes "centers".
 _TELLING = {
-    "network": ("edges", "links"),
+    "network": ("edges", "links", "gisosmroadsfree1"),  # the last is Geofabrik's
     "nodes": ("nodes", "vertices", "clients"),
     "sites": ("sites", "candidates", "centers"),
     "existing": ("existing", "centers"),

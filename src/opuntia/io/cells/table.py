@@ -20,12 +20,17 @@ from opuntia.io.options import Reading, option
 _TOTAL = re.compile(r"(grand )?(totals?|sum|summe|gesamt):?", re.IGNORECASE)
 
 
+class Numeral(str):
+    """The text of a cell that holds a number, and so has no decimal mark to be guessed."""
+
+
 @dataclass(frozen=True)
 class Table:
     """`row_name` gives "row 7" or "feature 3" for a place from 0.
 
     `typed` gives the values of those cells of a column that the file stores as numbers, NaN for the others.
     `decimal` is the mark that the format or the delimiter suggests. Where `point_is_sure`, 1.234 needs no second look.
+    `stack` is a quick way to the text or the values of many columns, one below the other.
     """
 
     label: str
@@ -38,6 +43,7 @@ class Table:
     point_is_sure: bool = True
     noun: str = "column"
     header_name: str | None = None
+    stack: Callable[[Sequence[int]], tuple[Column | None, NDArray[np.float64] | None]] | None = None
 
     def __post_init__(self) -> None:
         if len(self.names) > limits.COLUMNS:
@@ -45,7 +51,7 @@ class Table:
 
     def where(self, row: int | np.integer, column: int | None = None) -> str:
         place = f"{self.label}, {self.row_name(int(row))}"
-        return place if column is None else f"{place}, {self.noun} {self.names[column]!r}"
+        return place if column is None or self.names == [""] else f"{place}, {self.noun} {self.names[column]!r}"
 
     def find(self, role: str, reading: Reading) -> int | None:
         """The column that plays `role`, if any. One that the user named must be there."""
@@ -87,10 +93,27 @@ class Table:
         return replace(
             self,
             size=len(rows),
+            stack=None,
             column=cache(lambda column: self.column(column).take(rows)),
             row_name=lambda row: self.row_name(int(rows[row])),
             typed=lambda column: None if (values := self.typed(column)) is None else values[rows],
         )
+
+    def stacked(self, columns: Sequence[int]) -> Table:
+        """A table whose one column is these, one below the other."""
+        text, values = self.stack(columns) if self.stack else (None, None)
+        if not self.stack and any(self.typed(column) is not None for column in columns):
+            typed = (self.typed(column) for column in columns)
+            values = np.concatenate([np.full(self.size, np.nan) if some is None else some for some in typed])
+        cells = cache(
+            lambda _: Column([cell for column in columns for cell in self.column(column)]) if text is None else text
+        )
+
+        def row_name(row: int) -> str:
+            return f"{self.row_name(row % self.size)}, {self.noun} {self.names[columns[row // self.size]]!r}"
+
+        size = self.size * len(columns)
+        return replace(self, names=[""], size=size, column=cells, row_name=row_name, typed=lambda _: values, stack=None)
 
     def without_total(self, column: int, is_data: Callable[[int], bool], reading: Reading) -> Table:
         """Less a last row that says "Total" in `column`, unless `is_data` finds it a proper one."""
@@ -140,7 +163,17 @@ def from_records(label: str, records: Sequence[Mapping[str, str]], row_name: Cal
     """The table of the attributes of vertices, edges or features."""
     names = list(dict.fromkeys(name for record in records for name in record))
     column = cache(lambda place: Column.of(record.get(names[place], "") for record in records))
-    return Table(label, names, len(records), column, row_name, noun="attribute")
+
+    def typed(place: int) -> NDArray[np.float64] | None:
+        is_numeral = np.array([isinstance(record.get(names[place]), Numeral) for record in records], bool)
+        return np.where(is_numeral, column(place).floats(), np.nan) if is_numeral.any() else None
+
+    return Table(label, names, len(records), column, row_name, typed, noun="attribute")
+
+
+def with_points(table: Table) -> Table:
+    """The table of a format whose numbers have a decimal point: what reads as one of those is one."""
+    return replace(table, typed=lambda column: table.column(column).floats())
 
 
 def note_title(label: str, above: Sequence[tuple[int, Sequence[str]]], header: Sequence[str], reading: Reading) -> None:

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import re
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
@@ -12,8 +12,11 @@ from numpy.typing import NDArray
 from opuntia.convert.directions import edges_among_arcs
 from opuntia.convert.drawing import bends_of, with_lines
 from opuntia.errors import InputError
+from opuntia.geography import OSM_CREDIT
 from opuntia.io.cells import identity
 from opuntia.io.cells.coordinates import coordinates_of
+from opuntia.io.cells.directions import ALONG, is_marked
+from opuntia.io.cells.speeds import speeds_of
 from opuntia.io.cells.table import Table, from_records, shown
 from opuntia.io.column import Column
 from opuntia.io.draft import Draft, other_lengths
@@ -29,6 +32,7 @@ class Item:
     ids: tuple[str, ...]
     attributes: dict[str, str] = field(default_factory=dict)
     directed: bool = False
+    is_group: bool = False
 
 
 @dataclass
@@ -36,9 +40,12 @@ class Graph:
     vertices: list[Item] = field(default_factory=list)
     edges: list[Item] = field(default_factory=list)
     crs: str | None = None
+    maker: str = ""
 
 
 def from_graph(label: str, graph: Graph, reading: Reading) -> Draft:
+    if not reading.as_released:
+        _drop_boxes(graph, reading)
     vertices, edges = _attributes(label, graph.vertices), _attributes(label, graph.edges)
     ids = _distinct(_ids(label, graph.vertices, ["id"]), 0)
     ends = _ids(label, graph.edges, ["source", "target"])
@@ -56,12 +63,26 @@ def from_graph(label: str, graph: Graph, reading: Reading) -> Draft:
         draft.take_lengths(edges, column, reading)
     elif not edges.size:
         draft.length = np.empty(0)
+    if "osmnx" in graph.maker.lower() and draft.geography is not None:
+        draft.geography = replace(draft.geography, credit=OSM_CREDIT)
+        if not reading.length_from and reading.length in (None, "length") and "length" in edges.names:
+            draft.length_unit = "m"
+    draft.speed = speeds_of(edges, reading)
     kept = _undirect(draft, graph, edges, reading)
     if draft.geography is not None:
         starts = draft.geography.xy[draft.source]
         bends = [_bends(graph.edges[edge], start) for edge, start in zip(kept, starts, strict=True)]
         draft.geography = with_lines(draft.geography, draft.source, draft.target, bends)
     return draft
+
+
+def _drop_boxes(graph: Graph, reading: Reading) -> None:
+    """yEd writes the box round a group of vertices as a vertex. One with no edge is only a drawing."""
+    ends = {end for edge in graph.edges for end in edge.ids}
+    kept = [item for item in graph.vertices if not item.is_group or item.ids[0] in ends]
+    if boxes := len(graph.vertices) - len(kept):
+        reading.note(f"The boxes round groups of vertices ({boxes:,}) are not vertices.")
+    graph.vertices = kept
 
 
 def _attributes(label: str, items: list[Item]) -> Table:
@@ -96,9 +117,10 @@ def _weights(vertices: Table, reading: Reading) -> NDArray[np.float64] | None:
 
 def _name(draft: Draft, vertices: Table, reading: Reading) -> None:
     if reading.label_ids:
-        if "label" not in vertices.names:
+        label = next((name for name in ("label", "name") if name in vertices.names), None)  # the second is igraph's
+        if label is None:
             raise InputError(f"{draft.label}: the vertices have no labels. Leave out {option('label-ids')}.")
-        draft.ids = _distinct(vertices, vertices.names.index("label"))
+        draft.ids = _distinct(vertices, vertices.names.index(label))
         return
     draft.names = names_of(vertices, None, reading.limited_to(vertices.names) if reading.has_nodes else reading)
     if draft.names is not None and list(draft.names) == list(draft.ids):
@@ -118,10 +140,16 @@ def _undirect(draft: Draft, graph: Graph, edges: Table, reading: Reading) -> NDA
     """Merge opposite arcs, and return the places in the file of the edges that remain."""
     directed = np.array([edge.directed for edge in graph.edges], bool)
     length = np.ones(edges.size) if draft.length is None else draft.length
-    kept, one_way = edges_among_arcs(draft.source, draft.target, length, directed)
-    draft.oneway = one_way
-    draft.source, draft.target = draft.source[kept], draft.target[kept]
-    draft.length = None if draft.length is None else draft.length[kept]
+    kept, oneway = edges_among_arcs(
+        draft.source, draft.target, length / (1 if draft.speed is None else draft.speed), directed
+    )
+    for row in np.flatnonzero(is_marked(edges) & ~directed & (not reading.ignore_direction))[:1]:
+        reading.warn(
+            f"{edges.where(row)}: this edge is marked one-way, but an undirected graph does not say which way, so "
+            f"it is used both ways. Save the directed graph, or confirm with {option('ignore-direction')}."
+        )
+    draft.keep_edges(kept)
+    draft.way = ALONG * oneway.astype(np.int8)
     return kept
 
 

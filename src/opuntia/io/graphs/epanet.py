@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import difflib
 import re
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
@@ -16,7 +17,7 @@ from opuntia.errors import InputError
 from opuntia.geography import Geography
 from opuntia.io.cells import identity, numerals
 from opuntia.io.cells.coordinates import coordinates_of
-from opuntia.io.cells.table import Table, from_rows, shown
+from opuntia.io.cells.table import Table, from_rows, shown, with_points
 from opuntia.io.column import Column
 from opuntia.io.draft import Draft
 from opuntia.io.options import Reading
@@ -26,7 +27,25 @@ from opuntia.io.raw.files import File
 Row = tuple[int, list[str]]
 Sections = Mapping[str, list[Row]]
 
-_TOKEN = re.compile(r'"([^"]*)"?|([^\s"]+)')
+_TOKEN = re.compile(r'"([^"]*)"?|(\S+)')  # a quote opens a name only at its start
+_TOKEN_AS_RELEASED = re.compile(r'"([^"]*)"?|([^\s"]+)')
+_READ = (
+    "JUNCTIONS",
+    "RESERVOIRS",
+    "TANKS",
+    "PIPES",
+    "PUMPS",
+    "VALVES",
+    "DEMANDS",
+    "OPTIONS",
+    "COORDINATES",
+    "VERTICES",
+)
+_SKIPPED = (
+    *("TITLE", "CONTROLS", "RULES", "SOURCES", "EMITTERS", "LEAKAGE", "PATTERNS", "CURVES", "QUALITY", "STATUS"),
+    *("ROUGHNESS", "ENERGY", "REACTIONS", "MIXING", "REPORT", "TIMES", "LABELS", "BACKDROP", "TAGS"),
+)
+_OF_SWMM = ("CONDUITS", "OUTFALLS", "SUBCATCHMENTS", "XSECTIONS", "RAINGAGES")
 # The unit of flow decides that of length.
 _LENGTH_UNITS = dict.fromkeys(("CFS", "GPM", "MGD", "IMGD", "AFD"), "ft") | dict.fromkeys(
     ("LPS", "LPM", "MLD", "CMH", "CMD", "CMS", "SI"), "m"
@@ -34,7 +53,7 @@ _LENGTH_UNITS = dict.fromkeys(("CFS", "GPM", "MGD", "IMGD", "AFD"), "ft") | dict
 
 
 def read_draft(file: File, format: str, reading: Reading) -> Draft:
-    label, sections = str(file), _sections(as_text(file, reading))
+    label, sections = str(file), _sections(str(file), as_text(file, reading), reading)
     nodes = _table(label, sections, ["JUNCTIONS", "RESERVOIRS", "TANKS"], ["ID"])
     if not nodes.size:
         raise InputError(f"{file} has no [JUNCTIONS], [RESERVOIRS] or [TANKS]. Export it from EPANET as a network.")
@@ -56,23 +75,43 @@ def read_draft(file: File, format: str, reading: Reading) -> Draft:
     return draft
 
 
-def _sections(text: str) -> Sections:
+def _sections(label: str, text: str, reading: Reading) -> Sections:
     sections: defaultdict[str, list[Row]] = defaultdict(list)
     rows: list[Row] = []
+    token = _TOKEN_AS_RELEASED if reading.as_released else _TOKEN
     for number, line in enumerate(re.split(r"\r\n?|\n", text), 1):
         line = line.partition(";")[0].strip()
-        if heading := re.match(r"\[(\w+)\]", line):
+        if heading := re.match(r"\[\s*(\w+)", line):
             if heading[1].upper() == "END":
                 break
-            rows = sections[heading[1].upper()]
+            rows = sections[
+                heading[1].upper() if reading.as_released else _name(f"{label}, line {number}", heading[1], reading)
+            ]
         elif line:
-            rows.append((number, [quoted or bare for quoted, bare in _TOKEN.findall(line)]))
+            rows.append((number, [quoted or bare for quoted, bare in token.findall(line)]))
     return sections
+
+
+def _name(where: str, heading: str, reading: Reading) -> str:
+    """A section's full name. EPANET 2.0 goes by the first four letters."""
+    if heading.upper() in _OF_SWMM:
+        raise InputError(
+            f"{where}: [{heading}] is a section of SWMM, not of EPANET. Export the conduits as a table with the "
+            "columns source, target and length."
+        )
+    names = [name for name in (*_READ, *_SKIPPED) if len(heading) >= 4 and name.startswith(heading.upper())]
+    if not names and (like := difflib.get_close_matches(heading.upper(), _READ, 1, 0.75)):
+        raise InputError(f"{where}: EPANET has no section [{heading}]. Correct it to [{like[0]}], or delete it.")
+    if not names:
+        reading.warn(f"{where}: EPANET has no section [{heading}], so it was left out.")
+    return names[0] if names else heading
 
 
 def _table(label: str, sections: Sections, names: Sequence[str], columns: Sequence[str]) -> Table:
     rows = sorted(row for name in names for row in sections[name])
-    return replace(from_rows(label, (0, columns), rows), row_name=lambda row: f"line {rows[row][0]}", header_name=None)
+    return replace(
+        with_points(from_rows(label, (0, columns), rows)), row_name=lambda row: f"line {rows[row][0]}", header_name=None
+    )
 
 
 def _flow_unit(label: str, sections: Sections) -> str:
@@ -98,6 +137,10 @@ def _demands(label: str, sections: Sections, ids: Column, reading: Reading) -> N
         for place, value in zip(identity.declared(ids, table, 0, "junction").tolist(), values.tolist(), strict=True):
             sums[place] += Decimal(repr(value))  # so that 0.1 and 0.2 make 0.3
         demands[list(sums)] = [float(total) for total in sums.values()]
+    is_junction = np.isin(np.arange(len(ids)), identity.find(ids, junctions.column(0)))
+    if len(stores := np.flatnonzero(~is_junction & (demands != 0))):
+        reading.warn(f"As in EPANET, demands on tanks and reservoirs do not count: {identity.some(ids, stores)}.")
+        demands[stores] = 0
     if len(inflows := np.flatnonzero(demands < 0)):
         reading.warn(f"Junctions with a negative demand are supplies and weigh 0: {identity.some(ids, inflows)}.")
     if not (demands > 0).any():

@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 from opuntia.errors import InputError
 from opuntia.io import limits
-from opuntia.io.cells.table import shown
+from opuntia.io.cells.table import Numeral, shown
 from opuntia.io.draft import Draft
 from opuntia.io.graphs.attributed import Graph, Item, from_graph
 from opuntia.io.options import Reading
@@ -32,7 +32,7 @@ def read_draft(file: File, format: str, reading: Reading) -> Draft:
     if len(graphs) != 1:
         raise InputError(f"{file} has {len(graphs)} lists named graph. A GML file needs one, as in graph [ ... ].")
     settings = {key.lower(): value for key, value, _ in graphs[0] if isinstance(value, str)}
-    graph = Graph(crs=settings.get("crs"))
+    graph = Graph(crs=settings.get("crs"), maker=settings.get("created_with", ""))
     for key, value, line in graphs[0]:
         if key.lower() in ("node", "edge") and isinstance(value, list):
             attributes = _attributes(str(file), value)
@@ -40,6 +40,7 @@ def read_draft(file: File, format: str, reading: Reading) -> Draft:
                 attributes.pop(name, "") for name in (["id"] if key.lower() == "node" else ["source", "target"])
             )
             item = Item(line, ids, attributes, settings.get("directed", "0").lower() in ("1", "true"))
+            item.is_group = attributes.get("isGroup") == "1"
             (graph.vertices if key.lower() == "node" else graph.edges).append(item)
     return from_graph(str(file), graph, reading)
 
@@ -83,7 +84,8 @@ def _parse(label: str, text: str) -> list[Entry]:
         if value == "]":
             raise InputError(f"{label}, line {line}: the key {shown(key)} has no value. Give it one.")
         if value != "[":
-            lists[-1].append(Entry(key, _ENTITY.sub(lambda found: html.unescape(found[0]), value.strip('"')), line))
+            text = _ENTITY.sub(lambda found: html.unescape(found[0]), value.strip('"'))
+            lists[-1].append(Entry(key, text if value[0] == '"' else Numeral(text), line))
             continue
         if len(lists) > limits.NESTING:
             raise limits.too_deep(f"{label}, line {line}")

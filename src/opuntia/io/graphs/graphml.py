@@ -7,6 +7,7 @@ from xml.parsers import expat
 
 from opuntia.errors import InputError
 from opuntia.io import limits
+from opuntia.io.cells.table import Numeral
 from opuntia.io.draft import Draft
 from opuntia.io.graphs.attributed import Graph, Item, from_graph
 from opuntia.io.options import Reading
@@ -29,6 +30,7 @@ class _Parser:
         self.open: list[tuple[str, dict[str, str]]] = []
         self.items: list[Item] = []  # those that are open, as a vertex may hold a graph
         self.text: list[str] = []
+        self.numeric: set[str] = set()
         self.names: dict[str, str] = {}
         self.defaults: dict[str, dict[str, str]] = {"node": {}, "edge": {}}
         self.graphs = self.skipped_lines = 0
@@ -62,16 +64,22 @@ class _Parser:
         self.graphs += name == "graph" and parent == "graphml"
         if self.graphs > 1:
             raise self.fault("a second graph starts here. Keep one graph in each file.")
+        if name == "graph" and parent == "node" and self.items:
+            self.items[-1].is_group = True
         if name == "hyperedge":
             raise self.fault("a hyperedge has no length between two ends. Replace it with edges.")
         if name == "key" and parent == "graphml":
             self.names[attributes.get("id", "")] = attributes.get("attr.name", attributes.get("id", ""))
+            if attributes.get("attr.type") in ("int", "long", "float", "double"):
+                self.numeric.add(attributes.get("id", ""))
         elif name in ("node", "edge") and parent == "graph":
             self.start_item(name, attributes)
         elif name == "Geometry" and self.items:  # yEd's drawing, whose y runs down
             down = attributes.get("y", "")
             up = down[1:] if down.startswith("-") else f"-{down}"
-            self.items[-1].attributes = {"x": attributes.get("x", ""), "y": up} | self.items[-1].attributes
+            self.items[-1].attributes = {"x": Numeral(attributes.get("x", "")), "y": Numeral(up)} | self.items[
+                -1
+            ].attributes
         self.open.append((name, attributes))
         self.text.clear()
 
@@ -94,10 +102,13 @@ class _Parser:
         elif name == "data" and text:
             attribute = self.names.get(attributes.get("key", ""), attributes.get("key", ""))
             if parent in ("node", "edge") and self.items:
-                self.items[-1].attributes[attribute] = text
+                self.items[-1].attributes[attribute] = Numeral(text) if attributes.get("key") in self.numeric else text
             elif attribute == "crs":
                 self.graph.crs = text
+            elif attribute == "created_with":
+                self.graph.maker = text
         elif name == "default" and parent == "key":
+            text = Numeral(text) if of_parent.get("id") in self.numeric else text
             for kind, defaults in self.defaults.items():
                 if of_parent.get("for", "all") in (kind, "all"):
                     defaults[self.names.get(of_parent.get("id", ""), "")] = text

@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 from opuntia.errors import InputError
 from opuntia.io import limits
 from opuntia.io.cells import numerals
-from opuntia.io.cells.table import Table, from_rows, shown
+from opuntia.io.cells.table import Table, from_rows, shown, with_points
 from opuntia.io.column import Column
 from opuntia.io.draft import Draft
 from opuntia.io.options import Reading
@@ -35,7 +35,7 @@ def read_draft(file: File, format: str, reading: Reading) -> Draft:
     last = np.array(list({pair: row for row, pair in enumerate(pairs)}.values()), np.int64)
     draft = Draft(str(file), Column([str(vertex) for vertex in range(1, n + 1)]), source[last], target[last])
     if not reading.length_from:
-        draft.length = numerals.amounts(table, 2, "length", reading)[last]
+        draft.length = numerals.amounts(with_points(table), 2, "length", reading)[last]
     repeats = f" Of repeated edges ({table.size - len(last):,}) the last counts." * (len(last) < table.size)
     reading.note(f"{file} is an OR-Library problem that was posed for k = {p}.{repeats}")
     return draft

@@ -12,7 +12,7 @@ from opuntia.base.extras import require
 from opuntia.errors import InputError
 from opuntia.geography import WGS84
 from opuntia.io import limits
-from opuntia.io.cells.table import Table, from_records
+from opuntia.io.cells.table import Numeral, Table, from_records
 from opuntia.io.column import number_text
 from opuntia.io.options import Reading, option
 from opuntia.io.raw.decoding import as_text
@@ -80,7 +80,8 @@ def _record(feature: dict[str, Any]) -> dict[str, str]:
 
 def _text(value: Any) -> str:
     """JSON can spell half a surrogate pair, which could never be printed."""
-    return "" if value is None else number_text(value).encode(errors="replace").decode()
+    text = "" if value is None else number_text(value).encode(errors="replace").decode()
+    return Numeral(text) if type(value) in (int, float) else text
 
 
 def _geometry(shapely: Any, geometry: Any) -> Any:

@@ -8,6 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from opuntia.base.extras import require
+from opuntia.convert.drawing import placed
 from opuntia.errors import InputError
 from opuntia.geography import WGS84, Geography
 from opuntia.io.cells.coordinates import in_degrees, parse_crs
@@ -43,6 +44,8 @@ def read_layer(file: File, format: str, kind: str, reading: Reading) -> Layer:
         table, geometries, crs = geojson.read_features(file, reading)
     else:
         table, geometries, crs = gdal.read_features(file, format, kind, reading)
+    if kind == "point" and not reading.as_released:
+        geometries = _areas_as_points(shapely, geometries, table, reading)
     parts, feature = geometries, np.arange(len(geometries))
     while (shapely.get_type_id(parts) >= _FIRST_COLLECTION_ID).any():
         parts, whole = shapely.get_parts(parts, return_index=True)
@@ -57,6 +60,9 @@ def read_layer(file: File, format: str, kind: str, reading: Reading) -> Layer:
         raise InputError(f"{table.where(row)}: a coordinate is not a finite number. Correct or delete the feature.")
     crs = _crs(file, format, crs, points, reading)
     lonlat = crs is not None and parse_crs(crs).is_geographic
+    if lonlat and not reading.as_released:
+        in_degree_units = placed(points, crs)
+        points, crs = in_degree_units.xy, in_degree_units.crs
     if lonlat and not in_degrees(points).all():
         row = np.searchsorted(counts.cumsum(), in_degrees(points).argmin(), "right")
         raise InputError(
@@ -64,6 +70,23 @@ def read_layer(file: File, format: str, kind: str, reading: Reading) -> Layer:
             f"Swap them, or name the true coordinate system with {option('crs', 'CRS')}."
         )
     return Layer(table, feature, points, np.concatenate([[0], counts.cumsum()]), crs, lonlat)
+
+
+def _areas_as_points(shapely: Any, geometries: Any, table: Table, reading: Reading) -> Any:
+    """A tract counts once, however many parts it has: at its centroid, or at a point inside it if that is outside."""
+    rows = np.flatnonzero((shapely.get_dimensions(geometries) == 2) & ~shapely.is_empty(geometries))
+    if not len(rows):
+        return geometries
+    geometries = geometries.copy()
+    try:
+        with np.errstate(invalid="ignore"):
+            areas = shapely.make_valid(geometries[rows])
+            middle = shapely.centroid(areas)
+            geometries[rows] = np.where(shapely.within(middle, areas), middle, shapely.point_on_surface(areas))
+    except shapely.errors.ShapelyError as error:
+        raise InputError(f"{table.label}: a polygon is damaged ({error}). Repair it, or give its centroid.") from None
+    reading.note(f"Each polygon of {table.label} ({len(rows):,}) counts at one point inside it.")
+    return geometries
 
 
 def _report_left_out(table: Table, geometries: Any, used: NDArray[np.int64], kind: str, reading: Reading) -> None:
@@ -83,7 +106,7 @@ def _crs(file: File, format: str, stated: str | None, points: NDArray[np.float64
         return reading.crs
     if stated:
         return stated
-    if format == "geojson" and in_degrees(points).all():
+    if format == "geojson" and in_degrees(points).all() and not (reading.points_crs and reading.subject != "network"):
         return WGS84
     if reading.subject == "network":
         doubt = "Its coordinates could be degrees. " * bool(in_degrees(points).all())
@@ -91,4 +114,4 @@ def _crs(file: File, format: str, stated: str | None, points: NDArray[np.float64
             f"{file} states no coordinate system{' and is not in degrees' * (not doubt)}, so it was taken to lie in "
             f"a plane. {doubt}Name the system with {option('crs', 'CRS')}."
         )
-    return reading.crs
+    return reading.crs_if_unstated

@@ -1,159 +1,155 @@
-"""A layer of lines as a network: each line is an edge, and its ends are vertices."""
+"""A layer of lines as a network: each line is an edge, or several if others meet it on its way."""
 
 from __future__ import annotations
 
 from dataclasses import replace
-from typing import Any
+from decimal import ROUND_UP, Context
 
 import numpy as np
-from numpy.typing import NDArray
-from scipy.sparse import coo_array
-from scipy.sparse.csgraph import connected_components
-from scipy.spatial import KDTree
 
-from opuntia.errors import InputError
+from opuntia.base.pieces import pieces
+from opuntia.base.wording import count, decimal
+from opuntia.convert.drawing import lines_of, runs
 from opuntia.geography import Geography
-from opuntia.io import limits
-from opuntia.io.cells import headers, identity, numerals
-from opuntia.io.cells.coordinates import parse_crs
-from opuntia.io.cells.table import listed
+from opuntia.io.cells import identity
+from opuntia.io.cells.coordinates import plane_unit
+from opuntia.io.cells.directions import AGAINST, ALONG, marked_directions
 from opuntia.io.column import Column
 from opuntia.io.draft import Draft, EndIds
-from opuntia.io.maps import measure
+from opuntia.io.maps.end_ids import Ends, named_ends, usual_ends
+from opuntia.io.maps.junctions import clusters, in_order, place_keys, segments_of, with_junctions
 from opuntia.io.maps.layers import Layer, read_layer
+from opuntia.io.maps.line_lengths import set_lengths
+from opuntia.io.maps.segments import Places
 from opuntia.io.options import Reading, option
 from opuntia.io.raw.files import File
-from opuntia.io.tables.edges import refuse_one_way
-
-Places = NDArray[np.int64]
 
 
 def read_draft(file: File, format: str, reading: Reading) -> Draft:
     layer = read_layer(file, format, "line", reading)
-    refuse_one_way(layer.table, reading)
-    end_points = np.column_stack([layer.start[:-1], layer.start[1:] - 1]).ravel()
-    ends = Geography(layer.points[end_points], layer.crs, layer.lonlat)
-    ids, vertex = _vertices(layer, ends, reading)
-    xy = ends.xy[np.unique(vertex, return_index=True)[1]]
-    points = layer.points.copy()
-    points[end_points] = xy[vertex]
-    geography = replace(ends, xy=xy, points=points, line_start=layer.start)
-    numbered = Column([str(place) for place in range(len(xy))])
-    draft = Draft(layer.table.label, ids or numbered, vertex[0::2], vertex[1::2], geography=geography)
-    if ids is None:
-        draft.ids_type = EndIds
-        reading.note("The vertices are the ends of the lines, numbered from 0 in the order of the file.")
-    if reading.length_from != "hops":
-        _set_lengths(draft, layer, geography, reading)
-    _report_pieces(draft, geography, reading)
+    drawn, by_columns = _end_points(layer), bool(reading.source or reading.target)
+    vertex = None if by_columns else _meeting_ends(drawn, reading)
+    named = named_ends(layer, drawn, reading) if vertex is None else usual_ends(layer, drawn, vertex, reading)
+    against = np.zeros(int(layer.feature.max()) + 1, bool)
+    if named is not None:
+        layer, vertex, against[layer.feature] = _turned(layer, named), named.vertex, named.drawn_against
+    assert vertex is not None
+    lines, ends = len(layer.feature), int(vertex.max()) + 1
+    if reading.junctions != "ends" and not (by_columns or reading.as_released):
+        layer, vertex = with_junctions(layer, vertex, reading)
+    draft = _draft(layer, vertex, ends, named, reading)
+    if cuts := len(layer.feature) - lines:
+        added = count(len(draft.ids) - ends, "new junction")
+        reading.note(
+            f"Lines were cut in {count(cuts, 'place')} where others meet them on their way, which added {added}. "
+            f"To join them at their ends only, give {option('junctions', 'ends')}."
+        )
+    assert draft.geography is not None
+    column, share = (
+        (None, 1.0) if reading.length_from == "hops" else set_lengths(draft, layer, draft.geography, reading)
+    )
+    draft.take_ways(layer.table, column, _ways(layer, against[layer.feature], reading), reading)
+    draft.back = None if draft.back is None else draft.back * share
+    if not reading.largest_piece:
+        _report_pieces(draft, draft.geography, by_columns, reading)
     return draft
 
 
-def _vertices(layer: Layer, ends: Geography, reading: Reading) -> tuple[Column | None, NDArray[np.integer]]:
-    """The vertex at each end of each line, and the ids of the vertices if columns give them."""
-    table = layer.table
-    if reading.source or reading.target:
-        source, target = table.find("source", reading), table.find("target", reading)
-        if source is None or target is None:
-            raise table.lacks(["source" if source is None else "target"])
-        if reading.join is not None:
-            raise InputError(f"Lines meet by their columns or by {option('join', 'TOLERANCE')}. Give only one.")
-        for row in np.flatnonzero(np.diff(layer.feature) == 0)[:1]:
-            raise InputError(f"{table.where(row)} has several parts but one source. Merge its parts into one line.")
-        ids, sources, targets = identity.number_ends(table.ids(source, "source"), table.ids(target, "target"))
-        return ids, np.column_stack([sources, targets]).ravel()
-    vertex = _in_order(ends.xy[:, 0] + 1j * ends.xy[:, 1])
-    if reading.join:
-        vertex = _joined(vertex, ends, reading.join, reading)
-    source, target = table.usual("source"), table.usual("target")
-    if source is not None and target is not None:
-        ids, sources, targets = identity.number_ends(table.column(source), table.column(target))
-        if not ids.blank().any() and np.array_equal(np.column_stack([sources, targets]).ravel(), vertex):
-            return ids, vertex
-        reading.warn(
-            f"{table.label}: lines were joined where their ends meet, which is not as {table.names[source]!r} and "
-            f"{table.names[target]!r} say. To go by those, give {option('source', 'COLUMN')} and --target."
-        )
-    return None, vertex
-
-
-def _in_order(keys: NDArray[Any]) -> Places:
-    """Equal keys get one number, counted in order of first appearance."""
-    _, first, which = np.unique(keys, return_index=True, return_inverse=True)
-    return np.argsort(np.argsort(first))[which]
-
-
-def _pieces(n: int, source: NDArray[np.integer], target: NDArray[np.integer]) -> tuple[int, Places]:
-    return connected_components(coo_array((np.ones(len(source), bool), (source, target)), (n, n)), directed=False)
-
-
-def _joined(vertex: Places, ends: Geography, tolerance: float, reading: Reading) -> Places:
-    tree = KDTree(measure.in_space(ends.xy[np.unique(vertex, return_index=True)[1]], ends))
-    if tree.count_neighbors(tree, tolerance) > 2 * limits.JOINED_PAIRS:
-        raise InputError(f"{option('join', 'TOLERANCE')} would join nearly every end. Give a smaller one.")
-    count, group = _pieces(tree.n, *tree.query_pairs(tolerance, output_type="ndarray").T)
-    within = measure.spelt(tolerance, ends)
-    reading.note(f"Ends within {within} were joined, which leaves {count:,} of {tree.n:,}. Gaps add no length.")
-    return _in_order(group[vertex])
-
-
-def _set_lengths(draft: Draft, layer: Layer, geography: Geography, reading: Reading) -> None:
-    drawn = np.add.reduceat(measure.steps(layer.points, layer.start, geography), layer.start[:-1])
-    whole = np.bincount(layer.feature, drawn).astype(float)[layer.feature]
-    column = None if reading.length_from else _length_column(layer, whole, reading)
-    if column is not None:
-        draft.take_lengths(layer.table, column, reading)
-        even = 1 / np.bincount(layer.feature)[layer.feature]
-        draft.length = draft.settle_lengths(reading) * np.divide(drawn, whole, out=even, where=whole > 0)
-        return
-    draft.length, draft.length_unit = drawn, measure.unit_of(geography)
-    unit = f", in {draft.length_unit}" if draft.length_unit else ""
-    reading.note(f"Lengths are {'geodesic, ' * layer.lonlat}measured along the lines' coordinates{unit}.")
-    projection = parse_crs(layer.crs).coordinate_operation if layer.crs else None
-    if projection is not None and "Pseudo Mercator" in projection.method_name:
-        reading.warn(f"{draft.label} is in Web Mercator, which stretches lengths. For true ones, export it in degrees.")
-
-
-def _length_column(layer: Layer, drawn: NDArray[np.float64], reading: Reading) -> int | None:
-    """The column that was named, or one that agrees with the lines. A stored length goes stale when they are edited."""
-    table = layer.table
-    if reading.length is not None:
-        return table.find("length", reading)
-    columns = headers.candidates(table.names, "length", None)
-    for column in columns:
-        if headers.rank(table.names[column], "length") == 0 and _agrees(layer, column, drawn, reading):
-            reading.note(f"Lengths are those in {table.names[column]!r}, which agree with the lines.")
-            return column
-    if names := [table.names[column] for column in columns]:
-        tell = reading.warn if headers.rank(names[0], "length") == 0 else reading.note
-        why = ", whose values do not agree with the lines" * (tell == reading.warn)
-        tell(
-            f"{table.label}: lengths are not from {listed(names)}{why}. To use them, give {option('length', 'COLUMN')}."
-        )
-    return None
-
-
-def _agrees(layer: Layer, column: int, drawn: NDArray[np.float64], reading: Reading) -> bool:
-    """Whether a column is the drawn length in some unit, give or take its rounding."""
-    try:
-        stated = numerals.amounts(layer.table, column, "length", replace(reading, notes={}))
-    except InputError:
-        return False
-    if not (stated.any() and drawn.any()):
-        return False
-    return bool(np.allclose(stated * (drawn.sum() / stated.sum()), drawn, rtol=0.05, atol=0.01 * drawn.mean()))
-
-
-def _report_pieces(draft: Draft, geography: Geography, reading: Reading) -> None:
-    count, piece = _pieces(len(draft.ids), draft.source, draft.target)
-    if count == 1:
-        return
-    points = measure.in_space(geography.xy, geography)
-    gaps, near = KDTree(points).query(points, min(8, len(points)))
-    gaps = gaps[piece[near] != piece[:, None]]
-    nearest = f" The nearest ends of two pieces are {measure.spelt(gaps.min(), geography)} apart." if len(gaps) else ""
-    reading.warn(
-        f"{draft.label} falls into {count:,} separate pieces, the largest with {np.bincount(piece).max():,} of "
-        f"{len(piece):,} vertices. Lines meet only where their ends do.{nearest} "
-        f"To join ends that nearly meet, give {option('join', 'TOLERANCE')}."
+def _end_points(layer: Layer) -> Geography:
+    return Geography(
+        layer.points[np.column_stack([layer.start[:-1], layer.start[1:] - 1]).ravel()], layer.crs, layer.lonlat
     )
+
+
+def _meeting_ends(drawn: Geography, reading: Reading) -> Places:
+    """The vertex at each end of each line."""
+    vertex = in_order(place_keys(drawn.xy, drawn.lonlat and not reading.as_released))
+    if not reading.join:
+        return vertex
+    group = clusters(drawn.xy[np.unique(vertex, return_index=True)[1]], drawn, reading.join)
+    reading.note(
+        f"Ends within {_spelt(reading.join, drawn)} were joined, which leaves {group.max() + 1:,} of {len(group):,}. "
+        "Gaps add no length."
+    )
+    return in_order(group[vertex])
+
+
+def _turned(layer: Layer, ends: Ends) -> Layer:
+    """Each line drawn from its source to its target."""
+    first, last = layer.start[:-1], layer.start[1:] - 1
+    taken, _ = runs(np.where(ends.drawn_against, last, first), np.where(ends.drawn_against, first, last))
+    return layer._replace(points=layer.points[taken])
+
+
+def _draft(layer: Layer, vertex: Places, ends: int, named: Ends | None, reading: Reading) -> Draft:
+    """The first `ends` vertices are ends of the file's lines."""
+    drawn, points = _end_points(layer), layer.points.copy()
+    xy = drawn.xy[np.unique(vertex, return_index=True)[1]]
+    points[layer.start[:-1]], points[layer.start[1:] - 1] = xy[vertex[0::2]], xy[vertex[1::2]]
+    geography = replace(drawn, xy=xy, points=points, line_start=layer.start)
+    draft = Draft(
+        layer.table.label, Column(list(map(str, range(len(xy))))), vertex[0::2], vertex[1::2], geography=geography
+    )
+    if named is None:
+        draft.ids_type = EndIds
+        reading.note("The vertices are the ends of the lines, numbered from 0 in the order of the file.")
+        return draft
+    prefix = "junction "
+    while (identity.find(named.ids, new := Column([f"{prefix}{i + 1}" for i in range(len(xy) - ends)])) >= 0).any():
+        prefix = f"new {prefix}"
+    draft.ids = named.ids.followed_by(new)
+    return draft
+
+
+def _ways(layer: Layer, against: np.ndarray, reading: Reading) -> np.ndarray:
+    """From source to target. Where a line was drawn `against` those, a code such as FT still speaks of the line."""
+    (way, as_drawn), table = marked_directions(layer.table, True, reading), layer.table
+    doubtful = against & ((way == ALONG) | (way == AGAINST))
+    as_drawn |= (reading.source, reading.target) == ("u", "v") and {"from", "to"} <= set(table.names)  # OSMnx
+    for row in np.flatnonzero(doubtful)[:1]:
+        reading.warn(
+            f"{table.where(row)}: one-way lines are drawn against their source and target ({doubtful.sum():,} in all). "
+            f"Their direction was taken from {'the line' if as_drawn else 'source to target'}."
+        )
+    return np.where(doubtful & as_drawn, way ^ (ALONG | AGAINST), way)
+
+
+def _spelt(gap: float, geography: Geography) -> str:
+    return f"{decimal(gap)} {'m' if geography.lonlat else plane_unit(geography.crs) or 'map units'}"
+
+
+def _report_pieces(draft: Draft, geography: Geography, by_columns: bool, reading: Reading) -> None:
+    piece = pieces(len(draft.ids), draft.source, draft.target)
+    if not piece.any() or reading.as_released:
+        return
+    sizes = np.bincount(piece)
+    remedies = [] if by_columns else _ways_to_join(draft, geography, piece, reading)
+    reading.warn(
+        f"{draft.label} falls into {len(sizes):,} separate pieces, the largest with {sizes.max():,} of {len(piece):,} "
+        f"vertices. The smallest is around the vertex {draft.ids[int(np.argmax(piece == sizes.argmin()))]!r}. "
+        + " ".join([*remedies, f"To keep only the largest, give {option('largest-piece')}."])
+    )
+
+
+def _ways_to_join(draft: Draft, geography: Geography, piece: Places, reading: Reading) -> list[str]:
+    """Only what would join two pieces is offered, and no tolerance so large that it would swallow whole lines."""
+    points, start = lines_of(geography, draft.source, draft.target)
+    steps, segments = segments_of(points, start, geography.lonlat)
+    line = np.searchsorted(start, steps, "right") - 1
+    of_segment, remedies = piece[draft.source][line], []
+    span = np.bincount(line, segments.lengths())
+    feet = segments.within(geography.xy, float(np.median(span)) / 4)
+    gaps = feet.gap[of_segment[feet.segment] != piece[feet.point]]
+    if len(gaps) and not gaps.min() and reading.junctions == "ends":
+        remedies.append(f"Some end on another line. To join them there, give {option('junctions', 'touches')}.")
+    elif len(gaps):
+        gap = float(Context(2, ROUND_UP).create_decimal(max(gaps.min() * 1.01, 0.001 * (gaps.min() == 0))))
+        touches = f" and {option('junctions', 'touches')}" * (reading.junctions == "ends")
+        remedies.append(
+            f"An end of one comes within {_spelt(gap, geography)} of another. To join such ends, give "
+            f"--join {decimal(gap)} (join= in Python){touches}."
+        )
+    a, b, *_ = segments.crossings()
+    if reading.junctions != "crossings" and (of_segment[a] != of_segment[b]).any():
+        remedies.append(f"Some cross each other. If those are no bridges, give {option('junctions', 'crossings')}.")
+    return remedies

@@ -2,15 +2,18 @@
 
 from __future__ import annotations
 
+import io
 import os
 import re
 import stat
 from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
+from typing import BinaryIO
 
 from opuntia.errors import InputError
 from opuntia.io import limits
+from opuntia.io.raw.packing import members, packing_of, unpacked
 
 FilePath = str | os.PathLike[str]
 
@@ -19,7 +22,7 @@ _REMOTE = re.compile(r"[a-zA-Z][a-zA-Z0-9+.-]+:/|/vsi\w+[/?]")
 
 @dataclass
 class File:
-    """An input that is read at most once, so that it may be a pipe."""
+    """An input that is read at most once, so that it may be a pipe. `data` and `head` are unpacked."""
 
     path: Path
 
@@ -28,19 +31,44 @@ class File:
 
     @cached_property
     def data(self) -> bytes:
-        return self._read(-1)
+        return self._read(None)
 
     @cached_property
     def head(self) -> bytes:
         """Enough of the start to tell the format."""
-        return self._read(4096) if self.path.is_file() else self.data[:4096]
+        return self._read(4096)
 
-    def _read(self, size: int) -> bytes:
+    @cached_property
+    def packing(self) -> str | None:
+        with self.stored() as stream:
+            return packing_of(stream, str(self))
+
+    @cached_property
+    def suffix(self) -> str:
+        """The extension of what is packed, in lower case and without its dot."""
+        name = self.path.stem if self.path.suffix.lower() in (".gz", ".bz2") else self.path.name
+        if self.packing == "zip":
+            with self.stored() as stream:
+                name = members(stream, str(self))[0]
+        return Path(name).suffix.lower().lstrip(".")
+
+    def stored(self) -> BinaryIO:
+        """The bytes as they are on disk."""
         try:
-            with self.path.open("rb") as stream:
-                data = stream.read(size)
+            return self.path.open("rb") if self.path.is_file() else io.BytesIO(self._piped)
         except OSError as error:
             raise InputError(f"{self} cannot be read: {error.strerror}.") from None
+
+    @cached_property
+    def _piped(self) -> bytes:
+        return self.path.read_bytes()
+
+    def _read(self, size: int | None) -> bytes:
+        with self.stored() as stream:
+            try:
+                data = unpacked(stream, self.packing, size, str(self)) if self.packing else stream.read(size or -1)
+            except OSError as error:
+                raise InputError(f"{self} cannot be read: {error.strerror}.") from None
         if not data:
             raise InputError(f"{self} is empty. Save or export it again.")
         return data
@@ -61,8 +89,18 @@ def local_file(path: FilePath) -> File:
         raise InputError(f"{path} does not exist. Check the name and the folder.") from None
     except (OSError, ValueError, RuntimeError) as error:
         raise InputError(f"{path} cannot be read: {getattr(error, 'strerror', error)}.") from None
+    if stat.S_ISDIR(status.st_mode) and file.path.suffix.lower() == ".gdb":
+        raise unread(path, "a File Geodatabase")
     if not (stat.S_ISREG(status.st_mode) or stat.S_ISFIFO(status.st_mode)):
         raise InputError(f"{path} is a {'folder' if stat.S_ISDIR(status.st_mode) else 'device'}. Name a file.")
     if status.st_size > limits.FILE_BYTES:
         raise InputError(f"{path} is larger than {limits.FILE_BYTES >> 30} GiB, which is the limit.")
     return file
+
+
+def unread(path: object, what: str) -> InputError:
+    """The error for a map format that GDAL can convert."""
+    return InputError(
+        f"{path} is {what}, which Opuntia does not read. Convert it to a GeoPackage: export it from QGIS, or run "
+        f'ogr2ogr converted.gpkg "{path}"'
+    )

@@ -22,7 +22,7 @@ from opuntia.errors import InputError
 from opuntia.io import limits
 from opuntia.io.cells import headers
 from opuntia.io.cells.table import Table, from_rows, is_empty, note_title
-from opuntia.io.column import SPACES
+from opuntia.io.column import SPACES, Column
 from opuntia.io.options import Reading, option
 from opuntia.io.raw.decoding import as_utf8
 from opuntia.io.raw.files import File
@@ -37,14 +37,34 @@ class Layout(NamedTuple):
     rows: list[Row]  # the first few
     header: int  # its place in `rows`
     score: int
+    skipped: int = 0  # lines between the header and this slice
 
 
 def read_table(file: File, roles: Sequence[str], reading: Reading) -> Table:
+    return next(read_slices(file, roles, reading, limits.FILE_BYTES * 4))
+
+
+def read_slices(file: File, roles: Sequence[str], reading: Reading, size: int) -> Iterator[Table]:
+    """The table in slices of about `size` bytes, so that its cells are never all held at once."""
     data = _without_wrapping(as_utf8(file, reading))
     layout = _find_layout(str(file), data, roles, reading)
     note_title(str(file), layout.rows[: layout.header], layout.rows[layout.header][1], reading)
-    table = _read_regular(str(file), data, layout) if len(data) > LARGE_BYTES else None
-    table = table or _read_any(str(file), data, layout, reading)
+    if len(data) <= size or len(layout.rows) == layout.header + 1 or b"\n" not in data:
+        yield _read(str(file), data, layout, reading)
+        return
+    body = start = _line_start(data, layout.rows[layout.header + 1][0])
+    skipped = 0
+    while start < len(data):
+        end = data.find(b"\n", start + size) + 1 or len(data)
+        if data.count(b'"', start, end) % 2:  # the cut may be inside a cell
+            end = len(data)
+        yield _read(str(file), data[:body] + data[start:end], layout._replace(skipped=skipped), reading)
+        start, skipped = end, skipped + data.count(b"\n", start, end)
+
+
+def _read(label: str, data: bytes, layout: Layout, reading: Reading) -> Table:
+    table = _read_regular(label, data, layout) if len(data) > LARGE_BYTES else None
+    table = table or _read_any(label, data, layout, reading)
     return replace(table, decimal="," if layout.delimiter == ";" else ".", point_is_sure=layout.delimiter == ",")
 
 
@@ -111,7 +131,7 @@ def _merit(layout: Layout) -> tuple[int, ...]:
 
 def _read_any(label: str, data: bytes, layout: Layout, reading: Reading) -> Table:
     number, names = layout.rows[layout.header]
-    rows = [row for row in _rows(label, data, layout.delimiter) if row[0] > number]
+    rows = [(line + layout.skipped, cells) for line, cells in _rows(label, data, layout.delimiter) if line > number]
     width = _named_width(names)
     for line, cells in rows:
         if len(cells) > width and _overflows(cells[width:], len(names) - width, layout.delimiter):
@@ -162,12 +182,15 @@ def _read_regular(label: str, data: bytes, layout: Layout) -> Table | None:
 
     def row_name(row: int) -> str:
         below = (line for line, _ in _rows(label, data, layout.delimiter) if line >= first_rows[0][0])
-        return f"row {next(islice(below, row, None))}"
+        return f"row {next(islice(below, row, None)) + layout.skipped}"
+
+    def stack(places: Sequence[int]) -> tuple[Column, None]:
+        return SeriesColumn.trimmed(pl.concat([frame.to_series(place) for place in places], rechunk=True)), None
 
     empty = column(0).blank()
     for place in range(1, width):
         empty = empty & column(place).blank() if empty.any() else empty
-    table = replace(from_rows(label, layout.rows[layout.header], []), size=frame.height, column=column)
+    table = replace(from_rows(label, layout.rows[layout.header], []), size=frame.height, column=column, stack=stack)
     table = table.only(np.flatnonzero(~empty)) if empty.any() else table
     return replace(table, names=table.names[:width], row_name=row_name)
 

@@ -3,17 +3,20 @@
 from __future__ import annotations
 
 import math
+import re
 
 import numpy as np
 
 from opuntia.errors import InputError
 from opuntia.io.cells import identity
+from opuntia.io.cells.directions import marked_directions
 from opuntia.io.cells.table import Table, shown
 from opuntia.io.column import Column
 from opuntia.io.draft import Draft, other_lengths
-from opuntia.io.options import Reading, option
+from opuntia.io.options import Reading, key
 
 _PROOFREAD_ROWS = 100_000  # a longer table was not typed by hand
+_AS_MATRIX = "If this is a matrix of trips from clients to sites, give --matrix (read_matrix in Python)."
 
 
 def from_edge_table(table: Table, reading: Reading) -> Draft:
@@ -21,7 +24,7 @@ def from_edge_table(table: Table, reading: Reading) -> Draft:
     found = {role: table.find(role, reading) for role in roles}
     columns = {role: column for role, column in found.items() if column is not None}
     if missing := [role for role in roles if role not in columns]:
-        raise table.lacks(missing, other_lengths() if "length" in missing else "")
+        raise table.lacks(missing, other_lengths() * ("length" in missing) + f" {_AS_MATRIX}" * (len(table.names) > 2))
     if len(set(columns.values())) < len(columns):
         raise InputError(f"{table.label}: the {', '.join(roles)} must be different columns. {table.inventory}")
     ends = table.column(columns["source"]), table.column(columns["target"])
@@ -29,9 +32,17 @@ def from_edge_table(table: Table, reading: Reading) -> Draft:
     table = table.without_total(first, lambda row: bool(ends[0][row] and ends[1][row]), reading)
     sources, targets = (table.ids(columns[role], role) for role in ("source", "target"))
     draft = Draft(table.label, *identity.number_ends(sources, targets))
-    if "length" in columns:
-        draft.take_lengths(table, columns["length"], reading)
-    refuse_one_way(table, reading)
+    is_matrix = _looks_like_a_matrix(draft, [table.names[columns[role]] for role in ("source", "target")])
+    try:
+        if "length" in columns:
+            draft.take_lengths(table, columns["length"], reading)
+    except InputError as error:
+        raise InputError(f"{error} {_AS_MATRIX}" if is_matrix else str(error)) from None
+    if is_matrix:
+        reading.warn(
+            f"{table.label} was read as a network, in which trips chain and every id is a client. {_AS_MATRIX}"
+        )
+    draft.take_ways(table, columns.get("length"), marked_directions(table, False, reading).way, reading)
     if table.size <= _PROOFREAD_ROWS:
         _proofread_ids(draft, table, reading)
         _note_directions(draft, table, reading)
@@ -56,7 +67,7 @@ def _proofread_ids(draft: Draft, table: Table, reading: Reading) -> None:
 
 def _note_directions(draft: Draft, table: Table, reading: Reading) -> None:
     """A table may list each edge once for either direction. Say so if the direction seems to matter."""
-    if draft.length is None or reading.ignore_direction:
+    if draft.length is None or reading.ignore_direction or draft.back is not None or np.any(draft.way):
         return
     order = np.argsort(-draft.length, kind="stable")
     arcs = zip(draft.source[order].tolist(), draft.target[order].tolist(), strict=True)
@@ -66,17 +77,16 @@ def _note_directions(draft: Draft, table: Table, reading: Reading) -> None:
         if back is not None and not math.isclose(draft.length[row], draft.length[back]):
             reading.note(
                 f"{table.where(min(row, back))} and {table.row_name(max(row, back))} join the same vertices in "
-                "opposite directions with different lengths. Edges are undirected, so the shorter counts both ways."
+                "opposite directions with different lengths. The shorter counts both ways, unless a column named "
+                "oneway says yes."
             )
             return
 
 
-def refuse_one_way(table: Table, reading: Reading) -> None:
-    """The rows of a table or a layer are undirected edges, unless a column says otherwise."""
-    column = table.usual("oneway")
-    if column is not None and not reading.ignore_direction:
-        for row in table.column(column).matches("(?i)^(?:yes|y|true|t|ft|tf|-?1)$").nonzero()[0][:1]:
-            raise InputError(
-                f"{table.where(row, column)}: this edge is one-way, and Opuntia solves undirected networks. "
-                f"To use every edge both ways, give {option('ignore-direction')}."
-            )
+def _looks_like_a_matrix(draft: Draft, names: list[str]) -> bool:
+    """Most pairs of two sets are listed; or the columns are named as a routing engine does, and no id is in both."""
+    is_source, is_target = (np.bincount(ends, minlength=len(draft.ids)) > 0 for ends in (draft.source, draft.target))
+    sources, targets, apart = int(is_source.sum()), int(is_target.sum()), not (is_source & is_target).any()
+    is_named = all(re.match("orig|dest|inputid|fromid|toid|targetid", key(name)) for name in names)
+    is_full = len(draft.source) >= 0.8 * sources * targets and (apart or (draft.source == draft.target).any())
+    return min(sources, targets) > 1 and ((is_named and (apart or is_full)) or (is_full and sources * targets >= 9))

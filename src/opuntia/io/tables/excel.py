@@ -22,17 +22,17 @@ from opuntia.errors import InputError
 from opuntia.io import limits
 from opuntia.io.cells import headers
 from opuntia.io.cells.parts import choose_part
-from opuntia.io.cells.table import Table, from_rows, is_empty, note_title
+from opuntia.io.cells.table import Numeral, Table, from_rows, is_empty, note_title
 from opuntia.io.column import number_text
 from opuntia.io.options import Reading, option
 from opuntia.io.raw.files import File
 from opuntia.io.raw.markup import guarded_parser
+from opuntia.io.raw.packing import check_size
 
 Row = tuple[int, list[str]]
 
-
-class _Number(str):
-    """The text of a cell that holds a number, and so has no decimal mark to be guessed."""
+_ESCAPE = re.compile("_x(00[01][0-9A-Fa-f])_")  # how a workbook spells a control character
+_STRICT = re.compile(rb"http://purl\.oclc\.org/ooxml/(\w+)/")
 
 
 class _Formula(str):
@@ -61,8 +61,10 @@ def read_table(file: File, roles: Sequence[str], reading: Reading) -> Table:
 def _read_sheet(openpyxl: Any, file: File, roles: Sequence[str], reading: Reading) -> tuple[str, list[Row]]:
     """A formula gives way to its saved value. Programs that write formulas without working them out save none, or 0."""
 
+    data = _transitional(file.data)
+
     def book(data_only: bool) -> Any:
-        return openpyxl.load_workbook(io.BytesIO(file.data), read_only=True, data_only=data_only, keep_links=False)
+        return openpyxl.load_workbook(io.BytesIO(data), read_only=True, data_only=data_only, keep_links=False)
 
     with closing(book(data_only=False)) as formulas:
         sheet = _choose_sheet(file, formulas, roles, reading)
@@ -76,7 +78,20 @@ def _read_sheet(openpyxl: Any, file: File, roles: Sequence[str], reading: Readin
             for column, value in enumerate(saved.get(number, [""] * len(cells))):
                 if isinstance(cells[column], _Formula) and value not in unworked:
                     cells[column] = value
+    for _, cells in rows if not reading.as_released else ():
+        cells[:] = [_ESCAPE.sub(lambda found: chr(int(found[1], 16)), cell) if "_x" in cell else cell for cell in cells]
     return label, [row for row in rows if not is_empty(row[1])]
+
+
+def _transitional(data: bytes) -> bytes:
+    """A workbook in Strict Open XML differs only in its namespaces, which openpyxl does not know."""
+    with zipfile.ZipFile(io.BytesIO(data)) as archive:
+        if "_rels/.rels" not in archive.namelist() or b"purl.oclc.org/ooxml" not in archive.read("_rels/.rels"):
+            return data
+        with zipfile.ZipFile(copy := io.BytesIO(), "w") as usual:
+            for name in archive.namelist():
+                usual.writestr(name, _STRICT.sub(rb"http://schemas.openxmlformats.org/\1/2006/", archive.read(name)))
+    return copy.getvalue()
 
 
 def _awaits_calculation(file: File) -> bool:
@@ -89,11 +104,7 @@ def _check_archive(file: File) -> None:
     """The stated sizes can be trusted: zipfile unpacks no more than they say."""
     with zipfile.ZipFile(io.BytesIO(file.data)) as archive:
         size = sum(part.file_size for part in archive.infolist())
-        if size > min(limits.UNPACKED_BYTES, max(limits.PACKING_RATIO * len(file.data), 2**24)):
-            raise InputError(
-                f"{file} would unpack to {size >> 20:,} MiB. The limit is {limits.UNPACKED_BYTES >> 20} MiB, and "
-                f"{limits.PACKING_RATIO} times the file's size. Save the table as CSV or Parquet."
-            )
+        check_size(size, len(file.data), str(file), "Save the table as CSV or Parquet.")
         if "[Content_Types].xml" not in archive.namelist():
             raise InputError(f"{file} is a zip archive but no .xlsx workbook. Unpack it, or save it as .xlsx or CSV.")
         for part in archive.infolist():
@@ -165,9 +176,9 @@ def _text(cell: Any) -> str:
         return str(cell.value)
     text = number_text(cell.value)
     padded = text.isdigit() and re.fullmatch("00+", cell.number_format or "")  # 7 is shown, and meant, as 007
-    return _Number(text.zfill(len(cell.number_format)) if padded else text)
+    return Numeral(text.zfill(len(cell.number_format)) if padded else text)
 
 
 def _typed(rows: Sequence[Row], column: int) -> NDArray[np.float64]:
     cells = (row[column] if column < len(row) else "" for _, row in rows)
-    return np.array([float(cell) if isinstance(cell, _Number) else math.nan for cell in cells], float)
+    return np.array([float(cell) if isinstance(cell, Numeral) else math.nan for cell in cells], float)

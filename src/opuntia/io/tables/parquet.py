@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import io
 from collections.abc import Sequence
+from dataclasses import replace
 from functools import cache
 
 import numpy as np
@@ -50,23 +51,34 @@ def read_table(file: File, roles: Sequence[str], reading: Reading) -> Table:
     @cache
     def text(column: int) -> Column:
         try:
-            return _text(series(column))
+            return _text(series(column), reading)
         except pl.exceptions.PolarsError:
             raise InputError(
                 f"{file}, column {names[column]!r} holds {series(column).dtype}. Give text or numbers."
             ) from None
 
+    def stack(columns: Sequence[int]) -> tuple[Column, NDArray[np.float64] | None]:
+        try:
+            some = frame.select(pl.nth(columns)).collect().get_columns()
+            values = [np.full(size, np.nan) if (typed := _typed(one)) is None else typed for one in some]
+            return SeriesColumn.trimmed(pl.concat([one.cast(pl.String) for one in some])), np.concatenate(values)
+        except _FAILURES as error:
+            raise unreadable(error) from None
+
     table = Table(str(file), names, size, text, lambda row: f"row {row + 1}", lambda column: _typed(series(column)))
+    table = replace(table, stack=stack)
     empty = np.ones(size, bool)
     for column in range(len(names)):
         empty = empty & series(column).is_null().to_numpy() if empty.any() else empty
     return table.only(np.flatnonzero(~empty)) if empty.any() else table
 
 
-def _text(series: pl.Series) -> Column:
+def _text(series: pl.Series, reading: Reading) -> Column:
     """Pandas stores whole numbers as floats once one is missing, but the id is still 7 and not 7.0."""
     if series.dtype.is_float():
         return SeriesColumn.trimmed(series.fill_nan(None).cast(pl.String).str.strip_suffix(".0"))
+    if series.dtype.is_decimal() and not reading.as_released:
+        return SeriesColumn.trimmed(series.cast(pl.String).str.replace(r"\.0+$", ""))
     return SeriesColumn.trimmed(series.cast(pl.String))
 
 

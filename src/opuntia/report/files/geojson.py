@@ -14,7 +14,8 @@ import polars as pl
 from opuntia.errors import InputWarning
 from opuntia.geography import WGS84
 from opuntia.report.answer import Answer
-from opuntia.report.files.features import crs_of, layers
+from opuntia.report.coordinates import crs_of
+from opuntia.report.files.tables import layers
 
 _KINDS = {"centers": "center", "assignments": "assignment"}
 

@@ -12,7 +12,8 @@ import pyogrio.raw
 import shapely
 
 from opuntia.report.answer import Answer
-from opuntia.report.files.features import crs_of, layers
+from opuntia.report.coordinates import crs_of
+from opuntia.report.files.tables import layers
 
 
 def write(answer: Answer, path: Path) -> None:

@@ -10,7 +10,7 @@ from opuntia.io.fingerprint import network_record, plain
 from opuntia.io.saved import FORMAT, as_record, number_record
 from opuntia.report.answer import Answer
 from opuntia.solution import Solution
-from opuntia.summary.curve import gains
+from opuntia.summary.curve import gains, has_trips
 from opuntia.summary.sentences import gain
 
 
@@ -41,7 +41,9 @@ def _single(answer: Answer) -> dict[str, Any]:
     solution, best = answer.solution, answer.best
     record = as_record(solution) | ({} if answer.hurried else _service(solution))
     if best is not None:
-        record |= number_record("gain", gain(solution.cost, best.cost)) | {"optimum": as_record(best)}
+        record |= number_record("gain", gain(solution.cost, best.cost)) | {
+            "optimum": as_record(best) | ({} if answer.hurried else _trips(best))
+        }
     return record
 
 
@@ -55,10 +57,21 @@ def _service(solution: Solution) -> dict[str, Any]:
         }
         for load in solution.assignment.loads
     ]
-    return {"loads": loads, "worst": plain(solution.assignment.worst)}
+    return {**_trips(solution), "loads": loads, "worst": plain(solution.assignment.worst)}
+
+
+def _trips(solution: Solution) -> dict[str, Any]:
+    assignment, weight = solution.assignment, solution.network.weight
+    record = number_record("mean_trip", assignment.mean) | number_record("longest_trip", assignment.longest)
+    if solution.share is not None:
+        left = weight[assignment.left_out]
+        record["served_share"] = float(1 - left.sum() / (weight.sum() or 1))
+        record["left_out"] = {"clients": len(left), "weight": float(left.sum())}
+    return record
 
 
 def _curve(answer: Answer) -> dict[str, Any]:
     steps = zip(answer.curve, gains(answer.curve), strict=True)
-    solutions = [as_record(solution) | number_record("gain", fall) for solution, fall in steps]
+    served = not answer.hurried and has_trips(answer.curve)
+    solutions = [as_record(one) | number_record("gain", fall) | (_trips(one) if served else {}) for one, fall in steps]
     return {"format": FORMAT, "question": "curve", "solutions": solutions}

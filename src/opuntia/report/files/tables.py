@@ -10,10 +10,11 @@ import numpy as np
 import polars as pl
 
 from opuntia.location import Location
+from opuntia.matrix import Matrix
 from opuntia.network import Network
 from opuntia.report.tracing import coordinates_of
 from opuntia.solution import Solution
-from opuntia.summary.curve import gains
+from opuntia.summary.curve import gains, has_trips
 
 
 def centers(solution: Solution) -> pl.DataFrame:
@@ -34,6 +35,7 @@ def centers(solution: Solution) -> pl.DataFrame:
             _floats("weight", (load.weight for load in loads)),
             _text("farthest", (load.farthest for load in loads)),
             _floats("distance", (None if load.farthest is None else load.distance for load in loads)),
+            pl.Series("mean_distance", _mean_trips(solution), nan_to_null=True),
             *([] if network.geography is None else _xy(coordinates_of(network, everywhere))),
         ]
     )
@@ -56,11 +58,20 @@ def assignments(solution: Solution) -> pl.DataFrame:
             center + 1,
             _text("center_id", (at.vertex for at in everywhere)).gather(center),
             pl.Series("distance", distance, nan_to_null=True),
-            pl.Series("cost", network.weight * distance, nan_to_null=True),
+            pl.Series(
+                "cost",
+                (network.weight if solution.share is None else np.sign(network.weight)) * distance,
+                nan_to_null=True,
+            ),
             pl.Series("worst", worst),
-            *([] if network.geography is None else _xy(network.geography.xy)),
+            *([] if solution.share is None else [pl.Series("left_out", assignment.left_out)]),
+            *([] if network.geography is None else _xy(network.geography.xy[: len(reached)])),
         ]
     )
+
+
+def layers(solution: Solution) -> dict[str, pl.DataFrame]:
+    return {"centers": centers(solution), "assignments": assignments(solution)}
 
 
 def curve(solutions: Sequence[Solution]) -> pl.DataFrame:
@@ -72,12 +83,27 @@ def curve(solutions: Sequence[Solution]) -> pl.DataFrame:
             _floats("lower_bound", (solution.lower_bound for solution in solutions)),
             pl.Series("optimal", [bool(solution.optimal) for solution in solutions]),
             pl.Series("centers", [len(solution.centers) for solution in solutions]),
+            *(
+                _floats(
+                    f"{name}_trip", (getattr(s.assignment, name) if has_trips(solutions) else None for s in solutions)
+                )
+                for name in ("mean", "longest")
+            ),
         ]
     )
 
 
-def _center_names(network: Network, locations: Sequence[Location]) -> list[pl.Series]:
-    if network.names is None:
+def _mean_trips(solution: Solution) -> np.ndarray:
+    """By center: the mean trip of its clients, by weight."""
+    assignment, count = solution.assignment, len(solution.centers + solution.existing)
+    served = np.flatnonzero((solution.network.weight > 0) & ~assignment.left_out)
+    center, weight = assignment.center[served], solution.network.weight[served]
+    total, trips = (np.bincount(center, w, count) for w in (weight, weight * assignment.distance[served].astype(float)))
+    return np.divide(trips, total, out=np.full(count, np.nan), where=total > 0)
+
+
+def _center_names(network: Network | Matrix, locations: Sequence[Location]) -> list[pl.Series]:
+    if network.names is None or isinstance(network, Matrix):
         return []
     places = iter(network.ids.find([at.vertex for at in locations if at.vertex is not None]).tolist())
     return [_text("name", (None if at.vertex is None else network.names[next(places)] for at in locations))]

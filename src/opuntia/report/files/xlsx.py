@@ -33,8 +33,7 @@ def _sheets(answer: Answer) -> dict[str, pl.DataFrame]:
     summary = pl.DataFrame({"summary": document._replace(tables=()).text().splitlines()})
     if answer.curve:
         return {"curve": tables.curve(answer.curve), "summary": summary}
-    solution = answer.solution
-    return {"centers": tables.centers(solution), "assignments": tables.assignments(solution), "summary": summary}
+    return {**tables.layers(answer.solution), "summary": summary}
 
 
 def _add_sheet(book: Any, name: str, table: pl.DataFrame) -> None:

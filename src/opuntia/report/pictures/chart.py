@@ -26,7 +26,7 @@ def draw_chart(answer: Answer, ax: Any) -> None:
         ax.annotate(text, (k, cost), (4, 6), textcoords="offset points", size=8, color=INK, **AS_TEXT)
     ax.set_title(curve.headline(answer.curve), loc="left", color=INK, weight="bold", **AS_TEXT)
     ax.set_xlabel("k, the number of new centers" if answer.solution.existing else "k, the number of centers")
-    ax.set_ylabel(printable(f"Cost: {sentences.measure(answer.solution.network)}"), **AS_TEXT)
+    ax.set_ylabel(printable(f"Cost: {sentences.measure(answer.solution)}"), **AS_TEXT)
     ax.xaxis.set_major_locator(MaxNLocator(integer=True, steps=[1, 2, 5, 10], min_n_ticks=1))
     ax.set_ylim(0, 1.1 * max(costs) or 1)
     ax.grid(axis="y", color="#e3e6e9")

@@ -30,7 +30,9 @@ def draw_map(answer: Answer, ax: Any) -> None:
     _draw_clients(ax, solution, scene, scale)
     _draw_centers(ax, solution, scene)
     _draw_worst(ax, solution, scene, scale)
-    ax.set_title(textwrap.fill(sentences.headline(solution), 90), loc="left", color=INK, weight="bold", **AS_TEXT)
+    ax.set_title(
+        textwrap.fill(sentences.headline(solution, short=True), 90), loc="left", color=INK, weight="bold", **AS_TEXT
+    )
     ax.set_aspect("equal", adjustable="datalim")
     ax.margins(0.06)
     ax.set_axis_off()
@@ -60,7 +62,9 @@ def _draw_clients(ax: Any, solution: Solution, scene: Scene, scale: float) -> No
         scene.vertices[clients].real,
         scene.vertices[clients].imag,
         s=_areas(weight[clients], solution) * scale**2,
-        c=np.array(PALETTE)[scene.colour[solution.assignment.center[clients]]],
+        c=np.array(PALETTE)[
+            scene.colour[np.where(solution.assignment.left_out, -1, solution.assignment.center)[clients]]
+        ],
         edgecolors="white",
         linewidths=0.8 * scale if scale > 0.25 else 0,
         zorder=2,
@@ -80,13 +84,27 @@ def _draw_centers(ax: Any, solution: Solution, scene: Scene) -> None:
     numbered = total <= _MOST_NUMBERED
     area = 210 if numbered else max(3.0, 4000 / total)
     colours = np.array(PALETTE)[scene.colour]
+    marks = _apart(scene) if numbered else scene.centers
+    for true, mark in zip(scene.centers[marks != scene.centers], marks[marks != scene.centers], strict=True):
+        ax.plot([true.real, mark.real], [true.imag, mark.imag], color=INK, linewidth=1, marker=".", ms=4, zorder=3.5)
     for part, marker, share in ((slice(0, new), "D", 0.85), (slice(new, total), "s", 1.0)):
-        at = scene.centers[part]
+        at = marks[part]
         style = {"edgecolors": INK, "linewidths": min(1.3, area / 25), "rasterized": total > _MOST_VECTORS}
         ax.scatter(at.real, at.imag, s=area * share, c=colours[part], marker=marker, zorder=4, **style)
-    for number, at in enumerate(scene.centers if numbered else (), 1):
+    for number, at in enumerate(marks if numbered else (), 1):
         style = {"ha": "center", "va": "center_baseline", "color": "white", "weight": "bold", "size": 8}
         ax.text(at.real, at.imag, str(number), zorder=5, **style, **AS_TEXT)
+
+
+def _apart(scene: Scene) -> np.ndarray:
+    """Where to draw each center's mark: in its place, or if another is there, as near as there is room."""
+    marks, everything = scene.centers.copy(), np.append(scene.vertices, scene.centers)
+    size = max(np.ptp(everything.real), np.ptp(everything.imag)) / 30
+    spiral = size * np.append(0, np.outer(1.1 * np.arange(1, 6), np.exp(0.25j * np.pi * np.arange(8))))
+    for i in range(1, len(marks)):
+        is_free = (np.abs((marks[i] + spiral)[:, None] - marks[:i]) >= size).all(axis=1)
+        marks[i] += spiral[is_free.argmax()]
+    return marks
 
 
 def _draw_worst(ax: Any, solution: Solution, scene: Scene, scale: float) -> None:

@@ -12,7 +12,8 @@ import numpy as np
 
 from opuntia.base.wording import printable, rounded, with_unit
 from opuntia.report.answer import Answer
-from opuntia.report.pictures.page_chart import chart_svg
+from opuntia.report.coordinates import NO_MAP, has_map
+from opuntia.report.pictures.page_chart import chart_svg, service_svg
 from opuntia.report.pictures.scene import PALETTE, WORST_COLOUR, Scene, compose
 from opuntia.report.tracing import Points
 from opuntia.solution import Solution
@@ -24,12 +25,12 @@ _GRID = 10**7  # coordinates are whole numbers up to this, which a canvas's 32-b
 
 
 def write(answer: Answer, path: Path) -> None:
-    document = answer.describe(most=MOST_ROWS, rest="a .csv or .xlsx output has them all")
+    document = answer.describe(short=True, most=MOST_ROWS, rest="a .csv or .xlsx output has them all")
     page = Template(_asset("page.html")).substitute(
         title=escaped(document.headline),
         style=_asset("page.css"),
         sentences="\n".join(f"<li>{escaped(sentence)}</li>" for sentence in document.sentences),
-        figure=chart_svg(answer.curve) if answer.curve else _map(answer.solution, answer.once(compose)),
+        figure=chart_svg(answer.curve) if answer.curve else _figures(answer),
         tables="\n".join(f"<section>{table.html()}</section>" for table in document.tables),
     )
     path.write_text(page, "utf-8")
@@ -37,6 +38,14 @@ def write(answer: Answer, path: Path) -> None:
 
 def _asset(name: str) -> str:
     return (files("opuntia.report.pictures") / "assets" / name).read_text("utf-8")
+
+
+def _figures(answer: Answer) -> str:
+    solution = answer.solution
+    figure = _map(solution, answer.once(compose)) if has_map(solution.network) else f"<p>{escaped(NO_MAP)}</p>"
+    if not solution.network.weight.any():
+        return figure
+    return f"{figure}\n<h4>Who is served how soon</h4>\n{service_svg(solution, answer.best)}"
 
 
 def _map(solution: Solution, scene: Scene) -> str:
@@ -51,7 +60,7 @@ def _map(solution: Solution, scene: Scene) -> str:
 
 
 def _data(solution: Solution, scene: Scene) -> dict[str, Any]:
-    everything = np.concatenate([scene.vertices, scene.segments.ravel()])
+    everything = np.concatenate([scene.vertices, scene.centers, scene.segments.ravel()])
     corner = complex(everything.real.min(), everything.imag.max())
     scale = _GRID / (max(np.ptp(everything.real), np.ptp(everything.imag)) or 1)
 
@@ -63,6 +72,7 @@ def _data(solution: Solution, scene: Scene) -> dict[str, Any]:
     return {
         "size": on_grid(np.array([complex(everything.real.max(), everything.imag.min())])),
         "palette": PALETTE,
+        "weightsMultiply": solution.share is None,
         "worstColour": WORST_COLOUR,
         "unit": printable(with_unit("", solution.network.length_unit)),
         "segments": [on_grid(scene.segments[colour == shade]) for shade in range(len(PALETTE))],
@@ -80,6 +90,7 @@ def _vertices(solution: Solution, scene: Scene) -> dict[str, Any]:
         "weight": network.weight[shown].tolist(),
         "center": assignment.center[shown].tolist(),
         "distance": [float(f"{value:.9g}") for value in distance.tolist()],
+        "leftOut": np.flatnonzero(assignment.left_out[shown]).tolist(),
         "worst": np.searchsorted(shown, scene.worst).tolist(),
     }
 

@@ -1,14 +1,16 @@
-"""The chart of a curve as inline SVG, so that a page needs no plotting library."""
+"""Charts as inline SVG, so that a page needs no plotting library."""
 
 from __future__ import annotations
 
 import math
 from collections.abc import Sequence
 
+import numpy as np
+
 from opuntia.base.wording import decimal, with_decimal
 from opuntia.solution import Solution
 from opuntia.summary.document import escaped
-from opuntia.summary.sentences import measure
+from opuntia.summary.sentences import measure, trip_measure
 
 _LEFT, _RIGHT, _TOP, _BOTTOM = 90, 880, 40, 370
 
@@ -25,7 +27,7 @@ def chart_svg(curve: Sequence[Solution]) -> str:
     def y(cost: float) -> str:
         return f"{_BOTTOM - (_BOTTOM - _TOP) * cost / (lines * cost_step):.1f}"
 
-    parts = [f'<text x="{_LEFT}" y="20">Cost: {escaped(measure(curve[0].network))}</text>']
+    parts = [f'<text x="{_LEFT}" y="20">Cost: {escaped(measure(curve[0]))}</text>']
     for cost in (i * cost_step for i in range(lines + 1)):
         parts.append(f'<path class="grid" d="M{_LEFT} {y(cost)}H{_RIGHT}"/>')
         parts.append(f'<text x="{_LEFT - 8}" y="{y(cost)}" dy="4" text-anchor="end">{decimal(cost, 6)}</text>')
@@ -41,6 +43,58 @@ def chart_svg(curve: Sequence[Solution]) -> str:
         title = f"<title>k = {solution.k}: cost {with_decimal(solution.cost)}</title>"
         parts.append(f'<circle cx="{x(solution.k)}" cy="{y(float(solution.cost))}" r="4">{title}</circle>')
     return f'<svg viewBox="0 0 900 425" role="img" aria-label="Cost against k">{"".join(parts)}</svg>'
+
+
+def service_svg(solution: Solution, best: Solution | None) -> str:
+    """The share of the weight that is served against the length of the trip."""
+    lines = {"cost": _served(solution)} | ({} if best is None else {"best": _served(best)})
+    longest = max(float(trips.max(initial=0)) for trips, _ in lines.values()) or 1.0
+    step = _step(longest / 8)
+    right = step * math.ceil(longest / step)
+
+    def x(trip: float) -> str:
+        return f"{_LEFT + (_RIGHT - _LEFT) * trip / right:.1f}"
+
+    def y(share: float) -> str:
+        return f"{_BOTTOM - (_BOTTOM - _TOP) * share:.1f}"
+
+    parts = [f'<text x="{_LEFT}" y="20">Share of the weight served</text>']
+    for share in (0, 0.25, 0.5, 0.75, 1):
+        parts.append(f'<path class="grid" d="M{_LEFT} {y(share)}H{_RIGHT}"/>')
+        parts.append(f'<text x="{_LEFT - 8}" y="{y(share)}" dy="4" text-anchor="end">{share:.0%}</text>')
+    for trip in (i * step for i in range(round(right / step) + 1)):
+        parts.append(f'<text x="{x(trip)}" y="{_BOTTOM + 20}" text-anchor="middle">{decimal(trip, 6)}</text>')
+    caption = escaped(f"Within this {trip_measure(solution.network)}")
+    parts.append(f'<text x="{(_LEFT + _RIGHT) // 2}" y="{_BOTTOM + 44}" text-anchor="middle">{caption}</text>')
+    if solution.share is not None:
+        parts.append(
+            f'<polyline class="lower_bound" points="{_LEFT},{y(solution.share)} {_RIGHT},{y(solution.share)}"/>'
+        )
+    for name, (trips, shares) in lines.items():
+        corners = zip([0, *np.repeat(trips, 2), right], np.repeat([0, *shares], 2), strict=True)
+        points = " ".join(f"{x(trip)},{y(share)}" for trip, share in corners)
+        parts.append(f'<polyline class="{name}" points="{points}"/>')
+    labels = (
+        {}
+        if best is None
+        else {"cost": "The given centers", "best": "The optimum" if best.optimal else "The best found"}
+    )
+    for row, (name, label) in enumerate(labels.items()):
+        height = _BOTTOM - 45 + 22 * row
+        parts.append(f'<polyline class="{name}" points="{_RIGHT - 170},{height} {_RIGHT - 140},{height}"/>')
+        parts.append(f'<text x="{_RIGHT - 132}" y="{height}" dy="4">{label}</text>')
+    return f'<svg viewBox="0 0 900 425" role="img" aria-label="Share served against trip">{"".join(parts)}</svg>'
+
+
+def _served(solution: Solution) -> tuple[np.ndarray, np.ndarray]:
+    """Rising trips, and the share within each: no more of them than a chart can show."""
+    weight, trips = solution.network.weight, solution.assignment.distance.astype(float)
+    order = np.flatnonzero((weight > 0) & (trips < np.inf))
+    order = order[np.argsort(trips[order])]
+    trips, shares = trips[order], np.cumsum(weight[order]) / weight.sum()
+    pixel = np.floor(400 * shares) + np.floor(400 * trips / (trips.max(initial=0) or 1))
+    kept = np.diff(pixel, append=np.inf) > 0
+    return trips[kept], shares[kept]
 
 
 def _step(least: float) -> float:

@@ -41,6 +41,6 @@ def _inches(answer: Answer) -> tuple[float, float]:
     if answer.curve:
         return 8.0, 5.0
     scene = answer.once(compose)
-    points = np.concatenate([scene.vertices, scene.segments.ravel()])
+    points = np.concatenate([scene.vertices, scene.centers, scene.segments.ravel()])
     width, height = np.ptp(points.real), np.ptp(points.imag)
     return 10.0, 1.3 + 9.5 * float(np.clip(height / width if width else 1, 0.35, 1))

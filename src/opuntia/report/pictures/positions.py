@@ -8,6 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from opuntia.base.wording import count
+from opuntia.geography import Geography
 from opuntia.network import Network
 from opuntia.report.tracing import Points, as_points
 
@@ -36,6 +37,11 @@ def positions(network: Network) -> Positions:
         return Positions(vertices, drawn)
     remark = f"Placed by guess, for lack of coordinates: {count(int((~known).sum()), 'vertex', 'vertices')}."
     return Positions(_completed(network, vertices, known), drawn, remark)
+
+
+def on_a_plane(geography: Geography) -> Points:
+    points = as_points(geography.xy)
+    return _flattened(points, points) if geography.lonlat else points
 
 
 def _schematic(network: Network) -> Positions:

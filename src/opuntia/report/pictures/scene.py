@@ -8,7 +8,9 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from opuntia.report.pictures.positions import positions
+from opuntia.matrix import Matrix
+from opuntia.network import Network
+from opuntia.report.pictures.positions import on_a_plane, positions
 from opuntia.report.tracing import Lines, Points, inside_edges, locate, trace
 from opuntia.solution import Solution
 
@@ -40,13 +42,14 @@ class Scene(NamedTuple):
     remarks: list[str]
 
 
+_Drawing = tuple[Points, Points, Places, Points, Places, list[str]]  # the fields of a scene that depend on the kind
+
+
 def compose(solution: Solution) -> Scene:
     network = solution.network
-    everywhere = solution.centers + solution.existing
-    vertices, drawn, remark = positions(network)
-    remarks = [remark] if remark else []
-    start, owner = _stretches(solution)
-    segments, segment_center = _cut(trace(network, np.arange(len(network.length)), vertices, drawn), start, owner)
+    vertices, centers, colour, segments, segment_center, remarks = (
+        _spokes(solution, network) if isinstance(network, Matrix) else _streets(solution, network)
+    )
     if len(segments) > MOST_SEGMENTS:
         segments, segment_center = _coarsened(segments, segment_center)
         remarks.append("Lines are simplified.")
@@ -58,17 +61,41 @@ def compose(solution: Solution) -> Scene:
     if len(shown) > MOST_VERTICES:
         shown = np.union1d(np.argsort(-network.weight, kind="stable")[:MOST_VERTICES], worst)
         remarks.append(f"Only the {MOST_VERTICES:,} heaviest vertices are shown.")
-    centers = locate(network, everywhere, vertices, drawn)
-    colour = _colours(len(everywhere), start, owner)
+    if solution.assignment.left_out.any():
+        remarks.append("Clients that are left out are grey.")
+    if network.geography is not None and network.geography.credit:
+        remarks.append(network.geography.credit)
     return Scene(vertices, shown, worst, centers, colour, segments, segment_center, remarks)
 
 
-def _stretches(solution: Solution) -> tuple[NDArray[np.float64], Places]:
+def _streets(solution: Solution, network: Network) -> _Drawing:
+    everywhere = solution.centers + solution.existing
+    vertices, drawn, remark = positions(network)
+    start, owner = _stretches(solution, network)
+    segments = _cut(trace(network, np.arange(len(network.length)), vertices, drawn), start, owner)
+    centers, colour = locate(network, everywhere, vertices, drawn), _colours(len(everywhere), start, owner)
+    return vertices, centers, colour, *segments, [remark] if remark else []
+
+
+def _spokes(solution: Solution, matrix: Matrix) -> _Drawing:
+    """A straight line from each client to its center."""
+    assert matrix.geography is not None
+    points, assignment, n = on_a_plane(matrix.geography), solution.assignment, len(matrix.clients)
+    centers = points[n + matrix.sites.find(at.vertex for at in solution.centers + solution.existing)]
+    served = np.flatnonzero((matrix.weight > 0) & ~assignment.left_out)
+    segments = np.column_stack([points[served], centers[assignment.center[served]]])
+    colour = _colours(len(centers), np.zeros(0), np.zeros(0, np.int64))
+    remarks = ["Lines only join clients to their centers: they are no routes."]
+    return points[:n], centers, colour, segments, assignment.center[served].astype(np.int64), remarks
+
+
+def _stretches(solution: Solution, network: Network) -> tuple[NDArray[np.float64], Places]:
     """Split the edges by nearest center: the measure at which each stretch starts, and its center.
 
     Seen from an edge, the centers are its own and one beyond each end. Each serves up to halfway to the next.
+    On a one-way edge, each serves all that lies after it in the direction of travel.
     """
-    network, assignment = solution.network, solution.assignment
+    assignment = solution.assignment
     distance = np.where(assignment.center >= 0, assignment.distance, 0).astype(np.float64)
     everywhere = solution.centers + solution.existing
     inside, offsets = inside_edges(everywhere)
@@ -80,6 +107,15 @@ def _stretches(solution: Solution) -> tuple[NDArray[np.float64], Places]:
     edge, position, owner = edge[order], position[order], owner[order]
     is_first, length = np.diff(edge, prepend=-1) > 0, network.length[edge]
     share = np.divide((position + np.roll(position, 1)) / 2, length, out=np.full(len(edge), 0.5), where=length > 0)
+    if network.oneway is not None:
+        turn = position if solution.travel == "from-center" else np.roll(position, 1)
+        share = np.where(
+            network.oneway[edge], np.divide(turn, length, out=np.zeros(len(edge)), where=length > 0), share
+        )
+    if solution.share is not None:
+        is_far = np.minimum(distance[network.source], distance[network.target]) > solution.cost
+        is_far[inside] = False
+        owner = np.where(is_far[edge], -1, owner)
     keep = is_first | (owner != np.roll(owner, 1))
     return (2.0 * edge + np.where(is_first, 0, share.clip(0, 1)))[keep], owner[keep]
 
@@ -111,9 +147,9 @@ def _colours(centers: int, start: NDArray[np.float64], owner: Places) -> Places:
     """Take the palette in turn, but pass over a colour that a neighbouring center has."""
     meet = np.flatnonzero(np.diff(start // 2) == 0)
     pairs = np.sort(np.column_stack([owner[meet], owner[meet + 1]]), axis=1)
-    earlier = defaultdict(list)
+    earlier = defaultdict[int, list[int]](list)
     for low, high in np.unique(pairs, axis=0).tolist():
-        earlier[high].append(low)
+        earlier[high] += [low] if low >= 0 else []
     choices = len(PALETTE) - 1
     colour = [center % choices for center in range(centers)]
     for center in sorted(earlier):

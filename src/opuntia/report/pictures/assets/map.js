@@ -10,6 +10,7 @@ const INK = "#1d2329";
 const heaviest = vertices.weight.reduce((a, b) => Math.max(a, b), 0);
 const allEqual = vertices.weight.every((weight) => weight === 0 || weight === heaviest);
 const heavyFirst = vertices.weight.map((_, v) => v).sort((u, v) => vertices.weight[v] - vertices.weight[u]);
+const leftOut = new Set(vertices.leftOut);
 const clamp = (value, low, high) => Math.min(Math.max(value, low), high);
 
 // The point (x, y) of the data is drawn at (x * view.scale + view.x, y * view.scale + view.y).
@@ -60,7 +61,7 @@ function drawVertices(visible, size) {
   pen.lineWidth = size;
   for (const v of visible) {
     const radius = radiusOf(v, size);
-    pen.fillStyle = palette[centers.colour[vertices.center[v]] ?? palette.length - 1];
+    pen.fillStyle = palette[centers.colour[leftOut.has(v) ? -1 : vertices.center[v]] ?? palette.length - 1];
     if (visible.length > 5000 && radius < 2.5) {
       const side = 1.7 * radius;
       pen.fillRect(screenX(vertices.xy, v) - side / 2, screenY(vertices.xy, v) - side / 2, side, side);
@@ -87,14 +88,35 @@ function drawLabels(visible, size) {
   }
 }
 
+// A mark that would cover an earlier one moves aside, and a line leads to its place.
+let marks = new Map();
+
+function roomFor(x, y, size) {
+  const others = [...marks.values()];
+  for (let step = 0; step <= 40; step++) {
+    const reach = size * Math.ceil(step / 8), angle = step * Math.PI / 4;
+    const at = [x + reach * Math.cos(angle), y + reach * Math.sin(angle)];
+    if (others.every((other) => Math.hypot(other[0] - at[0], other[1] - at[1]) >= size - 2)) return at;
+  }
+  return [x, y];
+}
+
 function drawCenters() {
   const visible = centers.colour.map((_, c) => c).filter((c) => inSight(centers.xy, c));
   const numbered = visible.length <= 80;
   const half = numbered ? 9.5 : clamp(50 / Math.sqrt(visible.length), 1.5, 6);
   Object.assign(pen, { font: "bold 11px system-ui, sans-serif", textAlign: "center", textBaseline: "middle" });
   Object.assign(pen, { strokeStyle: INK, lineWidth: Math.min(1.5, half / 3) });
+  marks = new Map();
+  for (const c of numbered ? visible : []) {
+    marks.set(c, roomFor(screenX(centers.xy, c), screenY(centers.xy, c), 2.8 * half));
+    circle(centers.xy, c, 1.5);
+    pen.lineTo(...marks.get(c));
+    pen.stroke();
+  }
   for (const c of visible) {
-    const x = screenX(centers.xy, c), y = screenY(centers.xy, c), turn = c < centers.firstExisting ? 0 : 0.5;
+    const [x, y] = marks.get(c) ?? [screenX(centers.xy, c), screenY(centers.xy, c)];
+    const turn = c < centers.firstExisting ? 0 : 0.5;
     pen.beginPath();
     for (let corner = 0; corner < 4; corner++) {
       const angle = (corner + turn) * Math.PI / 2;
@@ -210,16 +232,19 @@ function aboutCenter(c) {
 
 function aboutVertex(v) {
   const weight = vertices.weight[v], distance = vertices.distance[v], center = vertices.center[v];
+  const cost = data.weightsMultiply ? weight * distance : distance;
+  const remark = vertices.worst.includes(v) ? ": worst served" : "";
   return [
     vertices.label[v],
     weight > 0 ? `Weight ${short(weight)}` : "Not a client",
     center < 0 ? "No center is in reach" : `${short(distance)}${data.unit} from center ${center + 1}`,
-    ...(weight > 0 ? [`Cost ${short(weight * distance)}${vertices.worst.includes(v) ? ": worst served" : ""}`] : []),
+    ...(leftOut.has(v) ? ["Left out"] : weight > 0 ? [`Cost ${short(cost)}${remark}`] : []),
   ];
 }
 
 function hover(x, y) {
-  const c = nearest(centers.xy, x, y, 9), v = nearest(vertices.xy, x, y, 14);
+  const marked = [...marks].find(([, at]) => Math.hypot(at[0] - x, at[1] - y) < 9)?.[0];
+  const c = marked ?? nearest(centers.xy, x, y, 9), v = nearest(vertices.xy, x, y, 14);
   const parts = [...(c >= 0 ? [aboutCenter(c)] : []), ...(v >= 0 ? [aboutVertex(v)] : [])];
   tip.hidden = parts.length === 0;
   tip.textContent = parts.map((lines) => lines.join("\n")).join("\n\n");

@@ -1,22 +1,33 @@
-"""What the two map formats share."""
+"""Which outputs the coordinates of a network or a matrix allow."""
 
 from __future__ import annotations
 
 from pathlib import Path
 
 import numpy as np
-import polars as pl
 
 from opuntia.base.extras import require
 from opuntia.errors import InputError
 from opuntia.geography import WGS84, Geography
+from opuntia.matrix import Matrix
 from opuntia.network import Network
-from opuntia.report.files import tables
-from opuntia.solution import Solution
+
+NO_MAP = "There is no map, as the matrix lacks coordinates. For one, give all clients and sites x and y in --nodes."
 
 
-def check_coordinates(network: Network, path: Path) -> None:
+def has_map(network: Network | Matrix) -> bool:
+    """A network without coordinates is drawn as a schematic."""
+    return isinstance(network, Network) or (
+        network.geography is not None and bool(np.isfinite(network.geography.xy).all())
+    )
+
+
+def check_coordinates(network: Network | Matrix, path: Path, geographic: bool) -> None:
     geography = network.geography
+    if not has_map(network):
+        raise InputError(f"Cannot write {path}. {NO_MAP} Or write .html, .csv or .xlsx.")
+    if not geographic:
+        return
     if geography is None or not np.isfinite(geography.xy).all(axis=1).any():
         raise InputError(
             f"Cannot write {path}: the network has no coordinates. "
@@ -28,8 +39,3 @@ def check_coordinates(network: Network, path: Path) -> None:
 
 def crs_of(geography: Geography) -> str | None:
     return geography.crs or (WGS84 if geography.lonlat else None)
-
-
-def layers(solution: Solution) -> dict[str, pl.DataFrame]:
-    """By name, the tables of points. Each has the columns x and y."""
-    return {"centers": tables.centers(solution), "assignments": tables.assignments(solution)}

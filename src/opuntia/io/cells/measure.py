@@ -1,7 +1,8 @@
-"""Distances on a map: in the plane, or in metres on the ellipsoid for longitude and latitude."""
+"""Distances on a map: in the plane where that is true to the ground, and else in metres on the ellipsoid."""
 
 from __future__ import annotations
 
+from functools import lru_cache
 from typing import Any
 
 import numpy as np
@@ -14,9 +15,11 @@ from opuntia.io.cells.coordinates import parse_crs, plane_unit
 
 Floats = NDArray[np.float64]
 
+_TRUE_ENOUGH = 0.005
+
 
 def unit_of(geography: Geography) -> str | None:
-    return "m" if geography.lonlat else plane_unit(geography.crs)
+    return "m" if geography.lonlat or is_stretched(geography) else plane_unit(geography.crs)
 
 
 def spelt(distance: float, geography: Geography) -> str:
@@ -24,11 +27,46 @@ def spelt(distance: float, geography: Geography) -> str:
     return f"{rounded} {unit_of(geography) or 'map units'}"
 
 
+def is_stretched(geography: Geography) -> bool:
+    """Whether a projection is off by more than 0.5% in some direction, somewhere in the box round the vertices."""
+    if geography.lonlat or geography.crs is None or np.isnan(geography.xy).all():
+        return False
+    return _is_stretched(geography.crs, *np.nanmin(geography.xy, axis=0), *np.nanmax(geography.xy, axis=0))
+
+
+@lru_cache(maxsize=16)
+def _is_stretched(crs: str, left: float, bottom: float, right: float, top: float) -> bool:
+    if not (system := parse_crs(crs)).is_projected:
+        return False
+    at = np.repeat((np.linspace(left, right, 5)[:, None] + 1j * np.linspace(bottom, top, 5)).ravel(), 4)
+    step = np.tile(np.exp(0.25j * np.pi * np.arange(4)), 25) / system.axis_info[0].unit_conversion_factor  # a metre
+    start, end = (np.column_stack([points.real, points.imag]) for points in (at, at + step))
+    metres = _on_ellipsoid(start, end, crs)
+    return bool((np.abs(metres - 1) > _TRUE_ENOUGH).any())  # NaN, off the earth, says nothing
+
+
 def distances(start: Floats, end: Floats, geography: Geography) -> Floats:
-    if not geography.lonlat:
-        return np.hypot(*(end - start).T)
-    ends = [axis.tolist() if len(axis) == 1 else axis for axis in (*start.T, *end.T)]  # or pyproj takes it for a scalar
-    return np.asarray(_ellipsoid(geography).inv(*ends)[2])
+    """On the ground, in the `unit_of` the geography."""
+    if geography.lonlat or is_stretched(geography):
+        return _on_ellipsoid(start, end, geography.crs or WGS84)
+    return np.hypot(*(end - start).T)
+
+
+def _on_ellipsoid(start: Floats, end: Floats, crs: str) -> Floats:
+    system, axes = parse_crs(crs), [*start.T, *end.T]
+    axes = [axis.tolist() if len(axis) == 1 else axis for axis in axes]  # or pyproj takes it for a scalar
+    if system.is_projected:
+        projection = require("pyproj", "geo", "Measuring on the ground").Proj(system)
+        axes = [*projection(*axes[:2], inverse=True), *projection(*axes[2:], inverse=True)]
+    return np.asarray(system.get_geod().inv(*axes)[2])
+
+
+def extent(geography: Geography) -> float:
+    """About how far it is across the network."""
+    xy = geography.xy if geography.points is None else geography.points
+    xy = xy[~np.isnan(xy[:, 0])]
+    ends = xy[[*xy.argmin(axis=0), *xy.argmax(axis=0)]]
+    return float(np.nan_to_num(distances(np.repeat(ends, 4, axis=0), np.tile(ends, (4, 1)), geography)).max())
 
 
 def steps(points: Floats, line_start: NDArray[np.int64], geography: Geography) -> Floats:

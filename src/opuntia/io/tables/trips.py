@@ -1,0 +1,243 @@
+"""Tables of trips: wide, with a row for each client; or long, with a row for each pair."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Iterable
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from opuntia.base.numbers import LARGEST, SMALLEST
+from opuntia.errors import InputError
+from opuntia.io.cells import headers, identity, numerals
+from opuntia.io.cells.table import Table, listed, shown
+from opuntia.io.column import Column
+from opuntia.io.options import Reading, key, option
+from opuntia.matrix import check_size
+
+Floats = NDArray[np.float64]
+
+_NO_TRIP = r"(?i)^(?:|-|na|n/a|#n/a|nan|null|none|\+?inf|infinity|∞)$"
+_TRIP_WORDS = "time|duration|minutes|seconds|cost|dist|leng|miles|met(?:er|re)s|(?:^|total)km"
+_CORNER = "|unnamed0|index|.*(?:id|zone|code|name|client|origin|from|tract|from.?to)"
+_PANDAS_INDEX = "__index_level_0__"
+_CELLS = 2**19  # that are parsed at once
+_AS_LONG = (
+    f"If it has a row for each pair, name the clients' column with {option('source', 'COLUMN')} "
+    "and the sites' with --target."
+)
+
+
+class Trips(NamedTuple):
+    """`client_column` is the name of the column of clients."""
+
+    clients: Column
+    sites: Column
+    costs: Floats
+    weight: Floats | None
+    unit: str | None
+    client_column: str
+
+
+def read_trips(first: Table, rest: Iterable[Table], reading: Reading) -> Trips:
+    """The table comes in slices."""
+    if not first.size:
+        raise InputError(f"{first.label} has no trips. Give it a row for each client, or for each pair.")
+    client, site = (_end(first, role, name, reading) for role, name in (("client", "source"), ("site", "target")))
+    if site is None and reading.length is not None:
+        raise first.lacks(["target"] if client is not None else ["source", "target"])
+    if site is not None and client is None and (reading.target or np.isnan(first.column(site).floats()).all()):
+        raise first.lacks(["source"])
+    slices = (table for tables in ([first], rest) for table in tables)
+    if client is None or site is None or client == site:
+        return _wide(first, slices, client, reading)
+    return _long(first, slices, client, site, reading)
+
+
+def _end(table: Table, role: str, name: str, reading: Reading) -> int | None:
+    if getattr(reading, name) is not None:
+        return table.find(name, reading)
+    taken = [
+        column
+        for other in (reading.source, reading.target)
+        if other
+        for column in headers.candidates(table.names, role, other)
+    ]
+    found = [column for column in headers.candidates(table.names, role, None) if column not in taken]
+    if len(found) > 1:
+        names = listed([table.names[column] for column in found])
+        raise InputError(f"{table.label}: {names} could each be the {role}s. Choose one with {option(name, 'COLUMN')}.")
+    return found[0] if found else None
+
+
+def _weight_column(table: Table, taken: list[int], reading: Reading) -> int | None:
+    if reading.has_nodes:
+        return None
+    column = table.find("weight", reading)
+    if column is not None and column not in taken and not reading.unweighted:
+        reading.note(f"Weights are those in {table.names[column]!r}.")
+    return None if column in taken else column
+
+
+def _values(table: Table, column: int, reading: Reading, remedy: str = "") -> Floats:
+    """Infinity where there is no trip."""
+    values = numerals.numbers(table, column, reading, missing=_NO_TRIP)
+    unread = np.flatnonzero(np.isnan(values))
+    if len(unread):
+        values[unread[table.column(column).take(unread).matches(_NO_TRIP)]] = np.inf
+    for row in np.flatnonzero(~(((values >= SMALLEST) & (values <= LARGEST)) | (values == 0) | (values == np.inf)))[:1]:
+        raise InputError(
+            f"{table.where(row, column)}: the trip is {shown(table.column(column)[row])}. Give a number that is 0 or "
+            f"more, or leave the cell blank for no trip. {remedy}".strip()
+        )
+    return values + 0.0
+
+
+def _wide(first: Table, slices: Iterable[Table], client: int | None, reading: Reading) -> Trips:
+    names = first.names
+    if client is None:
+        client = names.index(_PANDAS_INDEX) if _PANDAS_INDEX in names else 0
+        _check_corner(first, client, reading)
+    weight = _weight_column(first, [client], reading)
+    about = [
+        c
+        for c in range(len(names))
+        if c != client and any(headers.rank(names[c], role) == 0 for role in ("weight", "name", "x", "y"))
+    ]
+    if others := [names[column] for column in about if column != weight]:
+        reading.note(f"{first.label}: {listed(others)} describe the clients, and are no sites.")
+    columns = [column for column in range(len(names)) if column not in {client, weight, *about}]
+    sites = _site_ids(first, columns)
+    ids, weights, costs = Column([]), [], np.zeros((0, len(columns)))
+    for table in slices:
+        table = table.without_total(client, lambda row: False, reading)
+        done, step = len(ids), _CELLS // max(table.size, 1) + 1
+        ids, places = identity.number(ids.followed_by(table.ids(client, "client")))
+        for row in np.flatnonzero(places != np.arange(len(places)))[:1] - done:
+            raise InputError(
+                f"{table.where(row, client)}: the client {shown(table.column(client)[row])} is repeated. "
+                f"Give each one row. {_AS_LONG}"
+            )
+        check_size(len(ids), len(sites), first.label)
+        costs.resize((len(ids), len(columns)), refcheck=False)
+        for start in range(0, len(columns) if table.size else 0, step):
+            some = table.stacked(columns[start : start + step])
+            costs[done:, start : start + step] = _values(some, 0, reading, _AS_LONG).reshape(-1, table.size).T
+        weights += [] if weight is None else [numerals.amounts(table, weight, "weight", reading)]
+    reading.note(f"Each row of {first.label} is a client ({len(ids):,}), and each column a site ({len(sites):,}).")
+    return Trips(ids, sites, costs, np.concatenate(weights) if weights else None, None, names[client])
+
+
+def _check_corner(table: Table, column: int, reading: Reading) -> None:
+    """A table of bare trips would lose its first row and its first column."""
+    name, values = table.names[column], table.column(column).floats()
+    if re.fullmatch(_CORNER, key(name)) or name == _PANDAS_INDEX or np.isnan(values).any():
+        return
+    remedy = (
+        "Give it a first column of client ids and a first row of site ids, "
+        f"or name that column with {option('source', 'COLUMN')}."
+    )
+    if headers.has_number([name]) or (values % 1 != 0).any():
+        raise InputError(f"{table.label}: the first column, {name!r}, looks like trips and not like ids. {remedy}")
+    reading.warn(f"{table.label}: the numbers in {name!r} were taken as the clients' ids. If they are trips: {remedy}")
+
+
+def _site_ids(table: Table, columns: list[int]) -> Column:
+    names = [table.names[column] for column in columns]
+    sites = identity.number(Column(names))[0]
+    if not names or "" in names or len(sites) < len(names):
+        repeated = next((name for place, name in enumerate(names) if not name or name in names[:place]), "")
+        fault = (
+            f"the site {shown(repeated)} is repeated"
+            if repeated
+            else "a column of trips has no name"
+            if names
+            else "there is no column of trips"
+        )
+        raise InputError(f"{table.label}: {fault}. Give each site one column, under its id.")
+    return sites
+
+
+def _long(first: Table, slices: Iterable[Table], client: int, site: int, reading: Reading) -> Trips:
+    trip = _trip_column(first, [client, site], reading)
+    weight = _weight_column(first, [client, site, trip], reading)
+    clients, sites, costs, weights = Column([]), Column([]), np.zeros((0, 0)), np.zeros(0)
+    for table in slices:
+        (clients, row), (sites, column) = (
+            _numbered(clients, table, client, "client"),
+            _numbered(sites, table, site, "site"),
+        )
+        check_size(len(clients), len(sites), first.label)
+        costs, weights = (
+            _grown(costs, len(clients), len(sites)),
+            np.pad(weights, (0, len(clients) - len(weights)), constant_values=np.nan),
+        )
+        _fill(
+            costs.reshape(-1),
+            row * len(sites) + column,
+            _values(table, trip, reading),
+            table,
+            trip,
+            "pair",
+            "Keep one row for each pair.",
+        )
+        if weight is not None:
+            remedy = f"Give the weights in {option('nodes', 'FILE')}, or none with {option('unweighted')}."
+            values = numerals.amounts(table, weight, "weight", reading)
+            _fill(weights, row, np.sign(values) if reading.unweighted else values, table, weight, "client", remedy)
+    for line in costs:
+        line[np.isnan(line)] = np.inf
+    names = first.names
+    reading.note(
+        f"The clients ({len(clients):,}) are in {names[client]!r}, the sites ({len(sites):,}) in {names[site]!r}, "
+        f"and the trips in {names[trip]!r}."
+    )
+    unit = headers.unit_in(re.sub("(?i)^total.?", "", names[trip]))
+    return Trips(clients, sites, costs, None if weight is None else weights, unit, names[client])
+
+
+def _trip_column(table: Table, ends: list[int], reading: Reading) -> int:
+    if reading.length is not None:
+        return table.find("length", reading) or 0
+    others = [column for column, name in enumerate(table.names) if column not in ends and name != reading.weight]
+    found = [
+        c
+        for c in others
+        if re.search(_TRIP_WORDS, key(table.names[c])) or headers.rank(table.names[c], "length") in (0, 1)
+    ]
+    if len(found := found or (others if len(others) == 1 else [])) > 1:
+        names = listed([table.names[column] for column in found])
+        raise InputError(
+            f"{table.label}: {names} could each be the trip. Choose one with {option('length', 'COLUMN')}."
+        )
+    if not found:
+        raise table.lacks(["length"])
+    return found[0]
+
+
+def _numbered(known: Column, table: Table, column: int, role: str) -> tuple[Column, NDArray[np.int64]]:
+    """The ids so far with those of one more slice, and the place of each of its rows."""
+    own, rows = identity.number(table.ids(column, role))
+    ids, places = identity.number(known.followed_by(own))
+    return ids, places[len(known) :].astype(np.int64)[rows]
+
+
+def _grown(costs: Floats, rows: int, columns: int) -> Floats:
+    """NaN marks the pairs that are not yet listed."""
+    known = len(costs)
+    if columns > costs.shape[1]:
+        costs = np.pad(costs, ((0, 0), (0, columns - costs.shape[1])), constant_values=np.nan)
+    costs.resize((rows, columns), refcheck=False)
+    costs[known:] = np.nan
+    return costs
+
+
+def _fill(
+    into: Floats, places: NDArray[np.int64], values: Floats, table: Table, column: int, what: str, remedy: str
+) -> None:
+    before = into[places]
+    into[places] = values
+    for row in np.flatnonzero((into[places] != values) | (~np.isnan(before) & (before != values)))[:1]:
+        raise InputError(f"{table.where(row, column)}: another row gives this {what} another value. {remedy}")
