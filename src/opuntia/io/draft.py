@@ -74,6 +74,7 @@ class Draft:
             self.length, self.length_unit = _straight_lengths(self, reading)
         if not self.is_settled:
             self.is_settled, speed = True, one_speed(reading) or self.speed
+            self.speed = None
             self.state_unit(reading)
             if speed is not None:
                 pace = metres_in(self.length_unit, self.label) * 60

@@ -56,8 +56,11 @@ def test_pgrouting(save):
 
 
 def test_a_client_on_a_street_is_on_both_its_ways(layer, save):
-    path = layer([("LINESTRING (500000 0, 500100 0)", {"from": "a", "to": "b", "cost": 4, "reverse_cost": 8})])
-    network = opuntia.read(path, save("x,y,weight\n500025,1,1\n500100,1,1\n", "homes.csv"), length="cost")
+    path = layer(
+        [("LINESTRING (500000 0, 500100 0)", {"from": "a", "to": "b", "cost": 4, "reverse_cost": 8, "kph": 60})]
+    )
+    homes = save("x,y,weight\n500025,1,1\n500100,1,1\n", "homes.csv")
+    network = opuntia.read(path, homes, length="cost", length_unit="km", speed="kph")
     assert [opuntia.evaluate(network, [at]).assignment["client 1"][1] for at in ("a", "b", "client 2")] == [1, 6, 6]
 
 

@@ -87,6 +87,15 @@ def test_an_extract_cut_at_its_border_with_new_nodes(save, edges_of):
     assert list(opuntia.read(path).ids) == ["-1", "3"]
 
 
+def test_ids_from_all_over_the_planet_in_any_order(save):
+    text, ids = extract([([*range(1, 21), 99], {})], range(20, 0, -1)), range(1, 21)
+    for node in ids:
+        text = text.replace(f'node id="{node}"', f'node id="{node << 28}"').replace(
+            f'ref="{node}"', f'ref="{node << 28}"'
+        )
+    assert opuntia.read(save(text, "t.osm")).length.tolist() == [pytest.approx(19 * STEP)]
+
+
 def test_minutes_with_a_note_on_the_untagged(save):
     network = opuntia.read(save(extract([([1, 2], {"maxspeed": "60"}), ([2, 5], {})]), "t.osm"), speed="maxspeed")
     assert network.length.tolist() == pytest.approx([STEP / 1000, 3 * STEP / 500])

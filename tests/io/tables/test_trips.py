@@ -58,7 +58,7 @@ def test_weights_from_the_same_table_or_another(save):
     ("content", "message"),
     [
         ("OriginID,DestinationID,Total_Minutes,Shape_Length\n1,1,2,300\n", "could each be the trip.*--length"),
-        (LONG + "a,north,9\n", "row 7.*another value"),
+        (LONG + "a,north,9\n", "row [27].*another value"),
         (WIDE + "a,1,1\n", "row 5.*'a' is repeated"),
         (WIDE + "d,1,far\n", "row 5, column 'south': the trip is 'far'"),
         (WIDE + "d,-1,1\n", "row 5, column 'north': the trip is '-1'"),

@@ -4,7 +4,8 @@ from __future__ import annotations
 
 import logging
 from array import array
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
+from contextlib import suppress
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -75,23 +76,28 @@ def read_draft(file: File, format: str, reading: Reading) -> Draft:
     return draft
 
 
-def _objects(osmium: Any, file: File, kind: Any, only: Any) -> Iterator[Any]:
+def _processor(osmium: Any, file: File, kind: Any) -> Any:
     """The format is given, and the path is absolute, so that osmium never takes a name for an address."""
     format = "pbf" if file.head[6:15] == b"OSMHeader" else "osm"
     if file.path.is_file() and (not file.packing or (format == "osm" and file.packing != "zip")):
         source = osmium.io.File(str(file.path.absolute()), f"{format}.{file.packing}" if file.packing else format)
     else:
         source = osmium.io.FileBuffer(file.data, format)
-    processor = osmium.FileProcessor(source, kind)
-    for done, item in enumerate(processor if only is None else processor.with_filter(only)):
+    return osmium.FileProcessor(source, kind)
+
+
+def _counted(items: Iterable[Any], what: str) -> Iterator[Any]:
+    for done, item in enumerate(items):
         if done % 10_000 == 0:
-            _stage.debug(f"Reading {'ways' if kind == osmium.osm.WAY else 'their nodes'}: {done:,}")
+            _stage.debug(f"Reading {what}: {done:,}")
         yield item
 
 
 def _ways(osmium: Any, file: File, tag: str | None, reading: Reading) -> _Ways:
     nodes, sizes, ways, speeds, odd = array("q"), array("q"), array("b"), array("d"), []
-    for way in _objects(osmium, file, osmium.osm.WAY, osmium.filter.KeyFilter("highway")):
+    for way in _counted(
+        _processor(osmium, file, osmium.osm.WAY).with_filter(osmium.filter.KeyFilter("highway")), "ways"
+    ):
         tags = dict(way.tags)
         passage = osm_rules.passage(tags, reading.mode)
         if passage.way != CLOSED and not way.deleted:
@@ -112,14 +118,33 @@ def _ways(osmium: Any, file: File, tag: str | None, reading: Reading) -> _Ways:
 def _locations(osmium: Any, file: File, ids: NDArray[np.int64]) -> NDArray[np.float64]:
     """The longitude and latitude of each of the sorted `ids`, NaN if the file lacks it."""
     found, coordinates, xy = array("q"), array("d"), np.full((len(ids), 2), np.nan)
-    # osmium's filter takes no negative ids, which editors give to new nodes.
-    only = osmium.filter.IdFilter(ids.tolist()) if len(ids) and ids[0] >= 0 else None
-    for node in _objects(osmium, file, osmium.osm.NODE, only) if len(ids) else ():
+    if not len(ids):
+        return xy
+    nodes = _processor(osmium, file, osmium.osm.NODE)
+    if ids[0] >= 0:  # osmium takes no negative ids, which editors give to new nodes
+        # Its filter holds 4 MiB for each range of ids. A store of all nodes takes about three times a packed file.
+        if len(np.unique(ids >> 25)) << 22 > 3 * file.path.stat().st_size + 2**25:
+            return _stored_locations(osmium, file, ids)
+        nodes = nodes.with_filter(osmium.filter.IdFilter(ids.tolist()))
+    for node in _counted(nodes, "their nodes"):
         if (at := node.location).valid():
             found.append(node.id)
             coordinates.extend((at.lon, at.lat))
     wanted = np.isin(found, ids)
     xy[np.searchsorted(ids, np.array(found, np.int64)[wanted])] = np.reshape(coordinates, (-1, 2))[wanted]
+    return xy
+
+
+def _stored_locations(osmium: Any, file: File, ids: NDArray[np.int64]) -> NDArray[np.float64]:
+    processor = _processor(osmium, file, osmium.osm.NODE | osmium.osm.WAY).with_locations("sparse_mem_array")
+    _stage.debug("Reading their nodes")
+    for _ in processor.with_filter(osmium.filter.EntityFilter(osmium.osm.RELATION)):
+        pass  # nothing comes through, but the store is filled, and sorted at the first way
+    xy = np.full((len(ids), 2), np.nan)
+    for place, node in enumerate(ids.tolist()):
+        with suppress(KeyError):
+            if (at := processor.node_location_storage.get(node)).valid():
+                xy[place] = at.lon, at.lat
     return xy
 
 

@@ -17,6 +17,7 @@ from opuntia.report.pictures.page_chart import chart_svg, service_svg
 from opuntia.report.pictures.scene import PALETTE, WORST_COLOUR, Scene, compose
 from opuntia.report.tracing import Points
 from opuntia.solution import Solution
+from opuntia.summary import sentences
 from opuntia.summary.document import escaped
 from opuntia.summary.places import named, whereabouts
 
@@ -25,11 +26,12 @@ _GRID = 10**7  # coordinates are whole numbers up to this, which a canvas's 32-b
 
 
 def write(answer: Answer, path: Path) -> None:
-    document = answer.describe(short=True, most=MOST_ROWS, rest="a .csv or .xlsx output has them all")
+    document = answer.describe(short=True, notes=False, most=MOST_ROWS, rest="a .csv or .xlsx output has them all")
     page = Template(_asset("page.html")).substitute(
         title=escaped(document.headline),
         style=_asset("page.css"),
         sentences="\n".join(f"<li>{escaped(sentence)}</li>" for sentence in document.sentences),
+        notes="\n".join(f"<li>{escaped(note)}</li>" for note in sentences.notes(answer.solution.network)),
         figure=chart_svg(answer.curve) if answer.curve else _figures(answer),
         tables="\n".join(f"<section>{table.html()}</section>" for table in document.tables),
     )

@@ -51,9 +51,12 @@ function circle(xy, i, radius) {
   pen.arc(screenX(xy, i), screenY(xy, i), radius, 0, 2 * Math.PI);
 }
 
+const sizeFor = (items) => clamp((60 / Math.max(items, 1)) ** 0.3, 0.16, 1);
+let clientSize = 1;  // a few clients on many streets stay large
+
 function radiusOf(v, size) {
   if (vertices.weight[v] === 0) return 2 * size;
-  return size * (allEqual ? 5.5 : Math.sqrt(10 + 130 * vertices.weight[v] / heaviest));
+  return clientSize * (allEqual ? 5.5 : Math.sqrt(10 + 130 * vertices.weight[v] / heaviest));
 }
 
 function drawVertices(visible, size) {
@@ -146,7 +149,8 @@ let resting = 0;
 function draw() {
   const began = performance.now();
   const visible = heavyFirst.filter((v) => inSight(vertices.xy, v));
-  const size = clamp((60 / Math.max(visible.length, 1)) ** 0.3, 0.16, 1);
+  const size = sizeFor(visible.length);
+  clientSize = sizeFor(visible.filter((v) => vertices.weight[v] > 0).length);
   pen.clearRect(0, 0, width, height);
   drawEdges(size);
   drawVertices(visible, size);
