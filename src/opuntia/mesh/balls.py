@@ -14,6 +14,7 @@ from opuntia.base.watch import Watch
 from opuntia.mesh.core import Mesh
 from opuntia.setcover.sets import Sets
 
+_HEADROOM = 1.05
 _SLICE = 2**20  # entries between two looks at the clock
 
 
@@ -46,6 +47,9 @@ class Grower:
         if self._used > 2 * int((balls.end - balls.begin)[kept].sum()) + 8 * mesh.size:
             balls.radius[:], self._used = -1.0, 0
         wanted, before = clients[balls.radius[clients] < need[clients]], self._used
+        if (again := wanted[balls.radius[wanted] >= 0]).size:  # a need that has risen once will rise again
+            need = need.copy()
+            need[again] *= _HEADROOM
         while len(wanted):
             self._watch.check()
             if (room := self._used + mesh.size + min(self._used // 4, _SLICE)) > len(balls.vertex):

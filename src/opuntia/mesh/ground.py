@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import copy
+from collections.abc import Iterator
 
 import numpy as np
 
@@ -13,15 +14,16 @@ from opuntia.base.watch import Watch
 from opuntia.cactus.placement import locate
 from opuntia.cactus.problem import beyond_all, cost_of, floor, served_by
 from opuntia.cactus.sweep import Sweeper
-from opuntia.mesh import packing
+from opuntia.mesh import balance, packing
 from opuntia.mesh.balls import Grower
 from opuntia.mesh.candidates import Finder
 from opuntia.mesh.core import Mesh
 from opuntia.mesh.tighten import Tightened, joined_placement
-from opuntia.search.ground import Demand, Plan, Points
+from opuntia.search.ground import Balanced, Demand, Plan, Points
 from opuntia.setcover.sets import Sets, grouped
 
 _SAMPLE = 24
+_EVENT = 100  # the steps for sorting one point of a ball's rim
 _SETTLE, _SWEEP, _READ = 70, 25, 8  # the steps for a vertex in Dijkstra's search, in a sweep, and in a stored ball
 
 
@@ -50,6 +52,7 @@ class MeshGround:
         balls, grown = self._grower.balls(clients, demand.need)
         points, served, read = self._finder.candidates(balls, clients, demand.need)
         self.watch.steps += _SETTLE * grown + _READ * (1 + self.mesh.anywhere) * (read + 4 * len(self.mesh.length))
+        self.watch.steps += _EVENT * self._finder.events
         return points, served
 
     def nearest(self, points: Points) -> Nearest:
@@ -67,6 +70,11 @@ class MeshGround:
     def greedy(self, demand: Demand, most: int) -> Points:
         self.watch.steps += 2 * _SETTLE * self.size
         return self.beside(packing.unserved_in_turn(self.mesh, demand, most))
+
+    def balanced(self, points: Points, demand: Demand, k: int) -> Iterator[Balanced]:
+        for found in balance.balanced(self.mesh, points, demand, k):
+            self.watch.steps += balance.SEARCHES * (_SETTLE + 2 * _SWEEP) * self.size
+            yield found
 
     def plan(self, points: Points, demand: Demand, serves: bool) -> Plan:
         """The cost is always worked out again from the network. A closed form only rounds it."""

@@ -18,7 +18,8 @@ from opuntia.setcover.verdict import Verdict
 if TYPE_CHECKING:
     from opuntia.search.climb import Climb
 
-_HEAD_START = 10**8  # steps in which the descent works alone: most questions need no more
+_PACE = 2  # a step of the descent takes about as long as two of the proofs
+_HEAD_START = 2 * 10**8  # steps in which the descent works alone: most questions need no more
 _HOPEFUL = 0.015  # a gap that HiGHS may close, for 100 centers
 
 
@@ -50,13 +51,13 @@ class Closing:
         try:
             while not self._is_over and (steps := self._watch.steps - self._began) < most_steps:
                 self._watch.check()
-                report = self._hear(max(steps, 1))
+                report = self._hear(max(steps // _PACE, 1))
                 if self._is_over or (report.stalled and not proves):
                     break
                 if proves and (report.stalled or steps >= _HEAD_START):
                     self._prove(report.stalled)
                 else:
-                    self._watch.steps = self._began + report.steps + 1
+                    self._watch.steps = self._began + _PACE * (report.steps + 1)
                 if self.high < self._goal.value(report.best):
                     self._relay.close()
                     self._relay = self._descend(threads)
@@ -75,7 +76,7 @@ class Closing:
 
     def _descend(self, threads: int) -> Relay:
         watch = Watch()
-        watch.deadline, watch.steps, self._covers = self._watch.deadline, self._watch.steps - self._began, 0
+        watch.deadline, watch.steps, self._covers = self._watch.deadline, (self._watch.steps - self._began) // _PACE, 0
         ground, clients = self._rows.ground.twin(watch), self._rows.clients
         return Relay(Descent(ground, self._goal, self.best, self.low, clients), watch, threads)
 

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterator
 from typing import Any, NamedTuple, Protocol
 
 from opuntia.base.arrays import Places, Values
@@ -40,6 +41,14 @@ class Plan(NamedTuple):
     count: int  # type: ignore[assignment]
     points: Points
     placement: Any
+
+
+class Balanced(NamedTuple):
+    """No client's trip from `points` exceeds its need by more than `excess`. `mean` is the like for a mean center."""
+
+    points: Points
+    excess: float
+    mean: float
 
 
 class CutOff(Exception):
@@ -82,6 +91,9 @@ class Ground(Protocol):
 
     def greedy(self, demand: Demand, most: int) -> Points:
         """A point beside each client whom the points before it fail. It stops at `most` + 1."""
+
+    def balanced(self, points: Points, demand: Demand, k: int) -> Iterator[Balanced]:
+        """Ever more even placements of k centers, from these. It may yield none."""
 
     def plan(self, points: Points, demand: Demand, serves: bool) -> Plan:
         """What these points cost. If they are known to serve the demand, they may slide to cost less."""

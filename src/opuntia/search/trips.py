@@ -3,13 +3,14 @@
 from __future__ import annotations
 
 import copy
+from collections.abc import Iterator
 
 import numpy as np
 
 from opuntia.base.arrays import Places, Values, places
 from opuntia.base.distances import Nearest, nearest_column
 from opuntia.base.watch import Watch
-from opuntia.search.ground import Demand, Plan, Points
+from opuntia.search.ground import Balanced, Demand, Plan, Points
 from opuntia.setcover.sets import Sets
 
 _CHUNK = 2**19  # trips that are compared at once
@@ -69,6 +70,10 @@ class MatrixGround:
                 if len(picked) > most:
                     break
         return np.array(picked, np.int32)
+
+    def balanced(self, points: Points, demand: Demand, k: int) -> Iterator[Balanced]:
+        """A round would read the whole matrix, and a cover costs less."""
+        return iter(())
 
     def beside(self, clients: Places) -> Points:
         return _at(self.home[clients])
