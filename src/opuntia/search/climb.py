@@ -11,6 +11,7 @@ from opuntia.search.rows import Rows
 from opuntia.setcover.bound import MARGIN
 from opuntia.setcover.relaxation import Relaxation
 
+_ROWS, _SPARSE = 50, 20  # it seeks rows of its own while it has fewer to a center, and fewer than one client in so many
 _FINEST = 0.001  # of the bound: a narrower bracket is not worth splitting
 
 
@@ -54,6 +55,8 @@ class Climb:
         while best[-1] <= k + MARGIN:
             gain = (best[-1] - best[-4]) / 3 if len(best) > 3 else 0.004 * k + 0.1
             if not self._patience or gain * self._patience <= k - best[-1] + 0.01:
+                if self._patience and len(clients) < min(_ROWS * k, len(demand.waiting) / _SPARSE):
+                    self._rows.attend(points.take(self._relaxation.most_used(2 * k)), demand, k)
                 return False
             self._relaxation.cut()
             best.append(max(best[-1], self._relaxation.bound(k + MARGIN)))

@@ -54,6 +54,9 @@ class Relaxation:
         self._price_by_name[self._row_names], self._cut_price = np.split(price, [len(self._row_names)])
         return bound
 
+    def most_used(self, count: int) -> Indices:
+        return np.argsort(-self._use, kind="stable")[:count]
+
     def cut(self) -> int:
         """Drop the cuts that have no price, and add some that are violated. Returns how many came."""
         surplus, used = np.maximum(self._plain @ self._use - 1, 0), np.flatnonzero(self._use > 0.003)
