@@ -51,7 +51,7 @@ class Descent:
 
     def __iter__(self) -> Iterator[Report]:
         """It ends only where nothing better can exist, with a report that nobody need wait beyond."""
-        goal, step, wins = self._goal, _FIRST_STEP, 0
+        goal, step, least, wins = self._goal, _FIRST_STEP, _LEAST_STEP, 0
         if isinstance(goal, LeastCost) and self._ground.size > _CROWD * goal.k:
             step, before, aim = _NEAR, math.inf, self._best.cost * (1 - _FIRST_STEP)
             while self._best.cost < before * (1 - _NEAR / 2):
@@ -59,12 +59,14 @@ class Descent:
                 aim = yield from self._plunge(goal.k, aim, until)
                 yield from self._balance(goal.k)
         while (high := goal.value(self._best)) and (last := goal.below(high)) >= self._low:
-            aim = goal.below(high, max(high * (1 - step), (high + self._low) / 2)) if step >= _LEAST_STEP else last
+            aim = goal.below(high, max(high * (1 - step), (high + self._low) / 2)) if step >= least else last
             before = self._watch.steps
             if (yield from self._reach(aim, is_last=aim == last)):
                 wins += 1
-                if wins >= 2 and self._watch.steps - before < before / 8:
-                    step = min(max(1.5 * step, _LEAST_STEP), 0.5)
+                if aim == last and 1 - goal.value(self._best) / high < step / 8:
+                    least = step  # a large fringe has countless tiny gains, and it would creep through them all
+                elif wins >= 2 and self._watch.steps - before < before / 8:
+                    step = min(max(1.5 * step, least), 0.5)
             elif aim == last:
                 break
             else:
