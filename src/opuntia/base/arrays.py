@@ -61,3 +61,19 @@ def frozen(array: NDArray[Any]) -> NDArray[Any]:
     view = array.view()
     view.setflags(write=False)
     return view
+
+
+def greatest_product(a: Values, b: Values) -> tuple[int, float]:
+    """Where it first is, and what. It goes by pieces, since fresh memory costs more than multiplying."""
+    best = 0, 0.0
+    for start in range(0, len(a), step := 2**14):
+        products = a[start : start + step] * b[start : start + step]
+        if products[at := int(products.argmax())] > best[1]:
+            best = start + at, products.item(at)
+    return best
+
+
+def distinct(values: Places) -> Places:
+    """In order. `np.unique` hashes first, which takes several times as long."""
+    values = np.sort(values)
+    return values[np.diff(values, prepend=-1) > 0]

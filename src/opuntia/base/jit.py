@@ -15,7 +15,8 @@ from typing import Any, Generic, ParamSpec, TypeVar
 
 import numba
 import numpy as np
-from numba.extending import overload, register_jitable
+from numba.core import cgutils
+from numba.extending import intrinsic, overload, register_jitable
 
 from opuntia.base.cache import cache_for
 from opuntia.base.collector import paused_collector
@@ -57,6 +58,24 @@ def unsigned(place: Any) -> int:
     return place
 
 
+def prefetch(array: Any, place: int) -> None:
+    """Ask the processor for an entry that will soon be read."""
+
+
+@intrinsic
+def _prefetch(typing: Any, array: Any, place: Any) -> Any:
+    def generate(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+        data = context.make_array(signature.args[0])(context, builder, args[0]).data
+        address, word = builder.bitcast(builder.gep(data, [args[1]]), cgutils.voidptr_t), cgutils.int32_t
+        kind = cgutils.ir.FunctionType(cgutils.ir.VoidType(), [address.type, word, word, word])
+        hint = builder.module.declare_intrinsic("llvm.prefetch", [address.type], kind)
+        builder.call(hint, [address, word(0), word(3), word(1)])  # to read, to keep, data
+        return context.get_dummy_value()
+
+    return numba.void(array, numba.int64), generate
+
+
+compiled_as(prefetch)(lambda array, place: _prefetch(array, place))
 compiled_as(wide)(lambda place: np.int64(place))
 compiled_as(unsigned)(lambda place: np.uint64(place))
 

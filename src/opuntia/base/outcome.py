@@ -22,6 +22,7 @@ class Outcome(NamedTuple):
     refuted: Any
     placement: Any
     stats: Mapping[str, Any]
+    nearest: Any = None  # what that check found of each vertex, if it is at hand: polish starts from it
 
     def lower_bound(self, exact: bool) -> Any:
         if exact:

@@ -21,9 +21,9 @@ class OutOfTime(Exception):
 class Watch:
     """Counts feasibility tests, reports the bounds, and says when to stop."""
 
-    def __init__(self, time_limit: float | None = None, progress: Progress | None = None) -> None:
+    def __init__(self, time_limit: float | None = None, progress: Progress | None = None, threads: int = 1) -> None:
         self.deadline = time.monotonic() + (math.inf if time_limit is None else time_limit)
-        self._progress = progress
+        self._progress, self.threads = progress, threads
         self.tests = 0
         self.steps = 0  # of work, at roughly a nanosecond each: a clock that reads the same in every run
         self.interrupted = False

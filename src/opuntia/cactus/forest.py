@@ -10,9 +10,21 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from opuntia.base.adjacency import NEIGHBOUR, Adjacency, adjacency
-from opuntia.base.arrays import Places, Values, frozen, places
-from opuntia.base.jit import kernel
+from opuntia.base.arrays import Indices, Places, Values, frozen, places
+from opuntia.base.jit import kernel, prefetch, wide
+
+_LOW = 2**32 - 1
+_AHEAD = 8
+
+
+class _Lists(NamedTuple):
+    """Each vertex's head, then its arcs, so that a step along an arc costs one cache miss.
+
+    A head is `vertex << 32 | degree`, or `~rank` once it is reached. An arc is `edge << 32 | the neighbour's head`.
+    """
+
+    head: NDArray[np.uint32]
+    words: Indices
 
 
 class Forest(NamedTuple):
@@ -42,42 +54,80 @@ def span(n: int, source: Places, target: Places, length: Values, pinned: Places)
     A meshed component is rooted in a meshed block, so that all its cactus parts hang below the core. The `pinned`
     vertices belong to the core in any case.
     """
-    graph = adjacency(n, source, target)
-    forest, chords, shared = _span_from(graph, frozen(length), pinned, pinned)
+    edges = frozen(source), frozen(target), frozen(length)
+    forest, chords, shared = _span_from(n, *edges, pinned, pinned)
     if len(shared):
-        return _span_from(graph, frozen(length), np.append(source[shared], pinned), pinned)
+        return _span_from(n, *edges, np.append(source[shared], pinned), pinned)
     return forest, chords, shared
 
 
-def _span_from(graph: Adjacency, length: Values, roots: Places, pinned: Places) -> tuple[Forest, Chords, Places]:
-    n, m = len(graph.first) - 1, len(length)
+def _span_from(
+    n: int, source: Places, target: Places, length: Values, roots: Places, pinned: Places
+) -> tuple[Forest, Chords, Places]:
+    m = len(length)
+    lists = _Lists(np.zeros(n, np.uint32), np.zeros(n + 2 * m, np.int64))
+    _list(source, target, lists)
     forest = Forest(places(n), places(n), places(n), np.full(n, -1, np.int32), np.zeros(n, np.bool_))
     chords = Chords(*(places(m) for _ in Chords._fields))
-    rank = np.full(n, -1, np.int32)
-    count = _search(graph, length, roots, rank, places(n), forest, chords)
-    forest.in_core[rank[pinned]] = True
+    count = _search(lists, length, roots, np.zeros(n, np.int64), places(n), forest, chords)
+    forest.in_core[~lists.words[lists.head[pinned]]] = True
     chords, shared = Chords(*(array[:count] for array in chords)), places(count)
     return forest, chords, shared[: _trace_cycles(forest, chords, len(pinned) > 0, shared)]
 
 
 @kernel
+def _list(source: Places, target: Places, lists: _Lists) -> None:
+    head, words = lists
+    for e in range(len(source)):
+        if e + 4 * _AHEAD < len(source):
+            prefetch(head, source[e + 4 * _AHEAD])
+            prefetch(head, target[e + 4 * _AHEAD])
+        if source[e] != target[e]:
+            head[source[e]] += 1
+            head[target[e]] += 1
+    used = 0
+    for v in range(len(head)):
+        words[used], head[v], used = v << 32, used, used + 1 + wide(head[v])
+    for e in range(len(source)):
+        if e + 4 * _AHEAD < len(source):
+            prefetch(head, source[e + 4 * _AHEAD])
+            prefetch(head, target[e + 4 * _AHEAD])
+            prefetch(words, head[source[e + 2 * _AHEAD]])
+            prefetch(words, head[target[e + 2 * _AHEAD]])
+        u, w = wide(head[source[e]]), wide(head[target[e]])
+        if u != w:
+            words[u] += 1
+            words[w] += 1
+            words[u + (words[u] & _LOW)], words[w + (words[w] & _LOW)] = e << 32 | w, e << 32 | u
+
+
+@kernel
 def _search(
-    graph: Adjacency, length: Values, roots: Places, rank: Places, last_chord: Places, forest: Forest, chords: Chords
+    lists: _Lists, length: Values, roots: Places, queue: Indices, last_chord: Places, forest: Forest, chords: Chords
 ) -> int:
-    vertex, parent, edge = forest.vertex, forest.parent, forest.edge
+    """`queue` holds `degree << 32 | head` for each rank."""
+    (head, words), vertex, parent, edge = lists, forest.vertex, forest.parent, forest.edge
     reached = count = tried = 0
-    for v in range(len(rank)):
+    for v in range(len(head)):
         while v == reached:
-            root = roots[tried] if tried < len(roots) else tried - len(roots)
+            at = wide(head[roots[tried] if tried < len(roots) else tried - len(roots)])
             tried += 1
-            if rank[root] < 0:
-                rank[root], vertex[v], parent[v] = v, root, v
+            if words[at] >= 0:
+                vertex[v], queue[v], parent[v], words[at] = words[at] >> 32, (words[at] & _LOW) << 32 | at, v, ~v
                 reached += 1
-        for arc in range(graph.first[vertex[v]], graph.first[vertex[v] + 1]):
-            neighbour, e = graph.arcs[arc] & NEIGHBOUR, graph.arcs[arc] >> 32
-            u = rank[neighbour]
-            if u < 0:
-                rank[neighbour], vertex[reached], parent[reached], edge[reached] = reached, neighbour, v, e
+        if v + _AHEAD < reached:
+            at, degree = queue[v + _AHEAD] & _LOW, queue[v + _AHEAD] >> 32
+            for arc in range(1, 5):  # always as many, so that there is no branch to guess
+                prefetch(words, words[at + min(arc, degree)] & _LOW)
+        first = (queue[v] & _LOW) + 1
+        for arc in range(first, first + (queue[v] >> 32)):
+            at, e = words[arc] & _LOW, words[arc] >> 32
+            word = words[at]
+            u = ~word
+            if word >= 0:
+                vertex[reached], queue[reached], words[at] = word >> 32, (word & _LOW) << 32 | at, ~reached
+                parent[reached], edge[reached] = v, e
+                prefetch(words, at + (word & _LOW))
                 reached += 1
             elif u > v:
                 twin = last_chord[u]

@@ -8,7 +8,8 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from opuntia.base.adjacency import adjacency
-from opuntia.base.arrays import Places, Values, places
+from opuntia.base.arrays import Places, Values, greatest_product, is_exact, places
+from opuntia.base.aside import aside
 from opuntia.base.distances import Nearest, Seeds, dijkstra, planted
 from opuntia.cactus.layout import Layout
 from opuntia.cactus.model import Cactus, core_start
@@ -51,16 +52,18 @@ class Problem(NamedTuple):
     nearest_site: Places  # the input vertex that is `cactus.site` away; empty where `layout.vertex` says it
 
 
-def pose(layout: Layout, length: Values, weight: Values, sites: Places | bool, existing: Seeds) -> Problem:
+def pose(
+    layout: Layout, length: Values, weight: Values, sites: Places | bool, existing: Seeds, threads: int = 1
+) -> Problem:
     """`sites` lists input vertices; or is True for all of them, or False for anywhere."""
     n, none = len(layout.vertex), np.zeros(0, length.dtype)
+    lengths = aside(lambda: (length.take(layout.edge), length.take(layout.closing_edge)), n, threads)
     if n == len(weight):
-        weights = weight[layout.vertex]
+        weights = weight.take(layout.vertex)
     else:
         weights = np.zeros(n, weight.dtype)
         np.maximum.at(weights, layout.place, weight)
-    lengths = length[layout.edge], length[layout.closing_edge]
-    cactus = Cactus(layout.start, layout.top, layout.roots, *lengths, weights, none, none)
+    cactus = Cactus(layout.start, layout.top, layout.roots, *lengths(), weights, none, none)
     problem = Problem(layout, cactus, length[layout.core.edge], places(0))
     if isinstance(sites, np.ndarray):
         found = nearest(problem, Seeds(layout.place[sites], np.zeros(len(sites), length.dtype)))
@@ -120,6 +123,8 @@ def worst_client(cactus: Cactus, distance: Values) -> tuple[int, Any]:
     """The client who pays most for its `distance`, or for that of an existing center if less; and what it pays."""
     if len(cactus.built):
         distance = np.minimum(distance, cactus.built)
+    if not is_exact(distance) and distance.max() < np.inf:
+        return greatest_product(cactus.weight, distance)
     paid = paid_for(cactus, distance)
     client = int(paid.argmax())
     return client, paid.item(client)

@@ -5,12 +5,13 @@ from __future__ import annotations
 from collections.abc import Iterable, Iterator, Sequence
 from typing import Any
 
+from opuntia.base.aside import aside
 from opuntia.base.outcome import JUST_BELOW, TOLERANCE, Outcome
 from opuntia.base.watch import Watch
 from opuntia.cactus.bisection import Bounds, bisect
 from opuntia.cactus.placement import locate
 from opuntia.cactus.precision import least_trusted, noise
-from opuntia.cactus.problem import Estimate, Problem, cost_of
+from opuntia.cactus.problem import Estimate, Problem, served_by, worst_client
 from opuntia.cactus.sweep import Sweeper
 
 Results = Iterator[tuple[Sequence[int], Outcome | Estimate]]  # each outcome holds for all the ks beside it
@@ -34,16 +35,19 @@ def confirm(
     ks, low, high = bounds
     margin = 2 * noise(problem.cactus)
     refuted = low * min(JUST_BELOW, 1 - 2 * margin)
-    if high and (not refuted > least_trusted(problem.cactus) or sweeper.on_numbers(refuted)[0] <= ks[-1]):
+    if high and not refuted > least_trusted(problem.cactus):
         return Estimate(high, stats)
     while margin < TOLERANCE:
         swept = sweeper.on_lines(high * (1 + margin))
         watch.tested(ks[0], low, high)
         if swept.count <= ks[0]:
+            size = len(problem.cactus.weight)
+            fails = aside(lambda: not high or sweeper.on_numbers(refuted)[0] > ks[-1], size, watch.threads)
             placement = locate(problem, swept.centers, high)
-            paid = cost_of(problem, placement)
-            if not low * (1 - TOLERANCE) <= paid <= high * (1 + TOLERANCE):
+            found = served_by(problem, placement)
+            paid = worst_client(problem.cactus, found.distance)[1]
+            if not (fails() and low * (1 - TOLERANCE) <= paid <= high * (1 + TOLERANCE)):
                 break
-            return Outcome(high if low == high else max(paid, low), refuted, placement, stats)
+            return Outcome(high if low == high else max(paid, low), refuted, placement, stats, found)
         margin *= 8
     return Estimate(high, stats)

@@ -5,7 +5,7 @@ from __future__ import annotations
 from typing import Any
 
 from opuntia.base.distances import Nearest
-from opuntia.base.jit import jitable, kernel, wide
+from opuntia.base.jit import jitable, kernel, unsigned, wide
 from opuntia.cactus.model import Cactus
 
 
@@ -30,10 +30,8 @@ def _spread(cactus: Cactus, found: Nearest, up: bool) -> None:
         if first < last:
             if not up:
                 _relax(found, top, last, cactus.closing[b])
-            for v in range(first + 1, last + 1):
-                _relax(found, v - 1, v, length[v])
-            for v in range(last, first, -1):
-                _relax(found, v, v - 1, length[v])
+            _carry(found, length, first, last, 1)
+            _carry(found, length, last, first, -1)
             if up:
                 _relax(found, last, top, cactus.closing[b])
         if up:
@@ -46,3 +44,15 @@ def _relax(found: Nearest, u: int, v: int, length: Any) -> None:
     nearer = through < found.distance[v]
     found.seed[v] = found.seed[u if nearer else v]
     found.distance[v] = through if nearer else found.distance[v]
+
+
+@jitable
+def _carry(found: Nearest, length: Any, begin: int, end: int, step: int) -> None:
+    """As `_relax` along a cycle, but the running distance does not go through memory."""
+    near, seed = found.distance[begin], found.seed[begin]
+    for i in range(1, (end - begin) * step + 1):
+        v = unsigned(begin + i * step)
+        through = near + length[unsigned(begin + i * step + (step < 0))]
+        nearer = through < found.distance[v]
+        near, seed = through if nearer else found.distance[v], seed if nearer else found.seed[v]
+        found.distance[v], found.seed[v] = near, seed

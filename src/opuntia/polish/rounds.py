@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from opuntia.base.arrays import Values
+from opuntia.base.arrays import Values, greatest_product
 from opuntia.base.distances import Nearest
 from opuntia.base.watch import Watch
 from opuntia.cactus.problem import Placement, at_vertices
@@ -14,6 +14,7 @@ from opuntia.polish.walk import walked
 
 _ROUNDING = 1 + 1e-11  # by which a cost that is worked out again may come out higher
 _MOST_ROUNDS, _SAMPLES = 12, 3
+_HUGE = 500_000  # vertices, from which one round has to do: it gains most of what there is
 _ROUND = 60  # steps for each vertex
 
 
@@ -25,12 +26,19 @@ class Polishing:
     """
 
     def __init__(
-        self, terrain: Terrain, weight: Values, mass: Values, placement: Placement, cost: float, slide: bool
+        self,
+        terrain: Terrain,
+        weight: Values,
+        mass: Values,
+        placement: Placement,
+        cost: float,
+        slide: bool,
+        found: Nearest | None = None,
     ) -> None:
         self._terrain, self._weight, self._mass, self._slide, self._cost = terrain, weight, mass, slide, cost
         self._clients = np.flatnonzero(weight)
         self.placement, self.origin = terrain.settled(placement), np.arange(len(placement.edge))
-        self._found, self.trip, self.paid, self._total = self._score(self.placement)
+        self._found, self.trip, self.paid, self._total = self._score(self.placement, found)
         self._limit = max(cost * _ROUNDING, self.paid)
 
     def fill(self, k: int) -> None:
@@ -102,10 +110,11 @@ class Polishing:
         terrain = self._terrain
         if not isinstance(terrain, NetworkTerrain):
             return
-        for _ in range(int(np.clip(steps // (_ROUND * len(self._mass)), 2, _MOST_ROUNDS))):
+        for _ in range(int(np.clip(steps // (_ROUND * len(self._mass)), 1 + (len(self._mass) < _HUGE), _MOST_ROUNDS))):
             watch.check()
             mass, before = self._mass.copy(), self._total
-            slack = np.divide(self._cost, self._weight, where=self._weight > 0, out=np.full(len(mass), np.inf))
+            with np.errstate(divide="ignore", over="ignore"):
+                slack = self._cost / self._weight if self._cost else np.where(self._weight > 0, 0, np.inf)
             if len(terrain.built):
                 mass[terrain.built <= self._found.distance], slack[terrain.built <= slack] = 0, np.inf
             site = terrain.problem.cactus.site
@@ -128,8 +137,8 @@ class Polishing:
             )
         return is_better
 
-    def _score(self, placement: Placement) -> tuple[Nearest, Values, float, float]:
-        found, built = self._terrain.nearest(placement), self._terrain.built
+    def _score(self, placement: Placement, found: Nearest | None = None) -> tuple[Nearest, Values, float, float]:
+        found, built = found or self._terrain.nearest(placement), self._terrain.built
         trip, weight, mass = (
             np.minimum(found.distance, built) if len(built) else found.distance,
             self._weight,
@@ -137,4 +146,4 @@ class Polishing:
         )
         if len(self._clients) < len(trip):
             trip, weight, mass = trip[self._clients], weight[self._clients], mass[self._clients]
-        return found, trip, float((weight * trip).max(initial=0)), float((mass * trip).sum())
+        return found, trip, greatest_product(weight, trip)[1], float(np.einsum("i,i", mass, trip))

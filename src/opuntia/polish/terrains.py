@@ -8,6 +8,7 @@ import numpy as np
 
 from opuntia.base.adjacency import Adjacency, adjacency
 from opuntia.base.arrays import Places, Values
+from opuntia.base.aside import aside
 from opuntia.base.distances import Nearest, Seeds, dijkstra, nearest_column, planted
 from opuntia.base.watch import Watch
 from opuntia.cactus.problem import Placement, Problem, at_sites, served_by
@@ -17,15 +18,16 @@ from opuntia.polish.walk import Edges, edges_of
 class NetworkTerrain:
     """Clients and sites are the vertices of a layout. Each is `away` from its `home`, the nearest site."""
 
-    def __init__(self, problem: Problem) -> None:
+    def __init__(self, problem: Problem, threads: int = 1) -> None:
         self.problem, cactus = problem, problem.cactus
         self.built, self.away = cactus.built, cactus.site if len(cactus.site) else 0.0
         self._size = len(cactus.weight)
         self._search = 45 * self._size + 6 * len(problem.core_length) + 30_000  # steps
+        self._edges = aside(lambda: edges_of(problem), self._size, threads)
 
-    @cached_property
+    @property
     def edges(self) -> Edges:
-        return edges_of(self.problem)
+        return self._edges()
 
     @cached_property
     def sites(self) -> Values:

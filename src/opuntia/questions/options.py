@@ -97,7 +97,7 @@ class Options:
 
     def watch(self) -> Watch:
         """Start the clock."""
-        watch = Watch(None if self.time_limit is None else float(self.time_limit), self.progress)
+        watch = Watch(None if self.time_limit is None else float(self.time_limit), self.progress, self.cores)
         if self.time_limit is None and not self.gap:
             watch.hint_if_long()
         return watch

@@ -30,6 +30,8 @@ class Polisher:
         self._setting, self._watch, self._own = setting, watch, Watch()
         self._own.deadline, self._steps, self._searched = watch.deadline, _STEPS * min(4 / placements, 1), 0
         self._tables: dict[bytes, Values] = {}
+        if isinstance(setting, Setting) and setting.options.polish:
+            self._terrain = NetworkTerrain(setting.floats, watch.threads)
         if setting.options.polish and watch.deadline < math.inf:
             watch.deadline -= min(_KEPT_TIME * watch.seconds_left, placements * (0.4 + len(setting.mass) / 2e6))
 
@@ -44,7 +46,7 @@ class Polisher:
                 weight = weight * (self._trips(start) <= outcome.cost * (1 + TOLERANCE))
                 mass = mass * weight
             in_integers = outcome.stats.get("arithmetic") == "exact"
-            work = Polishing(self._terrain, weight, mass, start, float(outcome.cost), slide=not in_integers)
+            work = Polishing(self._terrain, weight, mass, start, float(outcome.cost), not in_integers, outcome.nearest)
             try:
                 if options.use_all:
                     work.fill(k)
@@ -97,9 +99,8 @@ class Polisher:
             if mean > before and len(work.origin) == len(start.edge):  # far clients have come within the cost
                 return outcome
         cost = paid if paid < outcome.cost * (1 - TOLERANCE) else outcome.cost
-        return outcome._replace(
-            cost=cost, placement=work.placement if isinstance(setting, Setting) else work.placement.vertex
-        )
+        placement = work.placement if isinstance(setting, Setting) else work.placement.vertex
+        return outcome._replace(cost=cost, placement=placement, nearest=None)
 
     def _share_of(self, placement: Placement) -> tuple[float, float]:
         """The cost, and the mean trip of those within it."""

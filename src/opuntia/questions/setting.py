@@ -9,7 +9,7 @@ from typing import Any
 
 import numpy as np
 
-from opuntia.base.arrays import Places, Values, is_exact
+from opuntia.base.arrays import Places, Values, distinct, is_exact
 from opuntia.base.numbers import Number, as_integers, ranks
 from opuntia.base.watch import Watch
 from opuntia.cactus.layout import Layout, lay_out
@@ -104,7 +104,7 @@ class Setting:
     @cached_property
     def floats(self) -> Problem:
         seeds = seeds_of(self.network, self._existing, False, self.options.travel)[0]
-        return pose(self.layout, self._finer.length, self._finer.weight, self._sites, seeds)
+        return pose(self.layout, self._finer.length, self._finer.weight, self._sites, seeds, self.options.cores)
 
     @cached_property
     def _scaled(self) -> tuple[Problem, int, int]:
@@ -170,7 +170,7 @@ class Setting:
             placement = placement._replace(distance=placement.distance * unit, rest=placement.rest * unit)
         inside = (placement.edge >= 0) & (placement.distance > play) & (placement.rest > play)
         ends = np.where(placement.distance <= placement.rest, placement.vertex, placement.other)[~inside]
-        vertices = np.flatnonzero(np.bincount(self.layout.vertex[ends]))
+        vertices = distinct(self.layout.vertex[ends])
         edge = placement.edge[inside]
         forward = self.layout.place[self.network.source[edge]] == placement.vertex[inside]
         offset = np.where(forward, placement.distance[inside], placement.rest[inside])
