@@ -19,7 +19,7 @@ from opuntia.polish.terrains import MatrixTerrain, NetworkTerrain, Terrain
 from opuntia.questions.matrix_setting import MatrixSetting
 from opuntia.questions.setting import Setting
 
-_STEPS = 6e7  # for one placement, or a tenth of what its search took
+_STEPS = 3e7  # for one placement, or a tenth of what its search took
 _KEPT_TIME = 0.1  # of a time limit, at most
 
 

@@ -15,6 +15,7 @@ from opuntia.search.rows import Rows
 from opuntia.setcover.swaps import Swaps
 
 _FIRST_STEP, _LEAST_STEP = 0.15, 0.002  # as shares of the best value. Below the least, any gain will do
+_MANY_ROWS = 250
 _CROWD = 80  # clients to a center, from which it pays to plunge and balance first
 _NEAR = 0.025  # the share of the cost at which a miss is near enough to end a plunge
 _PLUNGE = 30_000  # steps a client, for one plunge: about what the balancing after it takes
@@ -46,18 +47,12 @@ class Descent:
 
     def __init__(self, ground: Ground, goal: Goal, best: Plan, low: float, clients: Places) -> None:
         self._ground, self._watch, self._goal, self._best, self._low = ground, ground.watch, goal, best, low
-        self._rows, self._latest = Rows(ground), best.points
+        self._rows, self._latest, self._has_plunged = Rows(ground), best.points, False
         self._rows.admit(clients)
 
     def __iter__(self) -> Iterator[Report]:
         """It ends only where nothing better can exist, with a report that nobody need wait beyond."""
         goal, step, least, wins = self._goal, _FIRST_STEP, _LEAST_STEP, 0
-        if isinstance(goal, LeastCost) and self._ground.size > _CROWD * goal.k:
-            step, before, aim = _NEAR, math.inf, self._best.cost * (1 - _FIRST_STEP)
-            while self._best.cost < before * (1 - _NEAR / 2):
-                before, until = self._best.cost, 1.3 * self._watch.steps + _PLUNGE * self._ground.size
-                aim = yield from self._plunge(goal.k, aim, until)
-                yield from self._balance(goal.k)
         while (high := goal.value(self._best)) and (last := goal.below(high)) >= self._low:
             aim = goal.below(high, max(high * (1 - step), (high + self._low) / 2)) if step >= least else last
             before = self._watch.steps
@@ -69,10 +64,27 @@ class Descent:
                     step = min(max(1.5 * step, least), 0.5)
             elif aim == last:
                 break
+            elif aim < high * (1 - _NEAR) and self._is_crowded:
+                yield from self._among_crowds(goal.test(high)[1])
+                step, wins = _NEAR, 0
             else:
                 step, wins = (1 - aim / high) / 3, 0
             yield self._report(False)
         yield self._report(True)._replace(steps=NEVER)
+
+    @property
+    def _is_crowded(self) -> bool:
+        """Rows have become many, with far more to come."""
+        goal, rows = self._goal, np.count_nonzero(self._rows.weight)
+        is_open = isinstance(goal, LeastCost) and not self._has_plunged and self._ground.size > _CROWD * goal.k
+        return is_open and rows > max(_MANY_ROWS, 7 * goal.test(0)[1])
+
+    def _among_crowds(self, k: int) -> Iterator[Report]:
+        before, aim, self._has_plunged = math.inf, self._best.cost * (1 - _FIRST_STEP), True
+        while self._best.cost < before * (1 - _NEAR / 2):
+            before, until = self._best.cost, 1.3 * self._watch.steps + _PLUNGE * self._ground.size
+            aim = yield from self._plunge(k, aim, until)
+            yield from self._balance(k)
 
     def _plunge(self, k: int, aim: float, until: float) -> Generator[Report, None, float]:
         """Among crowds, a cover of the rows fails other clients by much the same share at any aim, and covers are dear.
@@ -147,6 +159,8 @@ class Descent:
                 yield self._report(watch.steps >= until)
             if (share := rows.attend(self._latest, demand, k)) == 1:
                 return self._offer(self._latest, demand, serves=True)
+            if value < self._goal.value(self._best) * (1 - _NEAR) and not is_last and self._is_crowded:
+                return False
             if share > nearest_miss[0]:
                 nearest_miss = share, self._latest
                 is_halfway = not is_last and cost / share <= (cost + self._best.cost) / 2
