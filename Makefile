@@ -14,9 +14,9 @@ test: $(VENV)/.test
 	$(BIN)/mypy
 	$(BIN)/lint-imports --no-cache --no-logo
 	$(BIN)/pytest -q -n auto
-	NUMBA_BOUNDSCHECK=1 $(BIN)/pytest -q -n auto tests/cactus tests/mesh tests/setcover tests/questions
+	NUMBA_BOUNDSCHECK=1 $(BIN)/pytest -q -n auto tests/cactus tests/mesh tests/setcover tests/search tests/share tests/polish
 
-# DATA=folder adds the real networks and the OR-Library instances: see benchmarks/meshed.py.
+# DATA=folder adds public data. Each script that takes it says how to lay it out.
 bench: $(VENV)/.bench
 	$(BIN)/python benchmarks/ratio.py
 	$(BIN)/python benchmarks/scale.py
@@ -24,6 +24,8 @@ bench: $(VENV)/.bench
 	$(BIN)/python benchmarks/command.py
 	$(BIN)/python benchmarks/parametric.py
 	$(BIN)/python benchmarks/meshed.py $(DATA)
+	$(BIN)/python benchmarks/cities.py $(DATA)
+	$(BIN)/python benchmarks/shares.py $(DATA)
 	$(BIN)/python benchmarks/chart.py docs/images/time.png
 
 clean:

@@ -60,4 +60,5 @@ if __name__ == "__main__":
     verdict("--help", helps / numba, 1)
     verdict("Small file", small / numba, 3)
     verdict("A million rows", ours / loading, 0.5)
+    verdict("First solve of a small file", max(first[:2]) / numba, 4)
     verdict("First solve", max(first), 15)

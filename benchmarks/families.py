@@ -5,6 +5,8 @@ from __future__ import annotations
 from typing import NamedTuple
 
 import numpy as np
+from scipy.sparse import coo_array
+from scipy.sparse.csgraph import connected_components
 
 CACTI = ("tree", "path", "ring", "necklace", "bushy", "deep")
 VALUES = {
@@ -39,6 +41,25 @@ def streets(side: int, values: str = "even", seed: int = 0) -> Arrays:
     rng = np.random.default_rng(seed)
     grid = _valued(rng, side * side, *_grid(side, side), "unit" if values == "even" else values)
     return grid._replace(length=rng.uniform(90, 110, len(grid.length))) if values == "even" else grid
+
+
+def town(side: int, seed: int = 0) -> Arrays:
+    """Street-like: a shaken grid less a quarter of its edges, with a client at each vertex of its largest piece."""
+    rng, n = np.random.default_rng(seed), side * side
+    place = np.column_stack(np.divmod(np.arange(n), side)) + rng.uniform(-0.35, 0.35, (n, 2))
+    source, target = np.compress(rng.random(2 * side * (side - 1)) < 0.75, _grid(side, side), axis=1)
+    piece = connected_components(coo_array((np.ones(len(source)), (source, target)), (n, n)), directed=False)[1]
+    length = 100 * np.hypot(*(place[source] - place[target]).T)
+    return Arrays(source, target, length, (piece == np.bincount(piece).argmax()).astype(float))
+
+
+def two_towns(n: int, far: bool, seed: int = 0) -> Arrays:
+    """Two even grids of 225 vertices on a long, thin tree: at its two ends, or both at one."""
+    rng, grid, v = np.random.default_rng(seed), streets(15), np.arange(1, n)
+    parts = [(np.maximum(v - rng.integers(1, 4, n - 1), 0), v, rng.uniform(0.02, 0.04, n - 1))]
+    for first, at in ((n, 0), (n + 225, n - 1 if far else 0)):
+        parts += [(grid.source + first, grid.target + first, grid.length), ([at], [first], [1.0])]
+    return Arrays(*map(np.concatenate, zip(*parts, strict=True)), np.ones(n + 450))
 
 
 def beads(n: int, seed: int = 0) -> Arrays:

@@ -7,12 +7,13 @@ import subprocess
 import sys
 import tempfile
 import time
+import warnings
 from collections.abc import Callable, Sequence
 from pathlib import Path
 from typing import Any
 
 import numpy as np
-from families import Arrays, cactus
+from families import Arrays, cactus, cored, streets
 
 import opuntia
 
@@ -30,10 +31,40 @@ def warm_up(**options: Any) -> None:
     solve(cactus("bushy", 20_000), 10, **options)
 
 
+def warm_up_meshes() -> None:
+    solve(cored("bushy", 20_000), 10)
+    solve(streets(30), 30, time_limit=4)
+    solve(streets(12), 5, share=0.9, time_limit=2)
+
+
 def seconds(work: Callable[[], object]) -> float:
     start = time.perf_counter()
     work()
     return time.perf_counter() - start
+
+
+def timed(work: Callable[[], Any]) -> tuple[float, Any]:
+    start = time.perf_counter()
+    result = work()
+    return time.perf_counter() - start, result
+
+
+def gap(found: opuntia.Solution) -> float:
+    """In percent."""
+    return 100 * (found.cost / found.lower_bound - 1)
+
+
+def outcome(taken: float, found: opuntia.Solution) -> str:
+    return f"{taken:.2f} s" if found.optimal else f"{gap(found):.1f}% after {taken:.0f} s"
+
+
+def peak_so_far() -> int:
+    return _memory("VmHWM")
+
+
+def read(folder: Path, **options: Any) -> opuntia.Network:
+    with warnings.catch_warnings(action="ignore"):
+        return opuntia.read(folder / "edges.csv", nodes=folder / "nodes.csv", **options)
 
 
 def in_turns(*works: Callable[[], object], repeats: int = 3) -> list[float]:

@@ -7,16 +7,14 @@ questions as cases/pmed.jsonl and cases/meshed.jsonl: one JSON object a line, wi
 import json
 import math
 import sys
-import time
-import warnings
 from collections.abc import Callable, Iterator
 from functools import partial
 from pathlib import Path
 from typing import Any
 
 import rivals
-from families import Arrays, cactus, cored, streets
-from measure import MILLION, in_turns, row, solve, table, verdict
+from families import Arrays, cactus, cored, streets, two_towns
+from measure import MILLION, in_turns, outcome, read, row, solve, table, timed, verdict, warm_up_meshes
 
 import opuntia
 
@@ -35,27 +33,23 @@ def cores() -> None:
 
 def grids(ks: tuple[int, ...] = (3, 10, 30, 100)) -> None:
     table([f"Grid: seconds, or the gap after {LIMIT} s", *(f"k = {k}" for k in ks)])
-    for values, side in (("even", 15), ("even", 30), ("even", 100), ("real", 30), ("real", 100), ("real", 300)):
-        cells = []
-        for k in ks:
-            taken, found = timed(partial(solve, streets(side, values), k, time_limit=LIMIT))
-            cells.append(taken if found.optimal else f"{found.cost / found.lower_bound - 1:.1%} ({taken:.1f} s)")
+    for values, side in (("even", 30), ("even", 100), ("real", 100), ("real", 300)):
+        cells = [outcome(*timed(partial(solve, streets(side, values), k, time_limit=LIMIT))) for k in ks]
         row(f"{values}, {side * side:,} vertices", *cells)
 
 
-def timed(work: Callable[[], Any]) -> tuple[float, Any]:
-    start = time.perf_counter()
-    result = work()
-    return time.perf_counter() - start, result
+def far_apart() -> None:
+    table(["Two grids on a tree of 500,000 vertices, k = 20", ""])
+    for far in (False, True):
+        found = timed(partial(solve, two_towns(500_000, far), 20, time_limit=LIMIT))
+        row("far apart" if far else "side by side", outcome(*found))
 
 
 def cases(folder: Path, name: str) -> Iterator[tuple[dict[str, Any], Arrays, float]]:
     """Each question on a real network, and how long its right answer took."""
     for case in map(json.loads, (folder / "cases" / f"{name}.jsonl").read_text("utf-8").splitlines()):
         if "network" in case and case["cost"] is not None:
-            files = folder / "networks" / case["network"]
-            with warnings.catch_warnings(action="ignore"):
-                network = opuntia.read(files / "edges.csv", nodes=files / "nodes.csv")
+            network = read(folder / "networks" / case["network"])
             options = {key: case[key] for key in ("sites", "existing") if key in case}
             taken, found = timed(partial(opuntia.solve, network, case["k"], **options))
             assert found.optimal and math.isclose(found.cost, case["cost"], rel_tol=1e-9)
@@ -94,10 +88,10 @@ def real(folder: Path) -> None:
 
 
 if __name__ == "__main__":
-    solve(cored("bushy", 20_000), 10)
-    solve(streets(12), 10)
+    warm_up_meshes()
     if len(sys.argv) > 1:
         pmed(Path(sys.argv[1]))
         real(Path(sys.argv[1]))
     cores()
     grids()
+    far_apart()

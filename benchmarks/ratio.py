@@ -1,5 +1,9 @@
-"""Finding the optimum on a million vertices, as a multiple of scoring one placement with SciPy."""
+"""Finding the optimum on a million vertices, as a multiple of scoring one placement with SciPy.
 
+Usage: ratio.py [--no-polish]
+"""
+
+import sys
 from functools import partial
 from statistics import geometric_mean
 
@@ -19,7 +23,9 @@ if __name__ == "__main__":
             arrays, cells = cactus(family, MILLION, values), []
             for k in KS:
                 centers = np.random.default_rng(0).choice(MILLION, k, replace=False)
-                ours, theirs = in_turns(partial(solve, arrays, k), partial(score, arrays, centers))
+                ours, theirs = in_turns(
+                    partial(solve, arrays, k, polish="--no-polish" not in sys.argv), partial(score, arrays, centers)
+                )
                 ratios[family, k] = ours / theirs
                 cells.append(f"{ours / theirs:.2f} ({ours:.2f} s)")
             row(family, *cells)

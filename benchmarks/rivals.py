@@ -9,8 +9,10 @@ from bisect import bisect_left
 import highspy
 import numpy as np
 from families import Arrays
-from scipy.sparse import csc_array, csr_array
+from scipy.sparse import block_array, csc_array, csr_array, eye_array
 from scipy.sparse.csgraph import dijkstra
+
+import opuntia
 
 
 def score(arrays: Arrays, centers: np.ndarray) -> float:
@@ -30,6 +32,17 @@ def cost_matrix(arrays: Arrays) -> np.ndarray:
     return arrays.weight[clients, None] * dijkstra(graph, directed=False, indices=clients)
 
 
+def trips_to_clients(network: opuntia.Network) -> np.ndarray:
+    """From each vertex to each client, with a row for each client."""
+    n, both = len(network.weight), ~network.oneway
+    tail, head = np.append(network.source, network.target[both]), np.append(network.target, network.source[both])
+    length = np.append(network.length, network.length[both])
+    order = np.argsort(length)
+    shortest = order[np.unique((tail.astype(np.int64) * n + head)[order], return_index=True)[1]]
+    backward = csr_array((length[shortest], (head[shortest], tail[shortest])), shape=(n, n))
+    return dijkstra(backward, indices=np.flatnonzero(network.weight))
+
+
 def textbook(arrays: Arrays, k: int, limit: float = math.inf) -> float | None:
     """Centers at vertices: all-pairs distances, then bisection with a full set cover in HiGHS. None past the limit."""
     deadline, matrix = time.monotonic() + limit, cost_matrix(arrays)
@@ -40,21 +53,43 @@ def textbook(arrays: Arrays, k: int, limit: float = math.inf) -> float | None:
         return None
 
 
+def textbook_share(trips: np.ndarray, weight: np.ndarray, k: int, share: float, deadline: float) -> float | None:
+    """Bisection with a maximal covering problem in HiGHS, from each client's trip to each site."""
+    (clients, sites), costs = trips.shape, np.unique(trips[np.isfinite(trips)])
+    cost, least = np.append(np.zeros(sites), weight), np.append(np.ones(clients), -k)
+
+    def serves(limit: float) -> bool:
+        rows = block_array(
+            [[csc_array(trips <= limit), eye_array(clients)], [-np.ones((1, sites)), None]], format="csc"
+        )
+        return _least(cost, rows, least, deadline) <= (1 - share) * weight.sum() * (1 + 1e-9)
+
+    try:
+        return float(costs[bisect_left(costs, True, key=serves)])
+    except TimeoutError:
+        return None
+
+
 def _fewest(covers: np.ndarray, deadline: float) -> int:
-    (rows, columns), sparse, model, highs = covers.shape, csc_array(covers), highspy.HighsLp(), highspy.Highs()
+    return round(_least(np.ones(covers.shape[1]), csc_array(covers), np.ones(len(covers)), deadline))
+
+
+def _least(cost: np.ndarray, sparse: csc_array, least: np.ndarray, deadline: float) -> float:
+    (rows, columns), model, highs = sparse.shape, highspy.HighsLp(), highspy.Highs()
     model.num_row_, model.num_col_ = rows, columns
-    model.col_cost_, model.col_lower_, model.col_upper_ = np.ones(columns), np.zeros(columns), np.ones(columns)
-    model.row_lower_, model.row_upper_ = np.ones(rows), np.full(rows, np.inf)
+    model.col_cost_, model.col_lower_, model.col_upper_ = cost, np.zeros(columns), np.ones(columns)
+    model.row_lower_, model.row_upper_ = least, np.full(rows, np.inf)
     model.a_matrix_.start_, model.a_matrix_.index_ = sparse.indptr, sparse.indices
-    model.a_matrix_.value_ = np.ones(sparse.nnz)
+    model.a_matrix_.value_ = sparse.data.astype(float)
     model.integrality_ = [highspy.HighsVarType.kInteger] * columns
     highs.silent()
     highs.setOptionValue("time_limit", max(0.0, deadline - time.monotonic()))
+    highs.setOptionValue("mip_rel_gap", 0.0)
     highs.passModel(model)
     highs.run()
     if highs.getModelStatus() != highspy.HighsModelStatus.kOptimal:
         raise TimeoutError
-    return round(highs.getObjectiveValue())
+    return highs.getObjectiveValue()
 
 
 def spopt(arrays: Arrays, k: int, limit: float) -> float | None:
