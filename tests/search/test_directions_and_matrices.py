@@ -90,3 +90,10 @@ def test_a_client_that_is_cut_off_is_named_with_the_remedies():
 def test_refusals(ask, message):
     with pytest.raises(InputError, match=message):
         ask()
+
+
+def test_one_way_loops_alone_leave_a_cactus_whose_components_each_need_a_center():
+    network = opuntia.Network.from_arrays([0, 1], [1, 1], [4, 7], [1, 1, 1], oneway=[False, True])
+    with pytest.raises(opuntia.InfeasibleError, match="smallest k that works is 2"):
+        opuntia.solve(network, 1)
+    assert opuntia.solve(network, 2).cost == 2

@@ -50,7 +50,7 @@ def require_sites(setting: Setting | MatrixSetting) -> None:
 def require_centers(setting: Setting, k: int) -> None:
     """Each component with clients and no existing center takes a new one. One-way edges need a search."""
     cactus = setting.floats.cactus
-    if k >= setting.layout.components or setting.network.oneway is not None:
+    if k >= setting.layout.components or (setting.network.oneway is not None and not setting.is_cactus):
         return
     waiting = np.flatnonzero((cactus.weight > 0) & (cactus.built == math.inf if len(cactus.built) else True))
     _, first, sizes = np.unique(component_of(setting.layout)[waiting], return_index=True, return_counts=True)
