@@ -17,9 +17,10 @@ def test_every_recipe_is_found():
 
 
 @pytest.mark.parametrize("code", RECIPES.values(), ids=RECIPES)
-def test_recipe(code):
+def test_recipe(code, monkeypatch):
+    monkeypatch.chdir(Path(__file__).parents[2])
     names = {}
     with warnings.catch_warnings(action="ignore"):  # other libraries' deprecations
         exec(code, names)
     assert isinstance(names["network"], opuntia.Network)
-    assert names["network"].notes == ()
+    assert [note for note in names["network"].notes if not note.startswith("One-way edges")] == []

@@ -98,8 +98,11 @@ class kernel(Generic[P, R]):
                 with patience.spent(), suppress(ArithmeticError):
                     return _run_on_lists(self.function, args)
             patience.seconds = 0
+        start = time.monotonic()
         with paused_collector():  # the first call compiles
-            return self._compiled(*args)
+            result = self._compiled(*args)
+        patience.compiling += time.monotonic() - start
+        return result
 
     @functools.cached_property
     def _compiled(self) -> Any:
@@ -119,6 +122,7 @@ class _Patience:
 
     seconds: float = 2.0  # a fifth of what compiling takes
     entries: int = 12_000
+    compiling: float = 0.0  # seconds so far, which are no sign of a long search
 
     @contextmanager
     def spent(self) -> Iterator[None]:

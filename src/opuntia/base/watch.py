@@ -7,6 +7,7 @@ import math
 import time
 from collections.abc import Callable
 
+from opuntia.base.jit import patience
 from opuntia.base.wording import rounded
 
 PATIENCE = 5.0  # seconds that a search without limits runs before it says how to end it
@@ -30,7 +31,7 @@ class Watch:
         self._hint_at, self._standing = math.inf, ("cost", 0.0, math.inf)
 
     def hint_if_long(self) -> None:
-        self._hint_at = time.monotonic() + PATIENCE
+        self._hint_at = time.monotonic() - patience.compiling + PATIENCE
 
     @property
     def seconds_left(self) -> float:
@@ -44,7 +45,7 @@ class Watch:
         if self.expired:
             raise OutOfTime
         what, low, high = self._standing
-        if time.monotonic() > self._hint_at and 0 < low < high < math.inf:
+        if time.monotonic() - patience.compiling > self._hint_at and 0 < low < high < math.inf:
             self._hint_at = math.inf
             logging.getLogger("opuntia").warning(
                 f"Still searching: the best {what} so far is {rounded(high)}, at most "

@@ -70,7 +70,7 @@ def _close(brackets: list[Bracket], error: float, watch: Watch) -> Iterator[Boun
             yield Bounds(bracket.ks, cost, cost)
         elif len(bracket.widths) > _MOST_TESTS:
             yield Bounds(bracket.ks, 0.0, bracket.high.cost)  # which leaves it to exact arithmetic
-        elif watch.expired and bracket.width <= math.log(2):
+        elif watch.expired and bracket.width <= math.log(1.999):
             yield Bounds(bracket.ks, bracket.low.cost, bracket.high.cost)
         else:
             try:

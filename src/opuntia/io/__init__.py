@@ -1,4 +1,4 @@
-"""Reading networks, locations and saved solutions. Each format's libraries are imported when it is first read."""
+"""Reading networks, matrices, locations and saved solutions. A format's libraries load when it is first read."""
 
 from __future__ import annotations
 

@@ -1,1 +1,1 @@
-"""Layers of lines and points, and snapping points to a network."""
+"""OpenStreetMap, layers of lines, points and polygons, and snapping points to a network."""
