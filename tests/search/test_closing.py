@@ -1,13 +1,18 @@
 """The descent and the climb, on grids that are hard enough to need both."""
 
 import threading
+from itertools import islice
 
 import networks
 import pytest
 from checks import check_questions
 
 import opuntia
-from opuntia.search import closing, relay
+from opuntia.base import aside
+from opuntia.base.watch import Watch
+from opuntia.questions.options import Options
+from opuntia.questions.setting import Setting
+from opuntia.search import climb, closing, descent, relay
 from opuntia.search.climb import Climb
 
 
@@ -23,6 +28,35 @@ def eager(monkeypatch):
 def test_every_question_with_the_climb(kind, seed, eager):
     network, options, oracle, rng = networks.question(kind, seed, 12)
     check_questions(network, options, oracle, rng.randint(1, 4), threads=2)
+
+
+@pytest.mark.parametrize("kind", ["meshed", "oneway", "matrix"])
+@pytest.mark.parametrize("seed", range(25))
+def test_every_question_as_among_crowds(kind, seed, eager, monkeypatch):
+    monkeypatch.setattr(descent.Descent, "_is_crowded", property(_crowded_at_once))
+    monkeypatch.setattr(climb, "_SPARSE", 1)
+    network, options, oracle, rng = networks.question(kind, seed, 12)
+    check_questions(network, options, oracle, rng.randint(1, 4))
+
+
+def _crowded_at_once(self):
+    return isinstance(self._goal, descent.LeastCost) and not self._has_plunged
+
+
+def test_balancing_spreads_a_huddle_and_its_excess_is_true():
+    network = networks.streets(12)
+    ground = Setting(network, Options()).ground(Watch())
+    demand = ground.demand(0.0)
+    rounds = list(islice(ground.balanced(ground.beside(demand.waiting[:1]), demand, 4), 30))
+    assert all(ground.nearest(points).distance.max() <= excess * (1 + 1e-9) for points, excess, _ in rounds)
+    assert min(found.excess for found in rounds) <= 1.15 * opuntia.solve(network, 4, "vertices").cost
+
+
+@pytest.mark.parametrize("seed", range(20))
+def test_work_aside_changes_nothing_on_a_cactus(seed, monkeypatch):
+    monkeypatch.setattr(aside, "_WORTH_A_THREAD", 0)
+    network, options, oracle, _ = networks.question("cactus", seed)
+    check_questions(network, options, oracle, 3, threads=2)
 
 
 @pytest.mark.parametrize("gap", [0, 0.03])
