@@ -56,7 +56,7 @@ class Search:
             self._rows, LeastCost(k), best, max(low, start.low), lambda low, high: watch.tested(k, min(low, high), high)
         )
         closing.run(self._gap, self._threads, most_steps)
-        if most_steps == math.inf and not watch.expired:
+        if most_steps == math.inf and not watch.expired and closing.low >= closing.high * JUST_BELOW**2:
             return self._trimmed(closing.best), closing.low
         return closing.best, closing.low
 

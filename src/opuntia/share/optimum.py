@@ -50,7 +50,7 @@ class ShareSearch:
         if best.cost == math.inf:
             best = self._reaching_enough(k, best)
         best, low = self._close(LeastCost(k), best, max(low, self.floor), math.inf)
-        if not self._watch.expired:  # fewer centers may reach the same cost
+        if not self._watch.expired and low >= best.cost * JUST_BELOW**2:  # fewer centers may reach the same cost
             cost = best.cost / JUST_BELOW
             start = min(best, self._enough_for(cost), key=lambda plan: plan.count if plan.cost <= cost else math.inf)
             fewer = self._close(Fewest(cost, cost), start, 0, 0, last_first=True)[0]

@@ -84,3 +84,8 @@ def test_a_matrix_read_as_a_network_is_noticed(save, refusal):
     assert "--matrix" in refusal(save(LONG + "c,north,\n"))
     with pytest.warns(InputWarning, match="--matrix"):
         opuntia.read(save(LONG), length="travel_time")
+
+
+def test_ids_that_differ_only_in_case_are_pointed_out(save):
+    with pytest.warns(InputWarning, match="'North' and 'north' are different sites"):
+        assert len(opuntia.read_matrix(save(LONG.replace("b,north", "b,North"), "m.csv")).sites) == 3

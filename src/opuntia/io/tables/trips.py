@@ -190,12 +190,24 @@ def _long(first: Table, slices: Iterable[Table], client: int, site: int, reading
     for line in costs:
         line[np.isnan(line)] = np.inf
     names = first.names
+    for ids, role in ((clients, "clients"), (sites, "sites")):
+        _warn_of_typos(ids, role, first, reading)
     reading.note(
         f"The clients ({len(clients):,}) are in {names[client]!r}, the sites ({len(sites):,}) in {names[site]!r}, "
         f"and the trips in {names[trip]!r}."
     )
     unit = headers.unit_in(re.sub("(?i)^total.?", "", names[trip]))
     return Trips(clients, sites, costs, None if weight is None else weights, unit, names[client])
+
+
+def _warn_of_typos(ids: Column, role: str, table: Table, reading: Reading) -> None:
+    """A misspelt id would take some trips away from the real one."""
+    like = Column([identity.loosely(text) for text in ids]).first_rows()
+    for place in np.flatnonzero(like != np.arange(len(like)))[:1].tolist():
+        reading.warn(
+            f"{table.label}: {shown(ids[place])} and {shown(ids[like[place]])} are different {role}. "
+            "If they are one, spell them alike."
+        )
 
 
 def _trip_column(table: Table, ends: list[int], reading: Reading) -> int:
