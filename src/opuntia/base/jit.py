@@ -75,7 +75,7 @@ def _prefetch(typing: Any, array: Any, place: Any) -> Any:
     return numba.void(array, numba.int64), generate
 
 
-compiled_as(prefetch)(lambda array, place: _prefetch(array, place))
+compiled_as(prefetch)(lambda array, place: _prefetch(array, place))  # type: ignore[call-arg]
 compiled_as(wide)(lambda place: np.int64(place))
 compiled_as(unsigned)(lambda place: np.uint64(place))
 

@@ -75,7 +75,7 @@ class Descent:
     @property
     def _is_crowded(self) -> bool:
         """Rows have become many, with far more to come."""
-        goal, rows = self._goal, np.count_nonzero(self._rows.weight)
+        goal, rows = self._goal, len(self._rows.clients)
         is_open = isinstance(goal, LeastCost) and not self._has_plunged and self._ground.size > _CROWD * goal.k
         return is_open and rows > max(_MANY_ROWS, 7 * goal.test(0)[1])
 
