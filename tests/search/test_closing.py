@@ -39,6 +39,14 @@ def test_every_question_as_among_crowds(kind, seed, eager, monkeypatch):
     check_questions(network, options, oracle, rng.randint(1, 4))
 
 
+@pytest.mark.parametrize("kind", ["meshed", "oneway"])
+@pytest.mark.parametrize("seed", range(40))
+def test_every_question_as_in_a_huge_fringe(kind, seed, monkeypatch):
+    monkeypatch.setattr(closing, "_SWAMPED", -1)
+    network, options, oracle, rng = networks.question(kind, seed, 12)
+    check_questions(network, options, oracle, rng.randint(1, 4))
+
+
 def _crowded_at_once(self):
     return isinstance(self._goal, descent.LeastCost) and not self._has_plunged
 

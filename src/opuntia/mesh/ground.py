@@ -34,7 +34,7 @@ class MeshGround:
         problem, self.mesh, self.size, self.watch = mesh.problem, mesh, mesh.size, watch
         self.floor, self.ceiling = float(floor(problem.cactus)[1]), beyond_all(problem)
         self.factor = 0 if mesh.oneway.any() else 3 if len(problem.nearest_site) else 2
-        self.stats = {"core_vertices": mesh.size}
+        self.fringe, self.stats = mesh.first, {"core_vertices": mesh.size}
         self._sweeper, self._grower, self._finder = Sweeper(problem.cactus), Grower(mesh, watch), Finder(mesh)
 
     def twin(self, watch: Watch) -> MeshGround:

@@ -20,6 +20,7 @@ if TYPE_CHECKING:
 
 _PACE = 2  # a step of the descent takes about as long as two of the proofs
 _HEAD_START = 2 * 10**8  # steps in which the descent works alone: most questions need no more
+_SWAMPED = 30  # vertices of the fringe to one of the core
 _FEW_ROWS = 200  # that branching settles sooner than the climb
 _HOPEFUL = 0.015  # a gap that HiGHS may close, for 100 centers
 
@@ -50,6 +51,10 @@ class Closing:
         self._began, self._rests = self._watch.steps, 0
         self._relay = self._descend(threads)
         try:
+            if proves and self._rows.ground.fringe > _SWAMPED * self._rows.ground.size:
+                self._bisect(self._began + most_steps)
+                self._began = self._watch.steps
+                self._relay = self._descend(threads)
             while not self._is_over and (steps := self._watch.steps - self._began) < most_steps:
                 self._watch.check()
                 report = self._hear(max(steps // _PACE, 1))
@@ -78,6 +83,17 @@ class Closing:
     @property
     def _is_small(self) -> bool:
         return len(self._rows.clients) <= _FEW_ROWS
+
+    def _bisect(self, until: float) -> None:
+        """Where sweeps cost far more than covers, the quick test does best alone, for as long as it decides."""
+        goal, at_last = self._goal, False
+        while not self._is_over and self._watch.steps < until:
+            self._watch.check()
+            low, high = self.low, self.high
+            at_last = not at_last and high - low < 1e-5 * high
+            # A success costs several sweeps, and a failure one.
+            if not self._decide(goal.below(high, high if at_last else low + (high - low) / 3), 0):
+                return
 
     def _descend(self, threads: int) -> Relay:
         watch = Watch()

@@ -66,6 +66,7 @@ class Ground(Protocol):
     """
 
     size: int
+    fringe: int  # the vertices that each `demand` has to sweep
     floor: float
     ceiling: float
     factor: int

@@ -25,6 +25,7 @@ class MatrixGround:
 
     def __init__(self, costs: Values, weight: Values, sites: Places, existing: Places, watch: Watch) -> None:
         self.size, self.factor, self.watch, self.stats = len(weight), 0, watch, dict[str, int]()
+        self.fringe = 0
         self.costs, self.weight, self._clients = costs, weight, np.flatnonzero(weight).astype(np.int32)
         self._allowed = np.zeros(costs.shape[1], np.bool_)
         self._allowed[sites] = True
