@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from typing import Any
 
 from opuntia.base.aside import aside
@@ -20,12 +20,14 @@ Results = Iterator[tuple[Sequence[int], Outcome | Estimate]]  # each outcome hol
 def solve_cactus(
     problem: Problem, ks: Sequence[int], watch: Watch, reached: float, stats: dict[str, Any] | None = None
 ) -> Results:
-    found: Iterable[Bounds] = bisect(problem, ks, watch, reached)
-    if len(ks) == 1:
-        found = list(found)  # so that the search's memory is free again
+    found, stats = bisect(problem, ks, watch, reached), stats or {"method": "bisection"}
+    if len(ks) == 1:  # so that the search's memory is free for the check, and the check's for polish
+        (bounds,) = found
+        yield bounds.ks, confirm(problem, Sweeper(problem.cactus), bounds, stats, watch)
+        return
     sweeper = Sweeper(problem.cactus)
     for bounds in found:
-        yield bounds.ks, confirm(problem, sweeper, bounds, stats or {"method": "bisection"}, watch)
+        yield bounds.ks, confirm(problem, sweeper, bounds, stats, watch)
 
 
 def confirm(
