@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import math
+
 import numpy as np
 
 from opuntia.base.arrays import Values, greatest_product
@@ -14,7 +16,6 @@ from opuntia.polish.walk import walked
 
 _ROUNDING = 1 + 1e-11  # by which a cost that is worked out again may come out higher
 _MOST_ROUNDS, _SAMPLES = 12, 3
-_HUGE = 500_000  # vertices, from which one round has to do: it gains most of what there is
 _ROUND = 60  # steps for each vertex
 
 
@@ -110,7 +111,7 @@ class Polishing:
         terrain = self._terrain
         if not isinstance(terrain, NetworkTerrain):
             return
-        for _ in range(int(np.clip(steps // (_ROUND * len(self._mass)), 1 + (len(self._mass) < _HUGE), _MOST_ROUNDS))):
+        for _ in range(min(math.ceil(steps / (_ROUND * len(self._mass))), _MOST_ROUNDS)):
             watch.check()
             mass, before = self._mass.copy(), self._total
             with np.errstate(divide="ignore", over="ignore"):
