@@ -141,4 +141,4 @@ def test_the_examples_run(monkeypatch, tmp_path):
     monkeypatch.chdir(EXAMPLES / "valley")
     lines = [line for line in (EXAMPLES / "README.md").read_text().splitlines() if line.startswith("opuntia ")]
     commands = [[str(tmp_path / w) if w == "map.html" else w for w in shlex.split(line)[1:]] for line in lines]
-    assert [cli.run(command) for command in commands] == [0] * 5
+    assert [cli.run(command) for command in commands] == [0] * 6
