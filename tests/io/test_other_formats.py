@@ -26,7 +26,9 @@ def zipped(files):
 
 
 @pytest.mark.parametrize(
-    "content", [gzip.compress(EDGES), bz2.compress(EDGES), zipped({"data/e.csv": EDGES, "__MACOSX/e": "x"})]
+    "content",
+    [gzip.compress(EDGES), bz2.compress(EDGES), zipped({"data/e.csv": EDGES, "__MACOSX/e": "x"})],
+    ids=["gz", "bz2", "zip"],
 )
 def test_packed_tables(save, edges_of, refusal, content):
     assert edges_of(opuntia.read(save(content, "edges.csv.gz"))) == [("a", "b", 4)]

@@ -81,3 +81,9 @@ def test_max_snap_counts_the_weight_that_it_leaves_out(layer, save, refusal):
     assert "--max-snap" in refusal(*files)
     with pytest.warns(InputWarning, match=r"row 3.* 1 of 2, with a weight of 2 \(25%\)"):
         assert list(opuntia.read(*files, max_snap=500).ids) == ["a", "b", "t1"]
+
+
+def test_a_column_that_is_right_in_all_keeps_its_unit_on_an_equal_area_map(layer):
+    corner = "LINESTRING (1500000 1570000, 1501000 1570000, 1501000 1571000)"
+    network = opuntia.read(layer([(corner, {"length_km": 2.0})], crs="EPSG:5070"))
+    assert (network.length[0], network.length_unit) == (2, "km")

@@ -24,7 +24,7 @@ def slices(request, monkeypatch):
         *(WIDE, LONG, WIDE.replace("zone", ""), WIDE.replace(",,", ",NA,"), LONG + "c,north,\nb,south,2\n"),
         *("Trips by car\n" + text for text in (WIDE, LONG)),
         *(text.replace(",", ";").replace(".", ",") for text in (WIDE, LONG)),
-        *(WIDE.replace("\n", "\r\n").encode("utf-16"), gzip.compress(LONG.encode())),
+        *(WIDE.replace("\n", "\r\n").encode("utf-16"), gzip.compress(LONG.encode(), mtime=0)),
     ],
 )
 def test_spellings(save, backend, slices, content):

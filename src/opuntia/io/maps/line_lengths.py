@@ -31,7 +31,8 @@ def set_lengths(
     column = None if reading.length_from else _length_column(layer, whole, reading)
     if column is not None and is_stretched and reading.length is None:
         stated, on_map = numerals.numbers(layer.table, column, reading) @ share, _drawn(layer, plane).sum()
-        if any(abs(stated * metres / on_map - 1) < 0.002 for metres in METRES.values()):
+        is_off = abs(on_map - drawn.sum()) > 0.005 * on_map  # an equal-area map errs both ways, and little in all
+        if is_off and any(abs(stated * metres / on_map - 1) < 0.002 for metres in METRES.values()):
             reading.warn(
                 f"{draft.label}: lengths are not from {layer.table.names[column]!r}, which is as stretched as the map."
             )
