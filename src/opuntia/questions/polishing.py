@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import math
 from fractions import Fraction
-from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -30,8 +29,8 @@ class Polisher:
         self._setting, self._watch, self._own = setting, watch, Watch()
         self._own.deadline, self._steps, self._searched = watch.deadline, _STEPS * min(4 / placements, 1), 0
         self._tables: dict[bytes, Values] = {}
-        if isinstance(setting, Setting) and setting.options.polish:
-            self._terrain = NetworkTerrain(setting.floats, watch.threads)
+        if setting.options.polish or setting.options.use_all:
+            self._terrain = _terrain_of(setting, watch.threads)  # now, so that the second core can prepare it
         if setting.options.polish and watch.deadline < math.inf:
             watch.deadline -= min(_KEPT_TIME * watch.seconds_left, placements * (0.4 + len(setting.mass) / 2e6))
 
@@ -62,13 +61,6 @@ class Polisher:
         except KeyboardInterrupt:
             self._watch.interrupted = True
             return outcome
-
-    @cached_property
-    def _terrain(self) -> Terrain:
-        if isinstance(self._setting, Setting):
-            return NetworkTerrain(self._setting.floats)
-        trips = self._setting.trips
-        return MatrixTerrain(trips.costs, trips.sites, trips.built, trips.home, trips.away)
 
     @property
     def _weight(self) -> Values:
@@ -120,3 +112,10 @@ class Polisher:
         placement = outcome.placement.take(stayed).joined(moved)
         paid = Fraction(cost_of(setting.integers, placement)) * setting.unit
         return outcome._replace(cost=paid, placement=placement) if paid <= outcome.cost else outcome
+
+
+def _terrain_of(setting: Setting | MatrixSetting, threads: int) -> Terrain:
+    if isinstance(setting, Setting):
+        return NetworkTerrain(setting.floats, threads)
+    trips = setting.trips
+    return MatrixTerrain(trips.costs, trips.sites, trips.built, trips.home, trips.away)

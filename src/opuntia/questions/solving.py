@@ -79,7 +79,7 @@ def _search(setting: Setting | MatrixSetting, watch: Watch) -> Any:
         return ShareQuestion(setting, watch)
     from opuntia.search.optimum import Search
 
-    return Search(setting.ground(watch), setting.options.gap, setting.options.cores)
+    return Search(setting.ground(watch), setting.options.gap)
 
 
 def _solution(setting: Setting | MatrixSetting, k: int, outcome: Outcome, watch: Watch) -> Solution:

@@ -75,9 +75,10 @@ class Descent:
     @property
     def _is_crowded(self) -> bool:
         """Rows have become many, with far more to come."""
-        goal, rows = self._goal, len(self._rows.clients)
-        is_open = isinstance(goal, LeastCost) and not self._has_plunged and self._ground.size > _CROWD * goal.k
-        return is_open and rows > max(_MANY_ROWS, 7 * goal.test(0)[1])
+        goal = self._goal
+        if self._has_plunged or not isinstance(goal, LeastCost):
+            return False
+        return self._ground.size > _CROWD * goal.k and len(self._rows.clients) > max(_MANY_ROWS, 7 * goal.k)
 
     def _among_crowds(self, k: int) -> Iterator[Report]:
         before, aim, self._has_plunged = math.inf, self._best.cost * (1 - _FIRST_STEP), True

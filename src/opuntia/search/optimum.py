@@ -22,14 +22,8 @@ _ONE_TRY = 2 * 10**9  # steps, at least, for placing the centers of a cover well
 class Search:
     """The clients that mattered to one question are kept for the next."""
 
-    def __init__(self, ground: Ground, gap: float, threads: int) -> None:
-        self._ground, self._watch, self._rows, self._gap, self._threads = (
-            ground,
-            ground.watch,
-            Rows(ground),
-            gap,
-            threads,
-        )
+    def __init__(self, ground: Ground, gap: float) -> None:
+        self._ground, self._watch, self._rows, self._gap = ground, ground.watch, Rows(ground), gap
 
     def least_costs(self, ks: Sequence[int]) -> Iterator[tuple[Sequence[int], Outcome]]:
         for alike, plan, low in in_turns(ks, self._least_cost, self._gap, self._watch):
@@ -37,7 +31,7 @@ class Search:
 
     def cover(self, cost: float) -> tuple[int, Outcome]:
         """The fewest centers found; `fewest_bound` in the stats is what is proved. Placing them well gets one try."""
-        (counting := fewest(self._rows, min(cost, self._ground.ceiling))).run(self._gap, self._threads)
+        (counting := fewest(self._rows, min(cost, self._ground.ceiling))).run(self._gap, self._watch.threads)
         count = counting.best.count
         outcome = self._outcome(*self._least_cost(count, counting.best, 0.0, max(_ONE_TRY, self._watch.steps // 2)))
         return count, outcome._replace(stats={**outcome.stats, "fewest_bound": int(counting.low)})
@@ -55,7 +49,7 @@ class Search:
         closing = Closing(
             self._rows, LeastCost(k), best, max(low, start.low), lambda low, high: watch.tested(k, min(low, high), high)
         )
-        closing.run(self._gap, self._threads, most_steps)
+        closing.run(self._gap, self._watch.threads, most_steps)
         if most_steps == math.inf and not watch.expired and closing.low >= closing.high * JUST_BELOW**2:
             return self._trimmed(closing.best), closing.low
         return closing.best, closing.low
@@ -75,10 +69,10 @@ class Search:
         watch, ground = self._watch, self._ground
         counting, deadline = fewest(self._rows, ground.ceiling), watch.deadline
         watch.deadline = math.inf
-        counting.run(threads=self._threads, most_steps=_ONE_TRY, enough=k)
+        counting.run(threads=self._watch.threads, most_steps=_ONE_TRY, enough=k)
         watch.deadline = deadline
         if counting.low <= k:
-            counting.run(threads=self._threads, enough=k)
+            counting.run(threads=self._watch.threads, enough=k)
         if counting.high <= k:
             return counting.best
         if watch.interrupted:

@@ -68,6 +68,13 @@ def loosely(text: str) -> str:
     return "".join(unicodedata.normalize("NFKC", text).casefold().split()).removesuffix(".0").removesuffix(".")
 
 
+def first_lookalike(ids: Column) -> tuple[int, int] | None:
+    """The place of the first id that is loosely an earlier one, and the place of that one."""
+    like = Column([loosely(text) for text in ids]).first_rows()
+    later = np.flatnonzero(like != np.arange(len(like)))
+    return (int(later[0]), int(like[later[0]])) if len(later) else None
+
+
 def some(ids: Column, places: NDArray[np.integer]) -> str:
     """The first few of the ids at `places`, for a message."""
     return some_of(list(ids.take(places[:5])), len(places))

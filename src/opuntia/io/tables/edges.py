@@ -11,7 +11,6 @@ from opuntia.errors import InputError
 from opuntia.io.cells import identity
 from opuntia.io.cells.directions import marked_directions
 from opuntia.io.cells.table import Table, shown
-from opuntia.io.column import Column
 from opuntia.io.draft import Draft, other_lengths
 from opuntia.io.options import Reading, key
 
@@ -57,11 +56,11 @@ def _proofread_ids(draft: Draft, table: Table, reading: Reading) -> None:
 
     for place in np.flatnonzero(draft.ids.matches(r"^#(?:N/A|REF!|VALUE!|NAME\?)$"))[:1].tolist():
         reading.warn(f"{table.where(first_row(place))}: the id {shown(draft.ids[place])} is a spreadsheet's error.")
-    like = Column([identity.loosely(text) for text in draft.ids]).first_rows()
-    for place in np.flatnonzero(like != np.arange(len(like)))[:1].tolist():
+    if pair := identity.first_lookalike(draft.ids):
+        place, like = pair
         reading.warn(
-            f"{table.where(first_row(place))}: {shown(draft.ids[place])} and {shown(draft.ids[like[place]])} in "
-            f"{table.row_name(first_row(like[place]))} are different vertices. If they are one, spell them alike."
+            f"{table.where(first_row(place))}: {shown(draft.ids[place])} and {shown(draft.ids[like])} in "
+            f"{table.row_name(first_row(like))} are different vertices. If they are one, spell them alike."
         )
 
 

@@ -202,10 +202,10 @@ def _long(first: Table, slices: Iterable[Table], client: int, site: int, reading
 
 def _warn_of_typos(ids: Column, role: str, table: Table, reading: Reading) -> None:
     """A misspelt id would take some trips away from the real one."""
-    like = Column([identity.loosely(text) for text in ids]).first_rows()
-    for place in np.flatnonzero(like != np.arange(len(like)))[:1].tolist():
+    if pair := identity.first_lookalike(ids):
+        place, like = pair
         reading.warn(
-            f"{table.label}: {shown(ids[place])} and {shown(ids[like[place]])} are different {role}. "
+            f"{table.label}: {shown(ids[place])} and {shown(ids[like])} are different {role}. "
             "If they are one, spell them alike."
         )
 
