@@ -8,6 +8,7 @@ from __future__ import annotations
 from typing import Any, NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from opuntia.base.adjacency import NEIGHBOUR, Adjacency
 from opuntia.base.arrays import Places, Values, frozen, infinities, places
@@ -43,9 +44,15 @@ def planted(n: int, seeds: Seeds) -> Nearest:
     return found
 
 
-def dijkstra(graph: Adjacency, length: Values, found: Nearest) -> Nearest:
-    """Carry `found` along the edges, in place. Of equally near seeds the first wins."""
-    _dijkstra(graph, frozen(length), found, heap_for(len(found.seed), length))
+def dijkstra(graph: Adjacency, length: Values, found: Nearest, in_order: bool = False) -> Nearest:
+    """Carry `found` along the edges, in place. Of equally near seeds the first wins.
+
+    `in_order` is quicker on a long network with few cycles, numbered from its root. Rounding may then break a tie.
+    """
+    pending, n = found.seed >= 0, len(found.seed)
+    if in_order:
+        _in_order(graph, frozen(length), found, pending)
+    _dijkstra(graph, frozen(length), found, pending, heap_for(n, length))
     return found
 
 
@@ -74,10 +81,27 @@ def _plant(seeds: Seeds, found: Nearest) -> None:
 
 
 @kernel
-def _dijkstra(graph: Adjacency, length: Values, found: Nearest, heap: Heap) -> None:
+def _in_order(graph: Adjacency, length: Values, found: Nearest, pending: NDArray[np.bool_]) -> None:
+    """Relax the edges of each `pending` vertex, in one pass down the numbers and one up, with no heap.
+
+    On a tree that is numbered from its root this leaves none pending, and on what is nearly one, few.
+    """
+    (distance, seed), n = found, len(pending)
+    for turn in range(2 * n):
+        v = turn - n if turn >= n else n - 1 - turn
+        if pending[v]:
+            pending[v] = False
+            for arc in range(graph.first[v], graph.first[v + 1]):
+                u, through = graph.arcs[arc] & NEIGHBOUR, distance[v] + length[graph.arcs[arc] >> 32]
+                if through < distance[u] or (through == distance[u] and seed[v] < seed[u]):
+                    distance[u], seed[u], pending[u] = through, seed[v], True
+
+
+@kernel
+def _dijkstra(graph: Adjacency, length: Values, found: Nearest, pending: NDArray[np.bool_], heap: Heap) -> None:
     size = 0
     for v in range(len(found.seed)):
-        if found.seed[v] >= 0:
+        if pending[v]:
             size += 1
             rise(heap, found.seed, size, v, found.distance[v])
     while size:

@@ -15,6 +15,8 @@ from opuntia.cactus.layout import Layout
 from opuntia.cactus.model import Cactus, core_start
 from opuntia.cactus.spread import spread_down, spread_up
 
+_LONG = 50_000  # edges of a core, from which a heap of many seeds outgrows the cache
+
 
 class Placement(NamedTuple):
     """Center i is on the input's `edge[i]`, `distance[i]` from `vertex[i]` and `rest[i]` from `other[i]`.
@@ -84,7 +86,8 @@ def nearest(problem: Problem, seeds: Seeds) -> Nearest:
     spread_up(cactus, found)
     if first < n:
         graph = adjacency(n - first, core.source, core.target, core.oneway)
-        dijkstra(graph, problem.core_length, Nearest(found.distance[first:], found.seed[first:]))
+        is_long = _LONG < len(core.edge) < 1.02 * (n - first)
+        dijkstra(graph, problem.core_length, Nearest(found.distance[first:], found.seed[first:]), is_long)
     spread_down(cactus, found)
     return found
 

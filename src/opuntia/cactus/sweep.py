@@ -13,6 +13,7 @@ from opuntia.cactus.lines import ExactJudge, Flip, Line, at_most, flips, float_j
 from opuntia.cactus.model import Cactus
 
 OUT_OF_REACH = 2**62  # the count when some client has no allowed site within its reach
+_IDLE_JUDGE = float_judge(0.0)  # flat lines never ask it
 
 
 class Swept(NamedTuple):
@@ -41,9 +42,17 @@ class Sweeper:
 
     def on_numbers(self, cost: float) -> tuple[int, State]:
         """The fewest centers that reach `cost`, on a cactus of floats. Every line is flat, which spares the judge."""
+        _start(self.cactus.weight, self.cactus.built, cost, False, self._state)
+        return self._on_flat_lines()
+
+    def on_needs(self, need: Values, have: Values) -> tuple[int, State]:
+        """The same test, from where another has left off."""
+        self._state.need[:], self._state.have[:] = need, have
+        return self._on_flat_lines()
+
+    def _on_flat_lines(self) -> tuple[int, State]:
         state = self._state
-        _start(self.cactus.weight, self.cactus.built, cost, False, state)
-        count = _sweep(self.cactus, state, self._scratch, self._centers, float_judge(cost))
+        count = _sweep(self.cactus, state, self._scratch, self._centers, _IDLE_JUDGE)
         return count, State(state.need.real, state.have.real, np.inf)
 
     def on_lines(self, cost: Any, low: float = 0.0, high: float = 0.0, just_below: bool = False) -> Swept:

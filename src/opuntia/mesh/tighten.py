@@ -37,9 +37,8 @@ class Tightened:
         self._slack = need[by_new] - (new.distance[by_new] - seeds.distance[self._seed])
         fixed = np.where(points.edge[self._seed // 2] >= 0, 0.0, seeds.distance[self._seed])
         pin = max(swept.below, _last_crossing(have[entry], old_slack), _last_crossing(fixed + 0j, self._slack))
-        for _ in range(
-            _MOST_STEPS
-        ):  # the room on an edge is concave in the cost, so these Newton steps rise to its root
+        # The room on an edge is concave in the cost, so these Newton steps rise to its root.
+        for _ in range(_MOST_STEPS):
             # A little above the cost, or a very light client who is just served there would hide the heavy ones.
             forward, backward = self._tightest(pin.cost * (1 + mesh.noise)).reshape(-1, 2).T
             both = (forward.imag > 0) & (backward.imag > 0) & (points.edge >= 0)

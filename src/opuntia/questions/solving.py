@@ -77,9 +77,9 @@ def _outcomes(
 def _search(setting: Setting | MatrixSetting, watch: Watch) -> Any:
     if setting.options.leaves_out:
         return ShareQuestion(setting, watch)
-    from opuntia.search.optimum import Search
+    from opuntia.mesh.towns.optimum import search_for
 
-    return Search(setting.ground(watch), setting.options.gap)
+    return search_for(setting.ground(watch), setting.options.gap)
 
 
 def _solution(setting: Setting | MatrixSetting, k: int, outcome: Outcome, watch: Watch) -> Solution:

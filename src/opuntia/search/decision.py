@@ -2,17 +2,22 @@
 
 from __future__ import annotations
 
-from opuntia.search.ground import Plan
+from opuntia.search.ground import Demand, Plan, Points
 from opuntia.search.rows import Rows
 from opuntia.setcover.solver import set_cover
 from opuntia.setcover.verdict import Verdict
 
 
 def decide(rows: Rows, cost: float, k: int, effort: int) -> Plan | Verdict:
-    """At most k centers that reach `cost`. Each round admits a client, so the rounds end."""
+    """At most k centers that reach `cost`."""
+    demand = rows.ground.demand(cost)
+    found = serve(rows, demand, k - demand.spent, effort)
+    return found if isinstance(found, Verdict) else rows.ground.plan(found, demand, serves=True)
+
+
+def serve(rows: Rows, demand: Demand, k: int, effort: int) -> Points | Verdict:
+    """At most k points that serve all who wait. Each round admits a client, so the rounds end."""
     ground = rows.ground
-    demand = ground.demand(cost)
-    k -= demand.spent
     if k < 0 or len(apart := ground.apart(demand, k)) > k:
         return Verdict.IMPOSSIBLE
     if not rows.weight[demand.waiting].any():
@@ -23,4 +28,4 @@ def decide(rows: Rows, cost: float, k: int, effort: int) -> Plan | Verdict:
         if isinstance(chosen, Verdict):
             return chosen
         if rows.attend(points.take(chosen), demand, k) == 1:
-            return ground.plan(points.take(chosen), demand, serves=True)
+            return points.take(chosen)

@@ -32,9 +32,11 @@ class Search:
     def cover(self, cost: float) -> tuple[int, Outcome]:
         """The fewest centers found; `fewest_bound` in the stats is what is proved. Placing them well gets one try."""
         (counting := fewest(self._rows, min(cost, self._ground.ceiling))).run(self._gap, self._watch.threads)
-        count = counting.best.count
-        outcome = self._outcome(*self._least_cost(count, counting.best, 0.0, max(_ONE_TRY, self._watch.steps // 2)))
-        return count, outcome._replace(stats={**outcome.stats, "fewest_bound": int(counting.low)})
+        return self._covered(counting.best, int(counting.low))
+
+    def _covered(self, plan: Plan, least: int) -> tuple[int, Outcome]:
+        outcome = self._outcome(*self._least_cost(plan.count, plan, 0.0, max(_ONE_TRY, self._watch.steps // 2)))
+        return plan.count, outcome._replace(stats={**outcome.stats, "fewest_bound": least})
 
     def _least_cost(self, k: int, best: Plan | None, low: float, most_steps: float = math.inf) -> tuple[Plan, float]:
         watch, start = self._watch, Start(self._ground, k, best)

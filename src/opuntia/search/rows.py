@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from opuntia.base.arrays import Places, places
+from opuntia.base.arrays import Places, Values, places
 from opuntia.search.ground import Demand, Ground, Points
 from opuntia.setcover.dominance import largest_columns
 from opuntia.setcover.sets import Incidence, kept, transposed
@@ -39,7 +39,7 @@ class Rows:
     def __init__(self, ground: Ground) -> None:
         self.ground, self.weight, self.group = ground, np.zeros(ground.size, np.int64), places(ground.size)
         self.covers = 0
-        self._posed: tuple[float, Posed] | None = None
+        self._posed: tuple[Values, Posed] | None = None
 
     @property
     def clients(self) -> Places:
@@ -51,10 +51,11 @@ class Rows:
 
     def pose(self, demand: Demand) -> Posed:
         clients = demand.waiting[self.weight[demand.waiting] > 0]
-        if self._posed and self._posed[0] == demand.cost and len(self._posed[1].clients) == len(clients):
+        need = demand.need[clients]
+        if self._posed and np.array_equal(self._posed[0], need) and np.array_equal(self._posed[1].clients, clients):
             return self._posed[1]
         self._posed, self.covers = None, self.covers + 1
-        self._posed = demand.cost, posed(self.ground, demand, clients)
+        self._posed = need, posed(self.ground, demand, clients)
         return self._posed[1]
 
     def attend(self, points: Points, demand: Demand, most: int) -> float:

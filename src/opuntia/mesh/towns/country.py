@@ -1,0 +1,108 @@
+"""The feasibility test on towns and the stretches between them: one sweep, which stops at each town to solve it."""
+
+from __future__ import annotations
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from opuntia.base.arrays import Values
+from opuntia.base.outcome import TOLERANCE
+from opuntia.base.watch import Watch
+from opuntia.cactus.bisection import bisect
+from opuntia.cactus.placement import locate
+from opuntia.cactus.problem import cost_of
+from opuntia.cactus.sweep import Sweeper
+from opuntia.mesh.core import Mesh
+from opuntia.mesh.towns.division import Part
+from opuntia.mesh.towns.strands import Handed, Strand, joined
+from opuntia.mesh.towns.town import Spoilt, Town
+from opuntia.search.ground import Plan
+
+_SWEEP = 25  # steps for a vertex
+
+
+class Count(NamedTuple):
+    """At least `least` centers are needed, and `enough` do on these `strands`."""
+
+    least: int
+    enough: float
+    strands: list[Strand]
+
+
+class Country:
+    """`strands` has one for each part. What a test refutes is less than its cost by the share `margin`."""
+
+    def __init__(self, mesh: Mesh, parts: list[Part], watch: Watch) -> None:
+        self._mesh, self._parts, self._watch, self._sweeper = mesh, parts, watch, Sweeper(mesh.problem.cactus)
+        self.towns = {i: Town(mesh, part, watch) for i, part in enumerate(parts) if part.is_town}
+        self.strands = [self.towns[i].first_tree() if p.is_town else Strand(mesh, p) for i, p in enumerate(parts)]
+        self.noise, self.margin = mesh.noise, mesh.noise + sum(town.margin for town in self.towns.values())
+
+    def count(self, cost: float, k: int | None, effort: int) -> Count:
+        """As far as it takes to tell whether k centers reach `cost`; without a k, as far as `effort` goes."""
+        (spent, need, have), strands, is_proved, most = (
+            self._fringe(cost),
+            self.strands.copy(),
+            True,
+            math.inf if k is None else k,
+        )
+        for i, strand in enumerate(strands):
+            if spent > most:
+                return Count(k + 1 if is_proved and k is not None else self.least(cost, most), math.inf, strands)
+            if town := self.towns.get(i):
+                enough = k - spent if k is not None and i == len(strands) - 1 else None
+                strands[i], handed, is_best = town.best(strand, need, have, effort, enough)
+                is_proved &= is_best
+            else:
+                handed = strand.fold(need, have)
+            spent += _hand_over(handed, strand, need, have)
+        if k is not None and spent <= k:
+            return Count(0, spent, strands)
+        return Count(int(min(spent, most + 1)) if is_proved else self.least(cost, most), spent, strands)
+
+    def least(self, cost: float, most: float = math.inf) -> int:
+        """A count that no placement beats, from the quick proofs. It stops once that is more than `most`."""
+        spent, need, have = self._fringe(cost)
+        for i, strand in enumerate(self.strands):
+            if spent <= most:
+                handed = self.towns[i].at_best(need, have) if i in self.towns else strand.fold(need, have)
+                spent += _hand_over(handed, strand, need, have)
+        return spent
+
+    def enough(self, cost: float) -> int:
+        """How many centers the strands take as they are."""
+        return Sweeper(joined(self._mesh, self.strands, self._roots)[0].cactus).on_numbers(cost)[0]
+
+    def plan(self, k: int, reached: float) -> Plan:
+        """The optimum on the strands, which are known to reach `reached`. No time limit cuts this short."""
+        mesh, inner = self._mesh, Watch()
+        problem, order = joined(mesh, self.strands, self._roots)
+        (bounds,) = bisect(problem, [k], inner, reached)
+        self._watch.interrupted |= inner.interrupted
+        sweeper, cost, margin = Sweeper(problem.cactus), bounds.high, 2 * mesh.noise
+        while (swept := sweeper.on_lines(cost * (1 + margin))).count > k:
+            if (margin := 8 * margin) > TOLERANCE:
+                raise Spoilt
+        placement = locate(problem, swept.centers, cost)
+        placement = placement._replace(vertex=order[placement.vertex], other=order[placement.other])
+        if (paid := cost_of(mesh.problem, placement)) > cost * (1 + TOLERANCE):
+            raise Spoilt
+        points = mesh.at_vertices(placement.vertex[placement.vertex >= mesh.first] - mesh.first)
+        return Plan(cost if paid >= cost * (1 - TOLERANCE) else paid, swept.count, points, placement)
+
+    @property
+    def _roots(self) -> Values:
+        return np.array([part.vertices[-1] for part in self._parts if part.is_root])
+
+    def _fringe(self, cost: float) -> tuple[int, Values, Values]:
+        spent, state = self._sweeper.on_numbers(cost)
+        self._watch.steps += _SWEEP * len(state.need)
+        return spent, state.need[self._mesh.first :], state.have[self._mesh.first :]
+
+
+def _hand_over(handed: Handed, strand: Strand, need: Values, have: Values) -> int:
+    top = strand.vertex[-1]
+    need[top], have[top] = min(need[top], handed.need), min(have[top], handed.have)
+    return handed.spent

@@ -1,0 +1,89 @@
+"""The parts of a core in the sweep's terms: a stretch as it is, and a town as a spanning tree."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from opuntia.base.arrays import Places, Values, places
+from opuntia.cactus.layout import Core, lay_out
+from opuntia.cactus.model import Cactus
+from opuntia.cactus.problem import Problem
+from opuntia.cactus.sweep import Sweeper
+from opuntia.mesh.core import Mesh
+from opuntia.mesh.towns.division import Part
+
+
+class Handed(NamedTuple):
+    """What a part hands to its top, after placing `spent` centers. Its `need` is infinite if all in it are served."""
+
+    spent: int
+    need: float
+    have: float
+
+    @property
+    def standing(self) -> tuple[int, float, float]:
+        """The less, the better for all above: one more center at the top makes up for anything, and a center that
+        has to come within `need` is nearer than `have`.
+        """
+        return self.spent, -self.need, self.have if self.need == np.inf else 0.0
+
+
+class Strand:
+    """The `kept` edges of a part, which form a cactus. `vertex` counts in the core, and ends with the top."""
+
+    def __init__(self, mesh: Mesh, part: Part, kept: Any = slice(None)) -> None:
+        edges, size = part.edges[kept], len(part.vertices)
+        length, top = mesh.length[edges], np.full(1, size - 1, np.int32)
+        layout = lay_out(size, part.source[kept], part.target[kept], length, pinned=top)
+        self.vertex = part.vertices[layout.vertex]
+        self.edge, self.closing_edge = mesh.edge[edges[layout.edge]], mesh.edge[edges[layout.closing_edge]]
+        lengths, none = (length[layout.edge], length[layout.closing_edge]), np.zeros(0)
+        site = none if mesh.anywhere else mesh.site[self.vertex]
+        self.cactus = Cactus(layout.start, layout.top, 0, *lengths, np.zeros(size), site, none)
+        self._sweeper = Sweeper(self.cactus)
+
+    def fold(self, need: Values, have: Values) -> Handed:
+        """From what the core's vertices need and have. The top's own are left to the part above."""
+        need, have = need[self.vertex], have[self.vertex]
+        need[-1] = have[-1] = np.inf
+        spent, state = self._sweeper.on_needs(need, have)
+        need, have = state.need.item(-1), state.have.item(-1)
+        return Handed(spent, need if need < have else np.inf, have)
+
+
+def joined(mesh: Mesh, strands: Sequence[Strand], roots: Places) -> tuple[Problem, Places]:
+    """The fringe and the strands as one cactus, and for each of its vertices the one of the mesh's problem.
+
+    Sites and existing centers stay as near as they truly are, so a placement pays no more on the mesh than here.
+    """
+    problem, first = mesh.problem, mesh.first
+    whole, layout, fringe = problem.cactus, problem.layout, int(problem.cactus.start[-1])
+    inner = [strand.vertex[:-1] + first for strand in strands]
+    order = np.concatenate([np.arange(fringe), *inner, np.arange(fringe, first), roots + first], dtype=np.int32)
+    place = places(len(order))
+    place[order] = np.arange(len(order))
+    begins = np.cumsum([fringe, *map(len, inner)]).tolist()
+    start = np.concatenate([whole.start, *(s.cactus.start[1:] + at for s, at in zip(strands, begins, strict=False))])
+    top = place[np.concatenate([whole.top, *(s.vertex[s.cactus.top] + first for s in strands)])]
+    cactus = Cactus(
+        start,
+        top,
+        whole.roots + len(roots),
+        np.concatenate([whole.length, *(s.cactus.length for s in strands)]),
+        np.concatenate([whole.closing, *(s.cactus.closing for s in strands)]),
+        *(values[order] if len(values) else values for values in (whole.weight, whole.site, whole.built)),
+    )
+    layout = layout._replace(
+        start=start,
+        top=top,
+        roots=cactus.roots,
+        edge=np.concatenate([layout.edge, *(s.edge for s in strands)]),
+        closing_edge=np.concatenate([layout.closing_edge, *(s.closing_edge for s in strands)]),
+        vertex=layout.vertex[order],
+        place=place[layout.place],
+        core=Core._make(array[:0] for array in layout.core),
+    )
+    return Problem(layout, cactus, np.zeros(0), problem.nearest_site), order
