@@ -39,6 +39,7 @@ def question(seed, towns, size, between, values=None):
 def always_apart(monkeypatch):
     for name in ("FAR", "FAR_EACH", "FAR_LARGEST"):
         monkeypatch.setattr(division, name, 0)
+    monkeypatch.setattr("opuntia.mesh.towns.country.HARD_AND_NEAR", 0)
 
 
 @pytest.fixture
@@ -146,7 +147,7 @@ def test_covers_that_stay_open_prove_nothing(seed, monkeypatch):
 
 def test_what_rounding_spoils_is_left_to_the_whole_core(monkeypatch):
     def spoilt(*_):
-        raise town.Spoilt
+        raise town.GivenUp
 
     network = two_towns(4, 1100)
     best = opuntia.solve(network, 7, "vertices")
@@ -154,3 +155,12 @@ def test_what_rounding_spoils_is_left_to_the_whole_core(monkeypatch):
     found = opuntia.solve(network, 7, "vertices")
     assert found.optimal and found.cost == pytest.approx(best.cost, rel=1e-9)
     assert opuntia.cover(network, best.cost, "vertices").k == len(best.centers)
+
+
+def test_a_hard_town_with_short_stretches_is_left_to_the_whole_core(monkeypatch):
+    network = two_towns(5, 30)
+    best = opuntia.solve(network, 7)
+    monkeypatch.setattr(division, "FAR", 0)
+    monkeypatch.setattr(town, "serve", lambda *_: Verdict.UNDECIDED)
+    found = opuntia.solve(network, 7)
+    assert found.optimal and found.cost == pytest.approx(best.cost, rel=1e-9)

@@ -17,10 +17,11 @@ from opuntia.cactus.sweep import Sweeper
 from opuntia.mesh.core import Mesh
 from opuntia.mesh.towns.division import Part
 from opuntia.mesh.towns.strands import Handed, Strand, joined
-from opuntia.mesh.towns.town import Spoilt, Town
+from opuntia.mesh.towns.town import GivenUp, Town
 from opuntia.search.ground import Plan
 
 _SWEEP = 25  # steps for a vertex
+HARD_AND_NEAR = 3  # with fewer edges in stretches to one of the largest town, the whole core's search proves more
 
 
 class Count(NamedTuple):
@@ -39,9 +40,13 @@ class Country:
         self.towns = {i: Town(mesh, part, watch) for i, part in enumerate(parts) if part.is_town}
         self.strands = [self.towns[i].first_tree() if p.is_town else Strand(mesh, p) for i, p in enumerate(parts)]
         self.noise, self.margin = mesh.noise, mesh.noise + sum(town.margin for town in self.towns.values())
+        stretches = sum(len(part.edges) for part in parts if not part.is_town)
+        self._most_effort = 1 if stretches < HARD_AND_NEAR * len(parts[-1].edges) else math.inf
 
     def count(self, cost: float, k: int | None, effort: int) -> Count:
         """As far as it takes to tell whether k centers reach `cost`; without a k, as far as `effort` goes."""
+        if effort > self._most_effort:
+            raise GivenUp
         (spent, need, have), strands, is_proved, most = (
             self._fringe(cost),
             self.strands.copy(),
@@ -84,11 +89,11 @@ class Country:
         sweeper, cost, margin = Sweeper(problem.cactus), bounds.high, 2 * mesh.noise
         while (swept := sweeper.on_lines(cost * (1 + margin))).count > k:
             if (margin := 8 * margin) > TOLERANCE:
-                raise Spoilt
+                raise GivenUp
         placement = locate(problem, swept.centers, cost)
         placement = placement._replace(vertex=order[placement.vertex], other=order[placement.other])
         if (paid := cost_of(mesh.problem, placement)) > cost * (1 + TOLERANCE):
-            raise Spoilt
+            raise GivenUp
         points = mesh.at_vertices(placement.vertex[placement.vertex >= mesh.first] - mesh.first)
         return Plan(cost if paid >= cost * (1 - TOLERANCE) else paid, swept.count, points, placement)
 

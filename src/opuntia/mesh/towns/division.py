@@ -14,7 +14,7 @@ from opuntia.mesh.core import Mesh
 from opuntia.setcover.sets import grouped
 
 FAR = 1000  # edges of stretches, below which one search of the whole core is as quick
-FAR_EACH, FAR_LARGEST = 10, 3  # and so many for each town, and for each edge of the largest
+FAR_EACH, FAR_LARGEST = 10, 0.25  # and so many for each town, and for each edge of the largest
 
 
 class Part(NamedTuple):
@@ -47,7 +47,7 @@ class _Parts(NamedTuple):
 
 
 def far_apart(mesh: Mesh) -> list[Part] | None:
-    """The parts, each before the one that holds its top. None unless the core is two-way and mostly stretches."""
+    """The parts, each before the one that holds its top. None unless the core is two-way and its stretches long."""
     if len(mesh.length) < FAR or mesh.oneway.any():
         return None
     part, is_town, _ = _divided(mesh, places(0))

@@ -12,7 +12,7 @@ from opuntia.cactus.precision import blurs
 from opuntia.mesh.ground import MeshGround
 from opuntia.mesh.towns.country import Country
 from opuntia.mesh.towns.division import far_apart
-from opuntia.mesh.towns.town import Spoilt
+from opuntia.mesh.towns.town import GivenUp
 from opuntia.search.ground import Ground, Plan
 from opuntia.search.optimum import Search
 
@@ -28,7 +28,7 @@ def search_for(ground: Ground, gap: float) -> Search:
 
 
 class _TownSearch(Search):
-    """What rounding spoils here is left to the search of the whole core."""
+    """What is given up here is left to the search of the whole core."""
 
     def __init__(self, ground: Ground, gap: float, country: Country) -> None:
         super().__init__(ground, gap)
@@ -47,16 +47,16 @@ class _TownSearch(Search):
         except (OutOfTime, KeyboardInterrupt) as stop:
             self._watch.interrupted |= isinstance(stop, KeyboardInterrupt)
             least = max(least, country.least(cost))
-        except Spoilt:
+        except GivenUp:
             return super().cover(cost)
         try:
             return self._covered(country.plan(count, cost), least)
-        except Spoilt:
+        except GivenUp:
             return super().cover(cost)
 
     def _least_cost(self, k: int, best: Plan | None, low: float, most_steps: float = math.inf) -> tuple[Plan, float]:
         descent = _Descent(self._country, self._ground, k, best, low)
-        with suppress(Spoilt):
+        with suppress(GivenUp):
             descent.run(self._gap, most_steps)
             is_rough = self._watch.expired and not self._watch.interrupted
             if descent.best and not (is_rough and descent.best.cost > self._ground.factor * descent.low):
@@ -109,7 +109,7 @@ class _Descent:
         if plan.cost < self._high:
             self.best, self._high = plan, plan.cost
         elif self._reached < math.inf and not self._watch.interrupted:
-            raise Spoilt
+            raise GivenUp
         self._reached = math.inf
         self._watch.tested(self._k, min(self.low, self._high), self._high)
 

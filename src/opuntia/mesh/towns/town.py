@@ -27,8 +27,8 @@ from opuntia.search.rows import Rows
 from opuntia.setcover.verdict import Verdict
 
 
-class Spoilt(Exception):
-    """Rounding has made a tree or a placement do worse than it must."""
+class GivenUp(Exception):
+    """The search of the whole core has to take over: mostly, rounding has spoilt a tree or a placement."""
 
 
 class _Aim(NamedTuple):
@@ -82,7 +82,7 @@ class Town:
                 continue
             before, handed = handed, self.fold(tree := self._tree(found, beyond), need, have)
             if handed.standing >= before.standing:
-                raise Spoilt
+                raise GivenUp
             is_bold = may_drop and not self._part.is_root
         return tree, handed, True
 
