@@ -6,7 +6,7 @@ import pytest
 from scipy.sparse import csgraph
 
 from opuntia.base.adjacency import adjacency
-from opuntia.base.distances import Seeds, dijkstra, planted
+from opuntia.base.distances import Seeds, dijkstra, from_each, planted
 
 
 @pytest.mark.parametrize("in_order", [False, True])
@@ -20,6 +20,9 @@ def test_nearest_seeds_against_all_distances(seed, in_order):
     np.minimum.at(direct, (target[~oneway], source[~oneway]), length[~oneway])
     seeds = Seeds(np.array(rng.choices(range(n), k=4)), np.array(rng.choices([0.0, 1.0, 2.0], k=4)))
     trips = csgraph.floyd_warshall(direct)[seeds.vertex] + seeds.distance[:, None]
-    found = dijkstra(adjacency(n, source, target, oneway), length.astype(float), planted(n, seeds), in_order)
+    graph, length = adjacency(n, source, target, oneway), length.astype(float)
+    found = dijkstra(graph, length, planted(n, seeds), in_order)
+    table = from_each(graph, length, seeds.vertex.astype(np.int32), target)
+    assert (table + seeds.distance[:, None]).tolist() == trips[:, target].tolist()
     assert found.distance.tolist() == trips.min(axis=0).tolist()
     assert found.seed.tolist() == np.where(trips.min(axis=0) < np.inf, trips.argmin(axis=0), -1).tolist()

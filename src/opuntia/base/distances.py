@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 
 from opuntia.base.adjacency import NEIGHBOUR, Adjacency
 from opuntia.base.arrays import Places, Values, frozen, infinities, places
-from opuntia.base.jit import jitable, kernel, shared, wide
+from opuntia.base.jit import generic_kernel, jitable, kernel, shared, wide
 
 
 class Seeds(NamedTuple):
@@ -56,6 +56,15 @@ def dijkstra(graph: Adjacency, length: Values, found: Nearest, in_order: bool = 
     return found
 
 
+def from_each(graph: Adjacency, length: Values, sources: Places, targets: Places) -> Values:
+    """The distance from each source, by row, to each target."""
+    n, table = len(graph.first) - 1, np.zeros(len(sources) * len(targets))
+    _from_each(
+        graph, frozen(length), sources, targets, Nearest(np.zeros(n), places(n)), heap_for(n, length), places(n), table
+    )
+    return table.reshape(len(sources), len(targets))
+
+
 def nearest_column(costs: Values, columns: Places) -> Nearest:
     """For each row of a matrix, the least of these columns. Of equal ones the first wins."""
     found = Nearest(np.full(len(costs), np.inf), np.full(len(costs), -1, np.int32))
@@ -72,7 +81,7 @@ def heap_for(n: int, like: Values) -> Heap:
     return Heap(places(n + 1), np.zeros(n + 1, like.dtype), places(n))
 
 
-@kernel
+@generic_kernel
 def _plant(seeds: Seeds, found: Nearest) -> None:
     for i in range(len(seeds.vertex)):
         v = seeds.vertex[i]
@@ -80,7 +89,7 @@ def _plant(seeds: Seeds, found: Nearest) -> None:
             found.distance[v], found.seed[v] = seeds.distance[i], i
 
 
-@kernel
+@generic_kernel
 def _in_order(graph: Adjacency, length: Values, found: Nearest, pending: NDArray[np.bool_]) -> None:
     """Relax the edges of each `pending` vertex, in one pass down the numbers and one up, with no heap.
 
@@ -97,7 +106,7 @@ def _in_order(graph: Adjacency, length: Values, found: Nearest, pending: NDArray
                     distance[u], seed[u], pending[u] = through, seed[v], True
 
 
-@kernel
+@generic_kernel
 def _dijkstra(graph: Adjacency, length: Values, found: Nearest, pending: NDArray[np.bool_], heap: Heap) -> None:
     size = 0
     for v in range(len(found.seed)):
@@ -106,6 +115,26 @@ def _dijkstra(graph: Adjacency, length: Values, found: Nearest, pending: NDArray
             rise(heap, found.seed, size, v, found.distance[v])
     while size:
         size = settle(graph, length, found, heap, size, None)
+
+
+@kernel
+def _from_each(
+    graph: Adjacency,
+    length: Values,
+    sources: Places,
+    targets: Places,
+    found: Nearest,
+    heap: Heap,
+    reached: Places,
+    table: Values,
+) -> None:
+    for row in range(len(sources)):
+        for v in range(len(reached)):
+            found.distance[v] = np.inf
+        reached[0], found.distance[sources[row]] = sources[row], 0.0
+        flood(graph, length, found, heap, np.inf, reached, wide(0), wide(1))
+        for column in range(len(targets)):
+            table[row * len(targets) + column] = found.distance[targets[column]]
 
 
 @shared

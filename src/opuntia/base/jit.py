@@ -81,15 +81,13 @@ compiled_as(unsigned)(lambda place: np.uint64(place))
 
 
 class kernel(Generic[P, R]):
-    """A function that runs compiled, without the GIL; or as Python, on arrays of objects or while the work is small."""
+    """A function that runs compiled, without the GIL; or as Python while the work is small."""
 
     def __init__(self, function: Callable[P, R]) -> None:
         self.function = function
         functools.update_wrapper(self, function)
 
     def __call__(self, *args: P.args, **kwargs: P.kwargs) -> R:
-        if _holds_objects(args):
-            return _run_on_lists(self.function, args)
         if getattr(self._compiled, "overloads", True):
             return self._compiled(*args)
         if patience.seconds > 0 and not self._is_cached:
@@ -116,6 +114,13 @@ class kernel(Generic[P, R]):
         return getattr(self._compiled._cache, "is_filled", False)
 
 
+class generic_kernel(kernel[P, R]):
+    """A kernel that also takes exact numbers. On arrays of objects it runs as Python."""
+
+    def __call__(self, *args: P.args, **kwargs: P.kwargs) -> R:
+        return _run_on_lists(self.function, args) if _holds_objects(args) else super().__call__(*args, **kwargs)
+
+
 @dataclass
 class _Patience:
     """Kernels that are not yet compiled run as Python, until they have taken `seconds` or met a longer array."""
@@ -140,10 +145,11 @@ def _longest(value: Any) -> int:
     return value.size if isinstance(value, np.ndarray) else 0
 
 
-def _holds_objects(value: Any) -> bool:
-    if isinstance(value, tuple):
-        return any(map(_holds_objects, value))
-    return isinstance(value, np.ndarray) and value.dtype.kind == "O"
+def _holds_objects(values: tuple[Any, ...]) -> bool:
+    for value in values:
+        if value.dtype.hasobject if type(value) is np.ndarray else isinstance(value, tuple) and _holds_objects(value):
+            return True
+    return False
 
 
 def _run_on_lists(function: Callable[..., R], args: tuple[Any, ...]) -> R:

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from opuntia.base.arrays import Places, places
-from opuntia.base.jit import kernel
+from opuntia.base.jit import generic_kernel
 from opuntia.cactus.cycle import Centers
 from opuntia.cactus.lines import value_at
 from opuntia.cactus.model import Cactus
@@ -23,7 +23,7 @@ def locate(problem: Problem, centers: Centers, cost: Any) -> Placement:
     return placement
 
 
-@kernel
+@generic_kernel
 def _walk(cactus: Cactus, edge: Places, closing_edge: Places, centers: Centers, placement: Placement) -> None:
     """Walk each shift along its block. The walks on one cycle overlap at most twice, so this is linear."""
     for i in range(len(centers.block)):

@@ -5,7 +5,7 @@ from __future__ import annotations
 from typing import Any
 
 from opuntia.base.distances import Nearest
-from opuntia.base.jit import jitable, kernel, unsigned, wide
+from opuntia.base.jit import generic_kernel, jitable, unsigned, wide
 from opuntia.cactus.model import Cactus
 
 
@@ -19,7 +19,7 @@ def spread_down(cactus: Cactus, found: Nearest) -> None:
     _spread(cactus, found, False)
 
 
-@kernel
+@generic_kernel
 def _spread(cactus: Cactus, found: Nearest, up: bool) -> None:
     blocks, length = len(cactus.top), cactus.length
     for i in range(blocks):

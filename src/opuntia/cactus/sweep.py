@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from opuntia.base.arrays import INFINITY, Values, infinity, is_exact, places
-from opuntia.base.jit import kernel
+from opuntia.base.jit import generic_kernel, kernel
 from opuntia.cactus.cycle import Centers, Scratch, State, fold_cycle, scratch_for
 from opuntia.cactus.lines import ExactJudge, Flip, Line, at_most, flips, float_judge, lesser
 from opuntia.cactus.model import Cactus
@@ -82,7 +82,7 @@ def _start(weight: Values, built: Values, cost: float, sloped: bool, state: Stat
         state.have[v] = built[v] if len(built) else np.inf
 
 
-@kernel
+@generic_kernel
 def _sweep(cactus: Cactus, state: State, scratch: Scratch, centers: Centers, judge: Any) -> int:
     """Section 3.1 for bridges, 3.2 for cycles. A need moves up only while some site can still meet it."""
     start, site, need, have = cactus.start, cactus.site, state.need, state.have

@@ -2,17 +2,19 @@
 
 from __future__ import annotations
 
-from functools import cached_property
+from functools import cached_property, partial
 
 import numpy as np
 
 from opuntia.base.adjacency import Adjacency, adjacency
 from opuntia.base.arrays import Places, Values
 from opuntia.base.aside import aside
-from opuntia.base.distances import Nearest, Seeds, dijkstra, nearest_column, planted
+from opuntia.base.distances import Nearest, from_each, nearest_column
 from opuntia.base.watch import Watch
 from opuntia.cactus.problem import Placement, Problem, at_sites, served_by
 from opuntia.polish.walk import Edges, edges_of
+
+_SLICE = 10**8  # steps between two looks at the clock
 
 
 class NetworkTerrain:
@@ -21,7 +23,7 @@ class NetworkTerrain:
     def __init__(self, problem: Problem, threads: int = 1) -> None:
         self.problem, cactus = problem, problem.cactus
         self.built, self.away = cactus.built, cactus.site if len(cactus.site) else 0.0
-        self._size = len(cactus.weight)
+        self._size, self._threads = len(cactus.weight), threads
         self._search = 45 * self._size + 6 * len(problem.core_length) + 30_000  # steps
         self._edges = aside(lambda: edges_of(problem), self._size, threads)
 
@@ -50,17 +52,24 @@ class NetworkTerrain:
     def table(self, sites: Values, clients: Values, watch: Watch) -> Values:
         """A row for each site, by searches from whichever are fewer."""
         if len(clients) < len(sites):
-            return np.array([self._from(self._graphs[1], client, watch)[sites] for client in clients.tolist()]).T.copy()
-        return np.array([self._from(self._graphs[0], site, watch)[clients] for site in sites.tolist()])
+            return self._between(self._graphs[1], clients, sites, watch).T.copy()
+        return self._between(self._graphs[0], sites, clients, watch)
 
     @cached_property
     def _graphs(self) -> tuple[Adjacency, Adjacency]:
         tail, head, _, _, oneway = self.edges
         return adjacency(self._size, tail, head, oneway), adjacency(self._size, head, tail, oneway)
 
-    def _from(self, graph: Adjacency, vertex: int, watch: Watch) -> Values:
-        watch.check()
-        return dijkstra(graph, self.edges.length, planted(self._size, Seeds(np.array([vertex]), np.zeros(1)))).distance
+    def _between(self, graph: Adjacency, sources: Values, targets: Values, watch: Watch) -> Values:
+        def rows(some: Values) -> Values:
+            watch.check()
+            return from_each(graph, self.edges.length, some.astype(np.int32), targets.astype(np.int32))
+
+        table = []
+        for some in np.array_split(sources, 1 + len(sources) * self._search // _SLICE):
+            later = aside(partial(rows, some[len(some) // 2 :]), len(some) * self._search // 50, self._threads)
+            table += [rows(some[: len(some) // 2]), later()]
+        return np.vstack(table)
 
 
 class MatrixTerrain:

@@ -21,7 +21,6 @@ if TYPE_CHECKING:
 _PACE = 2  # a step of the descent takes about as long as two of the proofs
 _HEAD_START = 2 * 10**8  # steps in which the descent works alone: most questions need no more
 _SWAMPED = 30  # vertices of the fringe to one of the core
-_FEW_ROWS = 200  # that branching settles sooner than the climb
 _HOPEFUL = 0.015  # a gap that HiGHS may close, for 100 centers
 
 
@@ -80,10 +79,6 @@ class Closing:
             return True
         return self._is_stuck or self.low >= self._goal.bound(self._goal.below(self.high))
 
-    @property
-    def _is_small(self) -> bool:
-        return len(self._rows.clients) <= _FEW_ROWS
-
     def _bisect(self, until: float) -> None:
         """Where sweeps cost far more than covers, the quick test does best alone, for as long as it decides."""
         goal, at_last = self._goal, False
@@ -121,9 +116,6 @@ class Closing:
             self._quickly_tried = self.high
             self._decide(last, 0)
             self._quick_steps += self._watch.steps - steps
-            return
-        if stalled and self._effort == 1 and self._is_small:
-            self._effort += not self._decide(last, 1)
             return
         if self._climb is None:
             from opuntia.search.climb import Climb  # it loads SciPy, which small questions do without

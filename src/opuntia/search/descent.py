@@ -19,6 +19,7 @@ _MANY_ROWS = 250
 _CROWD = 80  # clients to a center, from which it pays to plunge and balance first
 _NEAR = 0.025  # the share of the cost at which a miss is near enough to end a plunge
 _PLUNGE = 30_000  # steps a client, for one plunge: about what the balancing after it takes
+_LONG = 10**8  # steps. In a shorter search a proof is likely to be cheaper than more swaps
 NEVER = 2**200
 _SLICE = 30_000_000  # steps between two reports
 _MEAN_WEIGHT = 8  # that rows take into a new cover, at most, so that old lessons fade
@@ -151,7 +152,8 @@ class Descent:
         rows.attend(self._latest, demand, k)
         nearest_miss, began = (0.0, self._latest), watch.steps
         while (cover := self._cover(demand, k)) is not None:
-            until = watch.steps + cover.size * min(50 + cover.size // 20, 1000) + (began // 4 if is_last else 0)
+            passes = min(50 + cover.size // 20, 1000, 1000 if began > _LONG else 12 * k)
+            until = watch.steps + cover.size * passes + is_last * began // (4 if began > _LONG else 16)
             while not self._swap(cover, min(until - watch.steps, _SLICE) if watch.steps < until else _SLICE):
                 if watch.steps >= until and not is_last:
                     if nearest_miss[0]:

@@ -11,6 +11,8 @@ from opuntia.search.ground import Demand, Ground, Points
 from opuntia.setcover.dominance import largest_columns
 from opuntia.setcover.sets import Incidence, kept, transposed
 
+_OVERHEAD = 300_000  # the steps for posing even the smallest cover
+
 
 class Posed(NamedTuple):
     """A set cover with a row for each of `clients` and a column for each of `points`."""
@@ -23,7 +25,7 @@ class Posed(NamedTuple):
 def posed(ground: Ground, demand: Demand, clients: Places) -> Posed:
     """Less the places that another outdoes."""
     points, served = ground.serving(demand, clients)
-    ground.watch.steps += 30 * len(served.member) + 300_000
+    ground.watch.steps += 30 * len(served.member) + _OVERHEAD
     ground.watch.check()
     columns = transposed(served, len(points.edge))
     useful = largest_columns(Incidence(served, columns))
@@ -38,7 +40,7 @@ class Rows:
 
     def __init__(self, ground: Ground) -> None:
         self.ground, self.weight, self.group = ground, np.zeros(ground.size, np.int64), places(ground.size)
-        self.covers = 0
+        self.covers = self._cheap = 0  # so many more rows cost no more than one more cover
         self._posed: tuple[Values, Posed] | None = None
 
     @property
@@ -54,12 +56,13 @@ class Rows:
         need = demand.need[clients]
         if self._posed and np.array_equal(self._posed[0], need) and np.array_equal(self._posed[1].clients, clients):
             return self._posed[1]
-        self._posed, self.covers = None, self.covers + 1
+        self._posed, self.covers, before = None, self.covers + 1, self.ground.watch.steps
         self._posed = need, posed(self.ground, demand, clients)
+        self._cheap = _OVERHEAD * len(clients) // max(self.ground.watch.steps - before - _OVERHEAD, 1)
         return self._posed[1]
 
     def attend(self, points: Points, demand: Demand, most: int) -> float:
-        """Admit clients whom `points` fail: the worst of each center, and up to `most` that lie apart.
+        """Admit clients whom `points` fail: the worst of all and of each center, and up to `most` that lie apart.
 
         Returns the least share of its trip that such a client could bear: 1 if there is none.
         """
@@ -70,6 +73,8 @@ class Rows:
             return 1.0
         share = demand.need[failed] / distance[failed]
         worst_first = failed[np.argsort(share, kind="stable")]
+        self.admit(worst_first[: self._cheap])
         one_each = worst_first[np.unique(self.group[worst_first], return_index=True)[1]]
-        self.admit(np.union1d(one_each, self.ground.apart(demand._replace(waiting=failed), max(most, 4))))
+        if len(failed) > self._cheap:
+            self.admit(np.union1d(one_each, self.ground.apart(demand._replace(waiting=failed), max(most, 4))))
         return min(float(share.min()), 1 - 1e-16)
