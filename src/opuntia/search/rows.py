@@ -12,6 +12,7 @@ from opuntia.setcover.dominance import largest_columns
 from opuntia.setcover.sets import Incidence, kept, transposed
 
 _OVERHEAD = 300_000  # the steps for posing even the smallest cover
+_SMALL = 1000  # clients. Among more, the worst-served are all neighbours, and as rows say the same
 
 
 class Posed(NamedTuple):
@@ -58,7 +59,8 @@ class Rows:
             return self._posed[1]
         self._posed, self.covers, before = None, self.covers + 1, self.ground.watch.steps
         self._posed = need, posed(self.ground, demand, clients)
-        self._cheap = _OVERHEAD * len(clients) // max(self.ground.watch.steps - before - _OVERHEAD, 1)
+        if self.ground.size <= _SMALL:
+            self._cheap = _OVERHEAD * len(clients) // max(self.ground.watch.steps - before - _OVERHEAD, 1)
         return self._posed[1]
 
     def attend(self, points: Points, demand: Demand, most: int) -> float:
