@@ -115,3 +115,19 @@ def test_highs_alone_gives_the_same_optimum(seed, monkeypatch):
     expected = opuntia.solve(network, k, sites).cost
     monkeypatch.setattr("opuntia.search.decision.set_cover", only_highs)
     assert opuntia.solve(network, k, sites).cost == pytest.approx(expected, rel=1e-10)
+
+
+@pytest.mark.parametrize("seed", range(100))
+def test_outlying_cycles_that_join_the_core(seed, monkeypatch):
+    monkeypatch.setattr("opuntia.questions.setting._CITY", 0)
+    monkeypatch.setattr("opuntia.questions.setting._GROWTH", 10)
+    monkeypatch.delattr("opuntia.cactus.sweep._sweep_cactus")
+    rng = random.Random(seed)
+    edges, weights = networks.meshed(rng, rng.randint(4, 7))
+    for _ in range(rng.randint(1, 2)):
+        at, (a, b) = rng.randrange(len(weights)), range(len(weights), len(weights) + 2)
+        edges = [*edges, *((u, v, rng.randint(1, 9)) for u, v in [(at, a), (a, b), (b, at)])]
+        weights = [*weights, rng.randint(0, 5), rng.randint(1, 5)]
+    k, network = rng.randint(1, 3), networks.network(edges, weights)
+    check_solve(edges, weights, k, sites=rng.choice(["anywhere", "vertices"]))
+    assert opuntia.solve(network, k).stats["core_vertices"] == opuntia.info(network).core_vertices

@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from opuntia.base.arrays import INFINITY, Values, infinity, is_exact, places
-from opuntia.base.jit import generic_kernel, kernel
+from opuntia.base.jit import generic_kernel, jitable, kernel
 from opuntia.cactus.cycle import Centers, Scratch, State, fold_cycle, scratch_for
 from opuntia.cactus.lines import ExactJudge, Flip, Line, at_most, flips, float_judge, lesser
 from opuntia.cactus.model import Cactus
@@ -39,6 +39,7 @@ class Sweeper:
         need, have, shift = (np.zeros(n, dtype) for _ in range(3))
         self._state, self._scratch = State(need, have, infinity(need)), scratch_for(cactus, dtype)
         self._centers = Centers(places(n), places(n), shift)
+        self._has_cycles = cactus.start[-1] > len(cactus.top)
 
     def on_numbers(self, cost: float) -> tuple[int, State]:
         """The fewest centers that reach `cost`, on a cactus of floats. Every line is flat, which spares the judge."""
@@ -52,8 +53,12 @@ class Sweeper:
 
     def _on_flat_lines(self) -> tuple[int, State]:
         state = self._state
-        count = _sweep(self.cactus, state, self._scratch, self._centers, _IDLE_JUDGE)
-        return count, State(state.need.real, state.have.real, np.inf)
+        return self._sweep(_IDLE_JUDGE), State(state.need.real, state.have.real, np.inf)
+
+    def _sweep(self, judge: Any) -> int:
+        if self._has_cycles:
+            return _sweep_cactus(self.cactus, self._state, self._scratch, self._centers, judge)
+        return _sweep_forest(self.cactus, self._state, self._centers, judge)
 
     def on_lines(self, cost: Any, low: float = 0.0, high: float = 0.0, just_below: bool = False) -> Swept:
         """The same test with every quantity a line in the cost.
@@ -69,7 +74,7 @@ class Sweeper:
         else:
             judge = float_judge(cost, low, high)
             _start(cactus.weight, cactus.built, float(cost), True, state)
-        count = _sweep(cactus, state, self._scratch, self._centers, judge)
+        count = self._sweep(judge)
         placed = 0 if count == OUT_OF_REACH else count
         return Swept(count, *flips(judge), Centers(*(array[:placed].copy() for array in self._centers)), state)
 
@@ -83,7 +88,18 @@ def _start(weight: Values, built: Values, cost: float, sloped: bool, state: Stat
 
 
 @generic_kernel
-def _sweep(cactus: Cactus, state: State, scratch: Scratch, centers: Centers, judge: Any) -> int:
+def _sweep_cactus(cactus: Cactus, state: State, scratch: Scratch, centers: Centers, judge: Any) -> int:
+    return _sweep(cactus, state, scratch, centers, judge)
+
+
+@generic_kernel
+def _sweep_forest(cactus: Cactus, state: State, centers: Centers, judge: Any) -> int:
+    """Without scratch Numba leaves out the code for cycles, which takes longer to compile than any other."""
+    return _sweep(cactus, state, None, centers, judge)
+
+
+@jitable
+def _sweep(cactus: Cactus, state: State, scratch: Scratch | None, centers: Centers, judge: Any) -> int:
     """Section 3.1 for bridges, 3.2 for cycles. A need moves up only while some site can still meet it."""
     start, site, need, have = cactus.start, cactus.site, state.need, state.have
     for v in range(len(site)):
@@ -92,7 +108,7 @@ def _sweep(cactus: Cactus, state: State, scratch: Scratch, centers: Centers, jud
     count = 0
     for b in range(len(cactus.top)):
         v, top = start[b], cactus.top[b]
-        if start[b + 1] - v > 1:
+        if scratch is not None and start[b + 1] - v > 1:
             count = fold_cycle(cactus, b, state, scratch, centers, count, judge)
             continue
         near = have[v]

@@ -25,6 +25,8 @@ from opuntia.network import Network
 from opuntia.questions.options import Options
 from opuntia.questions.subdivision import subdivide
 
+_CITY, _GROWTH = 1000, 0.05  # a core's vertices, and the share by which cycles may add to them
+
 
 def layout_of(network: Network, travel: str = "from-center", pinned: Places | None = None) -> Layout:
     # Floats could rank two parallel edges wrongly.
@@ -75,10 +77,23 @@ class Setting:
         # Nobody can be folded away where anybody may be left out.
         everyone = np.arange(len(self._finer.weight), dtype=np.int32) if options.leaves_out else None
         self.layout = layout_of(self._finer, options.travel, everyone)
-        self.is_cactus = not self.layout.core_size
+        self._core_size = self.layout.core_size  # as `info` tells it, before any cycle joins
+        self.is_cactus = not self._core_size
         if not self.is_cactus:
             self._refuse_what_needs_a_cactus()
-            self._pin_blurred_cycles()
+            if not self._pin_few_cycles():
+                self._pin_blurred_cycles()
+
+    def _pin_few_cycles(self) -> bool:
+        """A city's few outlying cycles join its core, so that its first solve need not compile their sweep."""
+        layout, room = self.layout, _GROWTH * self.layout.core_size
+        sizes = np.diff(layout.start)
+        if layout.core_size < _CITY or layout.roots or not 0 < sizes[sizes > 1].sum() <= room:
+            return False
+        wider = layout_of(self._finer, self.options.travel, layout.vertex[layout.start[:-1][sizes > 1]])
+        if fits := wider.core_size <= layout.core_size + room:
+            self.layout = wider
+        return fits
 
     def _pin_blurred_cycles(self) -> None:
         """A cycle that floats cannot sweep joins the core, whose distances are plain sums."""
@@ -147,7 +162,9 @@ class Setting:
         return np.bincount(self.layout.place[: len(weight)], weight, len(self.layout.vertex))
 
     def ground(self, watch: Watch) -> MeshGround:
-        return MeshGround(Mesh(self.floats), watch)
+        ground = MeshGround(Mesh(self.floats), watch)
+        ground.stats["core_vertices"] = self._core_size
+        return ground
 
     def floor(self, exact: bool = False) -> tuple[Any, Number]:
         """The cost that no number of centers gets below, and the client who sets it."""
