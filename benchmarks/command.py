@@ -24,6 +24,11 @@ def python(*arguments: object, **environment: str) -> None:
     )
 
 
+def uncompiled(path: Path) -> None:
+    with tempfile.TemporaryDirectory() as cache:
+        python("-m", "opuntia", "solve", path, "-k", 4, NUMBA_CACHE_DIR=cache)
+
+
 def write(path: Path, arrays: tuple) -> Path:
     edges = pl.DataFrame(dict(zip(("source", "target", "length"), arrays, strict=False)))
     edges.with_columns(pl.format("bus-{}", end).alias(end) for end in ("source", "target")).write_csv(path)
@@ -37,25 +42,23 @@ if __name__ == "__main__":
             write(Path(folder, "large.csv"), cactus("tree", MILLION + 1)),
             write(Path(folder, "grid.csv"), streets(10)),
         )
-        first = [
-            seconds(
-                partial(opuntia, "solve", path, "-k", 4, NUMBA_CACHE_DIR=str(Path(folder, f"cache of {path.stem}")))
-            )
-            for path in (SMALL, grid, large)
-        ]
         opuntia("solve", large, "-k", 4)
-        numba, helps, small = in_turns(
+        numba, helps, small, *first = in_turns(
             partial(python, "-c", "import numba"),
             partial(opuntia, "--help"),
             partial(opuntia, "solve", SMALL, "-k", 4),
+            partial(uncompiled, SMALL),
+            partial(uncompiled, grid),
             repeats=9,
         )
+        city = write(Path(folder, "city.csv"), streets(90, "real"))
+        first += [seconds(partial(uncompiled, path)) for path in (large, city)]
         ours, loading = in_turns(partial(opuntia, "solve", large, "-k", 100), partial(python, "-c", NETWORKX, large))
     table(["", "seconds", "beside", "seconds", "ratio"])
     row("--help", helps, "import numba", numba, helps / numba)
     row("solve, small file", small, "import numba", numba, small / numba)
     row("solve, a million rows with text ids", ours, "NetworkX only loading it", loading, ours / loading)
-    for what, taken in zip(("small cactus", "small mesh", "million rows"), first, strict=True):
+    for what, taken in zip(("small cactus", "small mesh", "million rows", "city"), first, strict=True):
         row(f"very first solve, {what}", taken, "", "", "")
     verdict("--help", helps / numba, 1)
     verdict("Small file", small / numba, 3)
