@@ -24,7 +24,7 @@ def python(*arguments: object, **environment: str) -> None:
     )
 
 
-def uncompiled(path: Path) -> None:
+def first_solve(path: Path) -> None:
     with tempfile.TemporaryDirectory() as cache:
         python("-m", "opuntia", "solve", path, "-k", 4, NUMBA_CACHE_DIR=cache)
 
@@ -47,12 +47,12 @@ if __name__ == "__main__":
             partial(python, "-c", "import numba"),
             partial(opuntia, "--help"),
             partial(opuntia, "solve", SMALL, "-k", 4),
-            partial(uncompiled, SMALL),
-            partial(uncompiled, grid),
+            partial(first_solve, SMALL),
+            partial(first_solve, grid),
             repeats=9,
         )
         city = write(Path(folder, "city.csv"), streets(90, "real"))
-        first += [seconds(partial(uncompiled, path)) for path in (large, city)]
+        first += [seconds(partial(first_solve, path)) for path in (large, city)]
         ours, loading = in_turns(partial(opuntia, "solve", large, "-k", 100), partial(python, "-c", NETWORKX, large))
     table(["", "seconds", "beside", "seconds", "ratio"])
     row("--help", helps, "import numba", numba, helps / numba)

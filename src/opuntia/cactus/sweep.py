@@ -39,7 +39,6 @@ class Sweeper:
         need, have, shift = (np.zeros(n, dtype) for _ in range(3))
         self._state, self._scratch = State(need, have, infinity(need)), scratch_for(cactus, dtype)
         self._centers = Centers(places(n), places(n), shift)
-        self._has_cycles = cactus.start[-1] > len(cactus.top)
 
     def on_numbers(self, cost: float) -> tuple[int, State]:
         """The fewest centers that reach `cost`, on a cactus of floats. Every line is flat, which spares the judge."""
@@ -53,10 +52,10 @@ class Sweeper:
 
     def _on_flat_lines(self) -> tuple[int, State]:
         state = self._state
-        return self._sweep(_IDLE_JUDGE), State(state.need.real, state.have.real, np.inf)
+        return self._count(_IDLE_JUDGE), State(state.need.real, state.have.real, np.inf)
 
-    def _sweep(self, judge: Any) -> int:
-        if self._has_cycles:
+    def _count(self, judge: Any) -> int:
+        if self.cactus.start[-1] > len(self.cactus.top):  # some block has several vertices: a cycle
             return _sweep_cactus(self.cactus, self._state, self._scratch, self._centers, judge)
         return _sweep_forest(self.cactus, self._state, self._centers, judge)
 
@@ -74,7 +73,7 @@ class Sweeper:
         else:
             judge = float_judge(cost, low, high)
             _start(cactus.weight, cactus.built, float(cost), True, state)
-        count = self._sweep(judge)
+        count = self._count(judge)
         placed = 0 if count == OUT_OF_REACH else count
         return Swept(count, *flips(judge), Centers(*(array[:placed].copy() for array in self._centers)), state)
 

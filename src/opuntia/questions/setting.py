@@ -77,7 +77,7 @@ class Setting:
         # Nobody can be folded away where anybody may be left out.
         everyone = np.arange(len(self._finer.weight), dtype=np.int32) if options.leaves_out else None
         self.layout = layout_of(self._finer, options.travel, everyone)
-        self._core_size = self.layout.core_size  # as `info` tells it, before any cycle joins
+        self._core_size = self.layout.core_size  # for the stats: before any cycle joins
         self.is_cactus = not self._core_size
         if not self.is_cactus:
             self._refuse_what_needs_a_cactus()
@@ -87,10 +87,12 @@ class Setting:
     def _pin_few_cycles(self) -> bool:
         """A city's few outlying cycles join its core, so that its first solve need not compile their sweep."""
         layout, room = self.layout, _GROWTH * self.layout.core_size
-        sizes = np.diff(layout.start)
-        if layout.core_size < _CITY or layout.roots or not 0 < sizes[sizes > 1].sum() <= room:
+        if layout.core_size < _CITY or layout.roots:
             return False
-        wider = layout_of(self._finer, self.options.travel, layout.vertex[layout.start[:-1][sizes > 1]])
+        sizes = np.diff(layout.start)
+        if not 0 < sizes[sizes > 1].sum() <= room:
+            return False
+        wider = self._with_in_core(sizes > 1)
         if fits := wider.core_size <= layout.core_size + room:
             self.layout = wider
         return fits
@@ -98,9 +100,12 @@ class Setting:
     def _pin_blurred_cycles(self) -> None:
         """A cycle that floats cannot sweep joins the core, whose distances are plain sums."""
         if (blurred := blurs(self.floats.cactus) > 0).any():
-            pinned = self.layout.vertex[self.layout.start[:-1][blurred]]
-            self.layout = layout_of(self._finer, self.options.travel, pinned)
+            self.layout = self._with_in_core(blurred)
             del self.floats
+
+    def _with_in_core(self, blocks: Values) -> Layout:
+        """The layout in which the marked blocks have joined the core."""
+        return layout_of(self._finer, self.options.travel, self.layout.vertex[self.layout.start[:-1][blocks]])
 
     def _refuse_what_needs_a_cactus(self) -> None:
         if self.network.oneway is not None:
