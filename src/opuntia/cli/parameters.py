@@ -61,7 +61,11 @@ _SOURCE = (
     _question("unweighted", None, "Let every client weigh 1."),
     _reading("matrix", None, "NETWORK is a table of trips from clients to sites, wide or long."),
     _reading("speed", "SPEED", "Turn lengths into minutes: a column or tag in km/h, or one number."),
-    _reading("mode", "MODE", "For OpenStreetMap: drive (the default), bike or walk."),
+    _reading("mode", "MODE", "For OpenStreetMap and layers made from it: drive (the default), bike or walk."),
+    _reading("area", "AREA", "Read only this part of an extract or layer: W,S,E,N in degrees, or a FILE of polygons."),
+    _switch(READING, "turns", "Obey OpenStreetMap's turn restrictions. On by default.", None),
+    _reading("legs", None, "Add each point's straight way to the network to its trips."),
+    _reading("leg_speed", "SPEED", "The km/h of those ways, where lengths are minutes. 5 by default.", kind=float),
     _switch(READING, "largest_piece", "Keep only the largest piece that is all in reach. On for OpenStreetMap.", None),
     _reading("max_snap", "DISTANCE", "Leave out points farther than this from the network.", kind=float),
     _reading("junctions", "WHERE", "Where lines meet: ends, touches (the default) or crossings."),
@@ -134,7 +138,7 @@ def with_parameters(command: Callable[..., None], asks: bool) -> Callable[..., N
         given = {
             name: value
             for name, value in read.items()
-            if value is not None and (value is not False or name == "largest_piece")
+            if value is not None and (value is not False or name in ("largest_piece", "turns"))
         }
         source = Source(network, given.pop("nodes", None), given, chosen, given.pop("matrix", False))
         command(Job(source, options, **outputs), **arguments)

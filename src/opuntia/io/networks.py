@@ -13,7 +13,7 @@ from opuntia.io.cells.coordinates import axes_of, coordinates_of
 from opuntia.io.cells.speeds import one_speed
 from opuntia.io.draft import Draft, EndIds
 from opuntia.io.largest_piece import keep_largest_piece
-from opuntia.io.options import Reading, option
+from opuntia.io.options import Area, Reading, option
 from opuntia.io.raw.files import File, FilePath, local_file
 from opuntia.io.tables.edges import from_edge_table
 from opuntia.io.tables.vertices import add_vertex_table, names_no_vertex
@@ -29,9 +29,17 @@ _ONLY_FOR = {
     "layer": formats.LAYERS,
     "join": formats.LAYERS,
     "junctions": formats.LAYERS,
-    "mode": ("osm",),
+    "mode": ("osm", *formats.LAYERS),
+    "area": ("osm", *formats.LAYERS),
     "label_ids": _GRAPH,
 }
+
+
+class _Default(str):
+    """A default that can be told from the same word given."""
+
+
+_DRIVE = _Default("drive")
 
 
 def read(
@@ -62,11 +70,15 @@ def read(
     unweighted: bool = False,
     speed: str | float | None = None,
     length_unit: str | None = None,
-    mode: str = "drive",
+    mode: str = _DRIVE,
     junctions: str = "touches",
     largest_piece: bool | None = None,
     max_snap: float | None = None,
     points_crs: str | None = None,
+    legs: bool = False,
+    leg_speed: float = 5,
+    area: Area | None = None,
+    turns: bool = True,
 ) -> Network:
     """Read a table of edges, a GraphML, GML, EPANET or pmed file, a layer of lines, or an OpenStreetMap extract.
 
@@ -74,19 +86,22 @@ def read(
     `source` to `y` name columns whose names are not the usual ones. `length_from` is "coordinates" or "hops", for a
     file with no lengths. `join` joins the ends of lines that lie within that distance, and `junctions` says where else
     they meet. `speed`, a column or km/h, turns lengths into minutes. `largest_piece` drops what is cut off, and
-    `max_snap` the points that lie farther from the network. docs/formats.md has the rest.
+    `max_snap` the points that lie farther from the network. `legs` adds each snapped client's straight way to the
+    network to its trips, at `leg_speed` km/h where lengths are minutes. `mode` is "drive" (an extract's default),
+    "bike" or "walk", and `turns` obeys its turn restrictions. `area`, W,S,E,N in degrees or a file of polygons, reads
+    only that part of an extract or layer. docs/formats.md has the rest.
 
     Ids are text, as typed. Edges keep the order of the file. Vertices come in the order in which the network's file
     first names them, and then those that only `nodes` has. What the reader assumed is in `Network.notes`, and
     whatever may be a mistake is also an `InputWarning`.
     """
-    return read_with(dict(locals()))
+    return read_with({key: value for key, value in locals().items() if value is not _DRIVE})
 
 
 def read_with(arguments: dict[str, Any]) -> Network:
     """`arguments` are those of `read`, or any other fields of a `Reading`."""
     options = {key: value for key, value in arguments.items() if not key.startswith(("path", "nodes"))}
-    reading = Reading(**options, has_nodes=arguments["nodes"] is not None)
+    reading = Reading(**options, has_mode="mode" in options, has_nodes=arguments["nodes"] is not None)
     file, nodes = local_file(arguments["path"]), local_file(arguments["nodes"]) if reading.has_nodes else None
     format = formats.format_of(file, reading.format)
     reading.largest_piece = format == "osm" if reading.largest_piece is None else reading.largest_piece
@@ -106,7 +121,8 @@ def read_with(arguments: dict[str, Any]) -> Network:
 
 def _read_network(file: File, format: str, reading: Reading) -> Draft:
     for name, able in _ONLY_FOR.items():
-        if format not in able and getattr(reading, name) not in (None, False, getattr(Reading, name)):
+        value = getattr(reading, name)
+        if format not in able and value is not None and (name == "area" or value != getattr(Reading, name)):
             raise InputError(f"--{name.replace('_', '-')} ({name}= in Python) does not apply to {file} ({format}).")
     if reading.weight and not reading.has_nodes and format not in _GRAPH:
         raise InputError(f"{option('weight', 'COLUMN')} names a column of {option('nodes', 'FILE')}. Give that too.")

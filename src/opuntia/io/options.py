@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import os
 import re
 import unicodedata
 import warnings
@@ -11,6 +12,8 @@ from typing import Any
 
 from opuntia.base.numbers import fault_of
 from opuntia.errors import InputError, InputWarning
+
+Area = str | os.PathLike[str] | Sequence[float]  # W,S,E,N in degrees, or a file of polygons
 
 _DELIMITERS = {"tab": "\t", "\\t": "\t", "space": " ", "comma": ",", "semicolon": ";"}
 _DECIMALS = {".": ".", "point": ".", ",": ",", "comma": ","}
@@ -67,9 +70,14 @@ class Reading:
     largest_piece: bool | None = None
     max_snap: float | None = None
     points_crs: str | None = None
+    legs: bool = False
+    leg_speed: float = 5
+    area: Area | None = None
+    turns: bool = True
     as_released: bool = False
     subject: str = "network"
     has_nodes: bool = False
+    has_mode: bool = False  # whether `mode` was given: a layer obeys it only then
     notes: dict[str, bool] = field(default_factory=dict)  # whether each may mean a mistake
 
     def __post_init__(self) -> None:
@@ -91,6 +99,8 @@ class Reading:
         for name, value, distance in (("join", "TOLERANCE", self.join), ("max-snap", "DISTANCE", self.max_snap)):
             if distance is not None and (fault := fault_of(distance)):
                 raise InputError(f"{option(name, value)} {fault}. Give a distance that is 0 or more.")
+        if fault := fault_of(self.leg_speed) or ("is 0" if self.leg_speed == 0 else ""):
+            raise InputError(f"{option('leg-speed', 'SPEED')} {fault}. Give a speed above 0, in km/h.")
         for name, choices in _CHOICES.items():
             if (choice := getattr(self, name)) is not None and choice not in choices:
                 flag = option(name.replace("_", "-"), "NAME")
