@@ -78,9 +78,16 @@ def options(rng, edges, n, sites_inside=0.0):
     return {"sites": sites, "existing": places(rng, edges, n, rng.choice([0, 0, 1, math.ceil(n / 5)]))}
 
 
-def network(edges, weights, oneway=None):
+def turns(rng, edges):
+    """Some of the turns from one edge to another or to itself, as (edge in, vertex, edge out)."""
+    ends = [(e, v) for e, edge in enumerate(edges) for v in edge[:2]]
+    part, spared = rng.choice([0.1, 0.4, 0.8]), {v for _, v in ends if rng.random() < 0.4}
+    return [(e, v, f) for e, v in ends for f, u in ends if u == v and v not in spared and rng.random() < part]
+
+
+def network(edges, weights, oneway=None, **more):
     source, target, length = zip(*edges, strict=True) if edges else ((), (), ())
-    return Network.from_arrays(source, target, length, weights, oneway=oneway)
+    return Network.from_arrays(source, target, length, weights, oneway=oneway, **more)
 
 
 def question(kind, seed, most=10, values=None, **more):

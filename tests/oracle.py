@@ -11,6 +11,30 @@ def exactly(number):
     return Fraction(repr(number)) if isinstance(number, float) else Fraction(number)
 
 
+def trips_by_turns(edges, n, oneway, turns, center, travel="from-center"):
+    """Each vertex's trip from or to one center, by relaxing ways of (the last edge, the vertex reached)."""
+    is_outward = travel == "from-center"
+    arcs = [(e, *(u, v)[:: 1 if is_outward else -1], exactly(length)) for e, (u, v, length) in enumerate(edges)]
+    arcs += [(e, v, u, length) for e, u, v, length in arcs if not oneway[e]]
+    forbidden = {tuple(turn[:: 1 if is_outward else -1]) for turn in turns}
+    if isinstance(center, int) or center.vertex is not None:
+        ways = {(None, center if isinstance(center, int) else center.vertex): 0}
+    else:
+        (u, v, length), offset, ways = edges[center.edge], exactly(center.offset), {}
+        for end, trip, is_open in ((u, offset, not is_outward), (v, exactly(length) - offset, is_outward)):
+            if is_open or not oneway[center.edge]:
+                ways[center.edge, end] = min(trip, ways.get((center.edge, end), math.inf))
+        if offset in (0, exactly(length)):
+            ways = {(None, v if offset else u): 0}
+    pending = list(ways)
+    for last, at in pending:
+        for e, u, v, length in arcs:
+            if u == at and (last, u, e) not in forbidden and ways[last, u] + length < ways.get((e, v), math.inf):
+                ways[e, v] = ways[last, u] + length
+                pending.append((e, v))
+    return [min((trip for (_, at), trip in ways.items() if at == v), default=math.inf) for v in range(n)]
+
+
 class Oracle:
     """Sites and centers are vertex numbers or `Location`s. `d[v][u]` is the trip of client v with a center at u."""
 

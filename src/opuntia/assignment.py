@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from fractions import Fraction
 from functools import cached_property
 from typing import Any, NamedTuple
@@ -15,11 +15,12 @@ from opuntia.base.adjacency import adjacency
 from opuntia.base.arrays import Places, Values, is_exact
 from opuntia.base.distances import Seeds, dijkstra, nearest_column, planted
 from opuntia.base.numbers import Number, as_fraction, as_integers
-from opuntia.base.shares import within
+from opuntia.base.shares import REACHED, absent_weight, people_of, within
 from opuntia.locating import Spots, outward, seeds_of, spots_of
 from opuntia.location import Location
 from opuntia.matrix import Matrix
 from opuntia.network import Network
+from opuntia.ports import at_junctions, ported
 
 
 class Load(NamedTuple):
@@ -36,10 +37,14 @@ class Assignment(Mapping[Any, tuple[Location | None, Number]]):
 
     The arrays `center` and `distance` say the same in the order of `network.ids`. `center` counts through
     `solution.centers + solution.existing`, and is -1 where none can be reached. Of equally near centers, the first
-    in that order wins. With a share, `mean`, `longest` and `loads` count only the clients within the cost.
+    in that order wins. With a share or `within`, `mean`, `longest` and `loads` count only the clients who are served.
+    With capacities a client's center need not be its nearest, and `displaced` is the weight of those whose is not.
     """
 
-    _share: float | None = None  # for the pickles that lack it
+    # For the pickles that lack them.
+    _share: float | None = None
+    _within: float | None = None
+    _nearest: Values | None = None
 
     def __init__(
         self,
@@ -49,9 +54,11 @@ class Assignment(Mapping[Any, tuple[Location | None, Number]]):
         distance: Values,
         *,
         share: float | None = None,
+        within: float | None = None,
+        nearest: Values | None = None,
     ) -> None:
-        self._network, self._locations, self._share = network, locations, share
-        self.center, self.distance = center, distance
+        self._network, self._locations, self._share, self._within = network, locations, share, within
+        self.center, self.distance, self._nearest = center, distance, nearest
 
     def __getitem__(self, vertex: Any) -> tuple[Location | None, Number]:
         place = int(self._network.ids.find([vertex])[0])
@@ -71,7 +78,9 @@ class Assignment(Mapping[Any, tuple[Location | None, Number]]):
 
     @cached_property
     def cost(self) -> Number:
-        """The largest weight × distance of a client; with a share, the distance within which that share lies."""
+        """The largest weight × distance of a client. With a share, `within` or capacities, the longest trip served."""
+        if self._share is not None and self._limit == math.inf:
+            return math.inf
         return self._paid.item(self._paid.argmax()) if len(self._paid) else self._zero
 
     @cached_property
@@ -93,10 +102,17 @@ class Assignment(Mapping[Any, tuple[Location | None, Number]]):
 
     @cached_property
     def left_out(self) -> NDArray[np.bool_]:
-        """In the order of `network.ids`, which are the clients that a share leaves out."""
+        """In the order of `network.ids`, which are the clients that a share or `within` leaves out."""
         marks = self._network.weight > 0
         marks[self._clients] = False
         return marks
+
+    @cached_property
+    def displaced(self) -> float:
+        """The weight that does not go to its nearest center."""
+        if self._nearest is None:
+            return 0.0
+        return float(people_of(self._network)[self.distance > self._nearest * REACHED].sum())
 
     @cached_property
     def loads(self) -> tuple[Load, ...]:
@@ -120,10 +136,17 @@ class Assignment(Mapping[Any, tuple[Location | None, Number]]):
     def _clients(self) -> Values:
         """Those who are served."""
         clients = np.flatnonzero(self._network.weight)
-        if self._share is None:
+        if self._share is None and self._within is None:
             return clients
-        distance = self.distance[clients]
-        return clients[distance <= within(distance, self._network.weight[clients], self._share) * (1 + 1e-9)]
+        return clients[(self.distance[clients] <= self._limit * REACHED) & (self.center[clients] >= 0)]
+
+    @cached_property
+    def _limit(self) -> float:
+        """The longest trip that a share or `within` counts as served."""
+        if self._share is None:
+            return math.inf if self._within is None else self._within
+        weight = self._network.weight
+        return within(self.distance[weight > 0], weight[weight > 0], self._share, absent_weight(self._network))
 
     @property
     def _total(self) -> Number:
@@ -131,47 +154,83 @@ class Assignment(Mapping[Any, tuple[Location | None, Number]]):
 
     @cached_property
     def _weight(self) -> Values:
+        """How many people each of those who are served stands for."""
         if not is_exact(self.distance):
-            return self._network.weight[self._clients]
-        weight, scale = as_integers(self._network.weight, self._network._exact_weight)
+            return people_of(self._network)[self._clients]
+        weight, scale = as_integers(people_of(self._network), self._network._exact_weight)
         return weight[self._clients] if scale == 1 else weight[self._clients] * Fraction(1, scale)
 
     @cached_property
     def _paid(self) -> Values:
-        return (self._weight if self._share is None else 1) * self.distance[self._clients]
+        is_distance = any(
+            given is not None for given in (self._share, self._within, self._nearest, self._network._people)
+        )
+        return self.distance[self._clients] * (1 if is_distance else self._weight)
 
 
 def assign(
-    network: Network | Matrix, locations: Sequence[Location], exact: bool, travel: str, share: float | None
+    network: Network | Matrix,
+    locations: Sequence[Location],
+    exact: bool,
+    travel: str,
+    share: float | None = None,
+    within: float | None = None,
+    assigned: Places | None = None,
 ) -> Assignment:
-    spots = spots_of(network, locations, "center")
-    if isinstance(network, Matrix):
-        return Assignment(network, locations, *_from_matrix(network, spots.vertex, exact), share=share)
-    return Assignment(network, locations, *_along_edges(network, spots, exact, travel), share=share)
+    """Each vertex goes to its nearest center, unless it is a client that is `assigned` to another."""
+    measure = _from_matrix(network, exact) if isinstance(network, Matrix) else _along_edges(network, exact, travel)
+    center, distance = measure(spots_of(network, locations, "center"))
+    if assigned is None:
+        return Assignment(network, locations, center, distance, share=share, within=within)
+    nearest, is_moved = distance.copy(), (assigned != center) & (network.weight > 0)
+    for other in np.unique(assigned[is_moved]).tolist():
+        own = is_moved & (assigned == other)
+        center[own], distance[own] = other, measure(spots_of(network, [locations[other]], "center"))[1][own]
+    return Assignment(network, locations, center, distance, nearest=nearest)
 
 
-def _from_matrix(matrix: Matrix, sites: Places, exact: bool) -> tuple[Places, Values]:
-    distance, center = nearest_column(matrix.costs, sites)
-    if exact:
-        distance = np.array([trip if trip == math.inf else as_fraction(trip) for trip in distance.tolist()], object)
-    return center, distance
+_Measure = Callable[[Spots], tuple[Places, Values]]  # for each vertex, the nearest of some centers and the trip
 
 
-def _along_edges(network: Network, spots: Spots, exact: bool, travel: str) -> tuple[Places, Values]:
-    graph = adjacency(len(network.weight), *outward(network, travel), network.oneway)
-    seeds, center = seeds_of(network, spots, exact, travel)
-    length = network.length
-    if exact:
-        length, scale = _common_scale(network, spots)
-        # Offsets may have too many denominators to share one. On a grid this fine, rounding them keeps order and ties.
-        given, seeds = seeds.distance, Seeds(seeds.vertex, seeds.distance * scale // 1)
-    distance, seed = dijkstra(graph, length, planted(len(network.weight), seeds))
-    if exact:
-        reached = seed >= 0
-        distance[~reached] = math.inf
-        walked = distance[reached] - seeds.distance[seed[reached]]
-        distance[reached] = given[seed[reached]] + walked * Fraction(1, scale)
-    return np.append(center, np.int32(-1))[seed], distance
+def _from_matrix(matrix: Matrix, exact: bool) -> _Measure:
+    def measure(spots: Spots) -> tuple[Places, Values]:
+        distance, center = nearest_column(matrix.costs, spots.vertex)
+        if exact:
+            distance = np.array([trip if trip == math.inf else as_fraction(trip) for trip in distance.tolist()], object)
+        return center, distance
+
+    return measure
+
+
+def _along_edges(network: Network, exact: bool, travel: str) -> _Measure:
+    plain, arrival, _ = ported(network, travel)
+    graph = adjacency(len(plain.weight), *outward(plain, travel), plain.oneway)
+
+    def measure(spots: Spots) -> tuple[Places, Values]:
+        seeds, center = seeds_of(plain, at_junctions(network, spots), exact, travel)
+        length = plain.length
+        if exact:
+            length, scale = _common_scale(plain, spots)
+            # Offsets may have too many denominators to share one. On a grid this fine, rounding keeps order and ties.
+            given, seeds = seeds.distance, Seeds(seeds.vertex, seeds.distance * scale // 1)
+        distance, seed = dijkstra(graph, length, planted(len(plain.weight), seeds))
+        if exact:
+            reached = seed >= 0
+            distance[~reached] = math.inf
+            walked = distance[reached] - seeds.distance[seed[reached]]
+            distance[reached] = given[seed[reached]] + walked * Fraction(1, scale)
+        if plain is not network:
+            distance, seed = distance[arrival], seed[arrival]
+        if network.leg is not None:
+            distance += _exact_legs(network, network.leg) if exact else network.leg
+        return np.append(center, np.int32(-1))[seed], distance
+
+    return measure
+
+
+def _exact_legs(network: Network, leg: Values) -> Values:
+    whole, scale = as_integers(leg, network._exact_leg or {})
+    return whole * Fraction(1, scale)
 
 
 def _common_scale(network: Network, spots: Spots) -> tuple[Values, int]:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 
 import numpy as np
@@ -18,7 +19,7 @@ class Geography:
     `xy` has a row for each vertex, NaN where it is unknown. `crs` is what pyproj accepts, or None if the input
     did not say. `lonlat` means that x is a longitude and y a latitude, in degrees. Edge `e` is drawn from its
     source to its target through `points[line_start[e]:line_start[e + 1]]`, ends included; without `points`
-    every edge is straight. A map shows the `credit`.
+    every edge is straight. A map shows the `credit`. `streets` names each edge.
     """
 
     xy: NDArray[np.float64]
@@ -27,3 +28,4 @@ class Geography:
     points: NDArray[np.float64] | None = None
     line_start: NDArray[np.int64] | None = None
     credit: str | None = field(default=None, kw_only=True)
+    streets: Sequence[str | None] | None = field(default=None, kw_only=True)

@@ -11,6 +11,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from opuntia.base.numbers import LARGEST, SMALLEST, checked, fault_of
+from opuntia.base.shares import Absent, people_of
 from opuntia.base.wording import count, some_of
 from opuntia.errors import InputError
 from opuntia.geography import Geography
@@ -40,6 +41,8 @@ class Matrix:
     geography: Geography | None = None
     length_unit: str | None = None
     notes: tuple[str, ...] = ()
+    _absent: Absent = Absent()
+    _people: NDArray[np.float64] | None = None  # the weights before `unweighted`
 
     def __init__(
         self,
@@ -78,7 +81,7 @@ class Matrix:
 
     def unweighted(self) -> Matrix:
         """The same matrix with every client weighing 1. Rows of weight 0 stay so."""
-        return self._with(weight=(self.weight > 0).astype(np.float64), _exact_weight={})
+        return self._with(weight=(self.weight > 0).astype(np.float64), _exact_weight={}, _people=people_of(self))
 
     def _with(self, **changes: Any) -> Matrix:
         twin = copy.copy(self)

@@ -12,6 +12,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from opuntia.base.numbers import as_vector, checked
+from opuntia.base.shares import Absent, people_of
 from opuntia.base.wording import some_of
 from opuntia.convert import graphs, matrices
 from opuntia.errors import InputError, InputWarning
@@ -26,7 +27,8 @@ class Network:
     """An immutable network. Make one with a `from_*` constructor or `opuntia.read`.
 
     `source` and `target` hold places in `ids`. Edges and vertices keep the order of the input. `oneway` marks
-    the edges that can be used only from source to target, and is None if there are none.
+    the edges that can be used only from source to target, and is None if there are none. Likewise `leg` is None if no
+    vertex has one, and `buildable` if all edges are.
 
     >>> Network.from_edges([("a", "b", 4.0)], weights={"a": 1, "b": 3})
     <Network of 2 vertices, 1 edge, 2 clients>
@@ -45,12 +47,24 @@ class Network:
     _exact_length: Mapping[int, Fraction] = field(default_factory=dict)
     _exact_weight: Mapping[int, Fraction] = field(default_factory=dict)
     oneway: NDArray[np.bool_] | None = field(default=None, kw_only=True)
+    leg: NDArray[np.float64] | None = field(default=None, kw_only=True)
+    buildable: NDArray[np.bool_] | None = field(default=None, kw_only=True)
+    _exact_leg: Mapping[int, Fraction] | None = field(default=None, kw_only=True)
+    _turns: NDArray[np.int32] | None = field(default=None, kw_only=True)  # forbidden: rows of edge in, vertex, edge out
+    _absent: Absent = field(default=Absent(), kw_only=True)
+    _people: NDArray[np.float64] | None = field(default=None, kw_only=True)  # the weights before `unweighted`
     _origin: Mapping[str, Any] | None = field(default=None, kw_only=True)  # the arguments of `read`, if it was read
 
     def __post_init__(self) -> None:
         if self.oneway is not None and not self.oneway.any():
             object.__setattr__(self, "oneway", None)
-        for array in (self.source, self.target, self.length, self.weight, self.oneway):
+        if self.leg is not None and not self.leg.any():
+            object.__setattr__(self, "leg", None)
+        if self.buildable is not None and self.buildable.all():
+            object.__setattr__(self, "buildable", None)
+        if self._turns is not None and not len(self._turns):
+            object.__setattr__(self, "_turns", None)
+        for array in (self.source, self.target, self.length, self.weight, self.oneway, self.leg, self.buildable):
             if array is not None:
                 array.setflags(write=False)
 
@@ -72,10 +86,13 @@ class Network:
         weight: ArrayLike | None = None,
         *,
         oneway: ArrayLike | None = None,
+        leg: ArrayLike | None = None,
+        buildable: ArrayLike | None = None,
     ) -> Network:
         """A network whose ids are 0 to len(weight) - 1. Without `weight`, every vertex up to the last named weighs 1.
 
         `oneway` is true for each edge that can be used only from its source to its target, or is one flag for all.
+        `buildable` says likewise inside which edges a new center may stand. A vertex's `leg` is added to all its trips.
 
         >>> Network.from_arrays([0, 1], [1, 2], [4, 2.5], [1, 0, 3])
         <Network of 3 vertices, 2 edges, 2 clients>
@@ -95,9 +112,22 @@ class Network:
             raise InputError("The network has no vertices. Give at least one edge or one weight.")
         if max(len(weights), len(lengths)) > MOST_ITEMS:
             raise InputError(f"A network may have at most {MOST_ITEMS:,} vertices and as many edges.")
-        ids = NumberedIds(len(weights))
-        exact: dict[str, Any] = {"_exact_length": exact_length, "_exact_weight": exact_weight}
-        return cls(sources, targets, lengths, weights, ids, **exact, oneway=_flags(oneway, len(lengths)))
+        legs, exact_leg = (None, {}) if leg is None else checked(leg, "leg", "vertex {}".format)
+        if legs is not None and len(legs) != len(weights):
+            raise InputError(f"leg has {len(legs)} entries for {len(weights)} vertices. Give one for each, 0 for none.")
+        return cls(
+            sources,
+            targets,
+            lengths,
+            weights,
+            NumberedIds(len(weights)),
+            _exact_length=exact_length,
+            _exact_weight=exact_weight,
+            oneway=_flags(oneway, "oneway", len(lengths)),
+            leg=legs,
+            buildable=_flags(buildable, "buildable", len(lengths)),
+            _exact_leg=exact_leg,
+        )
 
     @classmethod
     def from_edges(
@@ -106,11 +136,14 @@ class Network:
         weights: Mapping[Any, Any] | None = None,
         *,
         oneway: ArrayLike = False,
+        leg: Mapping[Any, Any] | None = None,
+        buildable: ArrayLike | None = None,
     ) -> Network:
         """A network from (source, target, length) triples, with any hashable ids.
 
         Without `weights` every vertex weighs 1. With them, a vertex left out weighs 0, and an id that is in no
-        edge is a lone vertex; both give an `InputWarning`. `oneway` is one flag for all edges, or one for each.
+        edge is a lone vertex; both give an `InputWarning`. `oneway` and `buildable` are each one flag for all edges, or
+        one for each. `leg` maps ids to their legs, and a vertex left out has none.
         """
         places, ends, lengths = _number_ends(edges)
         ids = list(places)
@@ -127,7 +160,8 @@ class Network:
             ids += lone
             values = [given.get(vertex, 0.0) for vertex in ids]
             checked(values, "weight", lambda v: f"vertex {ids[v]!r}")
-        network = cls.from_arrays(ends[0::2], ends[1::2], lengths, values, oneway=oneway)
+        legs = None if leg is None else _legs(leg, ids)
+        network = cls.from_arrays(ends[0::2], ends[1::2], lengths, values, oneway=oneway, leg=legs, buildable=buildable)
         for note in notes:
             warnings.warn(note, InputWarning, stacklevel=2)
         return replace(network, ids=Ids(tuple(ids)), notes=tuple(notes))
@@ -163,8 +197,21 @@ class Network:
         return replace(network, notes=tuple(parts.notes))
 
     def unweighted(self) -> Network:
-        """The same network with every client weighing 1. Vertices of weight 0 stay so."""
-        return replace(self, weight=(self.weight > 0).astype(np.float64), _exact_weight={})
+        """The same network with every client weighing 1. Vertices of weight 0 stay so, and loads still count people."""
+        return replace(self, weight=(self.weight > 0).astype(np.float64), _exact_weight={}, _people=people_of(self))
+
+
+def _legs(leg: object, ids: list[Hashable]) -> list[float]:
+    if not hasattr(leg, "items"):
+        raise InputError("leg must map vertex ids to numbers, as in {'a': 120, 'b': 35}.")
+    given = dict(leg.items())
+    legs = [given.pop(vertex, 0.0) for vertex in ids]
+    if given:
+        raise InputError(
+            f"leg names ids that are no vertices: {some_of(list(given))}. Correct them, or leave them out."
+        )
+    checked(legs, "leg", lambda v: f"vertex {ids[v]!r}")
+    return legs
 
 
 def _number_ends(edges: Iterable[Any]) -> tuple[dict[Hashable, int], list[int], list[Any]]:
@@ -202,16 +249,15 @@ def _places(values: Any, name: str, n: int) -> NDArray[np.int32]:
     return array.astype(np.int32)
 
 
-def _flags(oneway: Any, edges: int) -> NDArray[np.bool_] | None:
-    if oneway is None:
+def _flags(given: object, name: str, edges: int) -> NDArray[np.bool_] | None:
+    if given is None:
         return None
-    flags = as_vector(oneway if isinstance(oneway, Iterable) and not isinstance(oneway, str) else [oneway], "oneway")
-    if isinstance(oneway, Iterable) and not isinstance(oneway, str) and len(flags) != edges:
-        raise InputError(f"oneway has {len(flags)} entries for {edges} edges. Give one for each, or one flag for all.")
+    is_list = isinstance(given, Iterable) and not isinstance(given, str)
+    flags = as_vector(given if is_list else [given], name)
+    if is_list and len(flags) != edges:
+        raise InputError(f"{name} has {len(flags)} entries for {edges} edges. Give one for each, or one flag for all.")
     for edge, flag in enumerate(() if flags.dtype.kind == "b" else flags.tolist()):
         if not (isinstance(flag, int | float | np.bool_) and flag in (0, 1)):
-            raise InputError(
-                f"edge {edge}: oneway is {flag!r}. Give True or False; for an edge that runs the other way, "
-                "swap its ends."
-            )
+            swap = "; for an edge that runs the other way, swap its ends" * (name == "oneway")
+            raise InputError(f"edge {edge}: {name} is {flag!r}. Give True or False{swap}.")
     return np.broadcast_to(flags.astype(np.bool_), edges).copy()

@@ -9,6 +9,7 @@ import numpy as np
 from opuntia.assignment import Assignment
 from opuntia.base.arrays import Places
 from opuntia.base.numbers import Number
+from opuntia.base.shares import absent_weight
 from opuntia.base.wording import count, number, percent
 from opuntia.cactus.contract import components
 from opuntia.cactus.layout import Layout
@@ -19,6 +20,7 @@ from opuntia.questions.matrix_setting import MatrixSetting
 from opuntia.questions.setting import Setting
 from opuntia.search.ground import CutOff
 
+ABSENT = "the rest was left out when the input was read, and counts as not served"
 _LARGEST_PIECE = "--largest-piece (largest_piece=True in Python)"
 
 
@@ -94,14 +96,16 @@ def out_of_reach(setting: Setting | MatrixSetting, target: Number, exact: bool) 
 def require_served(network: Network | Matrix, assignment: Assignment, share: float | None) -> None:
     """A placement that the user brought must reach all who count."""
     stranded = np.flatnonzero((assignment.center < 0) & (network.weight > 0))
-    if not len(stranded) or (share is not None and assignment.cost < math.inf):
+    if not len(stranded) if share is None else assignment.cost < math.inf:
         return
-    client = network.ids[int(stranded[0])]
+    client = network.ids[int(stranded[0])] if len(stranded) else None
     if share is not None:
-        reached = percent(network.weight[assignment.center >= 0].sum(), network.weight.sum())
+        reached = percent(network.weight[assignment.center >= 0].sum(), network.weight.sum() + absent_weight(network))
         raise InfeasibleError(
             f"These centers reach only {reached} of the weight: the client {client!r} is among those cut off. "
             "Add a center there, or ask for a smaller share."
+            if len(stranded)
+            else f"These centers reach only {reached} of the weight: {ABSENT}. Ask for a smaller share."
         )
     cause = "it has no trip to any"
     if isinstance(network, Network):

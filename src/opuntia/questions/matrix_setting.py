@@ -35,6 +35,7 @@ class MatrixSetting:
         allowed = np.arange(len(matrix.sites), dtype=np.int32)
         if self.sites == "candidates":
             allowed = np.unique(spots_of(matrix, options.sites, "site").vertex)
+        self.listed = self.centers(allowed, 0, False) if self.sites == "candidates" else None
         weight = matrix.weight if options.share is None else np.sign(matrix.weight)
         self.trips = MatrixGround(matrix.costs, weight, allowed, built.vertex, Watch())
 

@@ -63,9 +63,10 @@ class Setting:
         self.existing = locations_of(network, self._existing)
         self.sites = options.kind_of_sites
         self._sites: Places | bool
-        self._finer = network
+        self._finer, self.listed = network, None
         if not isinstance(sites, str):
             self._candidates = spots_of(network, sites, "site")
+            self.listed = locations_of(network, self._candidates)
             vertex, inside = self._candidates.vertex, len(self._candidates.edge)
             added = np.arange(len(network.weight), len(network.weight) + inside, dtype=np.int32)
             self._sites = np.sort(np.concatenate([vertex[vertex >= 0], added]))  # a set has no order to rely on

@@ -98,4 +98,5 @@ def _solution(setting: Setting | MatrixSetting, k: int, outcome: Outcome, watch:
         | ({"use_all": True} if options.use_all else {}),
         travel=options.travel,
         share=options.share,
+        _sites=setting.listed,
     )
