@@ -98,6 +98,8 @@ _ASKED = (
         "sites", "WHERE", "Where centers may go: anywhere (the default), vertices, or a FILE.", default="anywhere"
     ),
     _question("existing", "FILE", "Centers already built: a table of ids or a saved solution.", kind=Path),
+    _question("within", "TRIP", "Serve the most people within this trip, in the unit of the lengths.", kind=float),
+    _question("capacity", "CAPACITY", "The most people that a center takes: a number, or a column of --sites."),
     _question("time_limit", "SECONDS", "Stop the search with the best placement so far.", kind=float),
     _detail("share", "SHARE", "Serve only this part of the weight, as 90% or 0.9. The cost is then a distance."),
     _detail("travel", "WAY", "On one-way edges: from-center (the default) or to-center."),

@@ -75,7 +75,7 @@ def format_of(file: File, named: str | None = None) -> str:
 
 def binary_format(file: File) -> str | None:
     found = next((name for magic, name in _MAGIC.items() if file.head.startswith(magic)), None)
-    return _archive_format(file) if found == "xlsx" else "osm" if file.head[4:15] == b"\n\tOSMHeader" else found
+    return _archive_format(file) if found == "xlsx" else "osm" if file.is_pbf else found
 
 
 def _archive_format(file: File) -> str:

@@ -31,6 +31,7 @@ _ONLY_FOR = {
     "junctions": formats.LAYERS,
     "mode": ("osm", *formats.LAYERS),
     "area": ("osm", *formats.LAYERS),
+    "turns": ("osm",),
     "label_ids": _GRAPH,
 }
 
@@ -114,7 +115,7 @@ def read_with(arguments: dict[str, Any]) -> Network:
         keep_largest_piece(draft, reading)
     paths = {"path": str(file.path.absolute()), "nodes": nodes and str(nodes.path.absolute())}
     network = replace(draft.network(reading), _origin=arguments | paths)
-    if not reading.as_released:
+    if not (reading.as_released or reading.plain_streets):
         reading.raise_warnings(depth=2)
     return network.unweighted() if reading.unweighted else network
 

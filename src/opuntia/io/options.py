@@ -41,6 +41,7 @@ class Reading:
 
     `subject` says which input is being read, such as "nodes", where it has its own options for sheet and layer.
     `as_released` repeats the misreadings of the release that wrote format 1, so that `former` can follow its files.
+    `plain_streets` likewise reads street maps and points as the release after that did.
     """
 
     format: str | None = None
@@ -75,6 +76,7 @@ class Reading:
     area: Area | None = None
     turns: bool = True
     as_released: bool = False
+    plain_streets: bool = False
     subject: str = "network"
     has_nodes: bool = False
     has_mode: bool = False  # whether `mode` was given: a layer obeys it only then

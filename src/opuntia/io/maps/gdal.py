@@ -60,7 +60,7 @@ def read_features(file: File, format: str, kind: str, reading: Reading) -> tuple
             states_encoding = _has_part(path, ".cpg") and not reading.as_released
             encoding = reading.encoding if format == "shp" and not states_encoding else None
             meta, keys, wkb, fields = pyogrio.raw.read(
-                str(path), layer=layer, encoding=encoding, force_2d=True, datetime_as_string=True, return_fids=True
+                str(path), layer=layer, encoding=encoding, datetime_as_string=True, return_fids=True
             )
             names, fields, key = list(meta["fields"]), list(fields), pyogrio.read_info(str(path), layer)["fid_column"]
             if format == "gpkg" and key not in names and _is_wanted(key, names, reading):

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import json
+import math
 import re
 from typing import Any
 
@@ -85,21 +86,23 @@ def _text(value: Any) -> str:
 
 
 def _geometry(shapely: Any, geometry: Any) -> Any:
-    """Heights are dropped, as only some points may have one."""
     if geometry is None:
         return None
     if geometry["type"] == "GeometryCollection":
         return shapely.GeometryCollection([_geometry(shapely, part) for part in geometry["geometries"]])
+    coordinates = _positions(geometry["coordinates"], str(geometry["type"]).endswith("LineString"))
     with np.errstate(invalid="ignore"):
-        return shapely.geometry.shape({"type": geometry["type"], "coordinates": _flat(geometry["coordinates"])})
+        return shapely.geometry.shape({"type": geometry["type"], "coordinates": coordinates})
 
 
-def _flat(coordinates: list[Any]) -> list[Any]:
-    if coordinates and isinstance(coordinates[0], list):
-        return [_flat(part) for part in coordinates]
+def _positions(coordinates: object, with_heights: bool) -> list[object]:
+    """Only some points may have a height. That of the others is NaN."""
     if not isinstance(coordinates, list):
         raise TypeError
-    return [float(value) for value in coordinates[:2]]
+    if coordinates and isinstance(coordinates[0], list):
+        return [_positions(part, with_heights) for part in coordinates]
+    height = coordinates[2] if len(coordinates) > 2 and type(coordinates[2]) in (int, float) else math.nan
+    return [*map(float, coordinates[:2]), *[height] * (with_heights and len(coordinates) > 1)]
 
 
 def _crs(file: File, document: dict[str, Any]) -> str | None:

@@ -30,6 +30,7 @@ class Layer(NamedTuple):
     start: NDArray[np.int64]  # part i is points[start[i]:start[i + 1]]
     crs: str | None
     lonlat: bool
+    z: NDArray[np.float64] | None = None  # the height of each of `points`, NaN where it has none
 
 
 def read_points(file: File, format: str, reading: Reading) -> tuple[Table, Geography]:
@@ -69,7 +70,9 @@ def read_layer(file: File, format: str, kind: str, reading: Reading) -> Layer:
             f"{table.where(row)}: the coordinates should be a longitude and then a latitude, but are out of range. "
             f"Swap them, or name the true coordinate system with {option('crs', 'CRS')}."
         )
-    return Layer(table, feature, points, np.concatenate([[0], counts.cumsum()]), crs, lonlat)
+    heights = shapely.get_coordinates(parts, include_z=True)[:, 2]
+    z = np.where(np.isfinite(heights), heights, np.nan) if np.isfinite(heights).any() else None
+    return Layer(table, feature, points, np.concatenate([[0], counts.cumsum()]), crs, lonlat, z)
 
 
 def _areas_as_points(shapely: Any, geometries: Any, table: Table, reading: Reading) -> Any:

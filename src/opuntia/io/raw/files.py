@@ -52,6 +52,10 @@ class File:
                 name = members(stream, str(self))[0]
         return Path(name).suffix.lower().lstrip(".")
 
+    @property
+    def is_pbf(self) -> bool:
+        return self.head[4:15] == b"\n\tOSMHeader"
+
     def stored(self) -> BinaryIO:
         """The bytes as they are on disk."""
         try:
@@ -93,7 +97,7 @@ def local_file(path: FilePath) -> File:
         raise unread(path, "a File Geodatabase")
     if not (stat.S_ISREG(status.st_mode) or stat.S_ISFIFO(status.st_mode)):
         raise InputError(f"{path} is a {'folder' if stat.S_ISDIR(status.st_mode) else 'device'}. Name a file.")
-    if status.st_size > limits.FILE_BYTES:
+    if status.st_size > limits.FILE_BYTES and (file.packing or not file.is_pbf):  # osmium streams a PBF file
         raise InputError(f"{path} is larger than {limits.FILE_BYTES >> 30} GiB, which is the limit.")
     return file
 
