@@ -29,3 +29,8 @@ class Geography:
     line_start: NDArray[np.int64] | None = None
     credit: str | None = field(default=None, kw_only=True)
     streets: Sequence[str | None] | None = field(default=None, kw_only=True)
+    # By edge: whether points snap to it, and the id of its way in OpenStreetMap.
+    _enterable: NDArray[np.bool_] | None = field(default=None, kw_only=True)
+    _way_id: NDArray[np.int64] | None = field(default=None, kw_only=True)
+    # By vertex, the legs that snapped clients would have had with `legs`.
+    _off_road: NDArray[np.float64] | None = field(default=None, kw_only=True)

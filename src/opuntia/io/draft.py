@@ -3,11 +3,12 @@
 from __future__ import annotations
 
 from collections.abc import Callable
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 from numpy.typing import NDArray
 
+from opuntia.base.shares import Absent
 from opuntia.convert.directions import obeyed
 from opuntia.convert.drawing import runs
 from opuntia.errors import InputError
@@ -19,7 +20,10 @@ from opuntia.io.cells.speeds import metres_in, one_speed, speeds_of
 from opuntia.io.cells.table import Table
 from opuntia.io.column import Column, Names, TextIds
 from opuntia.io.options import Reading, option
+from opuntia.io.turns import Roads, Turns
 from opuntia.network import Network
+
+_BY_EDGE = ("length", "back", "way", "speed", "distance", "buildable", "enterable", "streets", "way_id")
 
 
 class EndIds(TextIds):
@@ -31,7 +35,8 @@ class Draft:
     """The fields of a `Network`. Without `weight` every vertex weighs 1.
 
     A street stays one edge until the end, so that a client on it is reached from both sides. `way` says in which
-    directions it is open, and `back` how long it is from target to source. `speed` is still to be applied to both.
+    directions it is open, and `back` how long it is from target to source. `speed` is still to be applied to both;
+    after that, `distance` and `distance_unit` are what the lengths were. The rest is as in `Network` and `Geography`.
     """
 
     label: str
@@ -48,6 +53,21 @@ class Draft:
     back: NDArray[np.float64] | None = None
     speed: NDArray[np.float64] | None = None
     is_settled: bool = False
+    distance: NDArray[np.float64] | None = None
+    distance_unit: str | None = None
+    buildable: NDArray[np.bool_] | None = None
+    enterable: NDArray[np.bool_] | None = None
+    streets: NDArray[np.object_] | None = None
+    way_id: NDArray[np.int64] | None = None
+    turns: Turns | None = None
+    off_road: NDArray[np.float64] | None = None
+    absent: Absent = field(default_factory=Absent)
+
+    def leave_out(self, weights: NDArray[np.float64]) -> None:
+        """Count these people as not served."""
+        self.absent = Absent(
+            self.absent.clients + int(np.count_nonzero(weights)), self.absent.weight + float(weights.sum())
+        )
 
     def take_lengths(self, table: Table, column: int, reading: Reading) -> None:
         name = table.names[column]
@@ -73,12 +93,13 @@ class Draft:
         elif self.length is None:
             self.length, self.length_unit = _straight_lengths(self, reading)
         if not self.is_settled:
-            self.is_settled, speed = True, one_speed(reading) or self.speed
+            self.is_settled, speed = True, one_speed(reading) if self.speed is None else self.speed
             self.speed = None
             self.state_unit(reading)
             if speed is not None:
                 pace = metres_in(self.length_unit, self.label) * 60
                 reading.note(f"Lengths in {self.length_unit} were turned into minutes, at the speed {reading.speed!r}.")
+                self.distance, self.distance_unit = self.length, self.length_unit
                 self.back = None if self.back is None else self.back * pace / (1000 * speed)
                 self.length, self.length_unit = self.length * pace / (1000 * speed), "min"
         return self.length
@@ -95,12 +116,26 @@ class Draft:
         """These edges in this order, those that are `turned` with their ends and lines the other way round."""
         ends = self.source[edges], self.target[edges]
         self.source, self.target = np.where(turned, *ends[::-1]), np.where(turned, *ends)
-        for name in ("length", "back", "way", "speed"):
-            setattr(self, name, None if (values := getattr(self, name)) is None else values[edges])
+        self.take_values(edges)
+        self.turns = self.turns and self.turns.kept(edges)
         if (drawn := self.geography) is not None and drawn.points is not None and drawn.line_start is not None:
             ends = drawn.line_start[edges], drawn.line_start[edges + 1] - 1
             points, start = runs(np.where(turned, *ends[::-1]), np.where(turned, *ends))
             self.geography = replace(drawn, points=drawn.points[points], line_start=start)
+
+    def take_values(self, edges: NDArray[np.integer]) -> None:
+        """Give the edges the lengths and marks of these."""
+        for name in _BY_EDGE:
+            setattr(self, name, None if (values := getattr(self, name)) is None else values[edges])
+
+    def open_ways(self, reading: Reading) -> Ways:
+        return np.zeros(len(self.source), np.int8) if self.way is None or reading.ignore_direction else self.way
+
+    def roads(self, reading: Reading) -> Roads:
+        """Nobody turns round at a vertex that was added to the map's own."""
+        assert self.turns is not None
+        turning = np.pad(self.turns.turning, (0, len(self.ids) - len(self.turns.turning)))
+        return Roads(self.source, self.target, self.open_ways(reading), self.turns._replace(turning=turning))
 
     def drop_closed(self, reading: Reading) -> None:
         if self.way is not None and (closed := int(np.count_nonzero(self.way == CLOSED))):
@@ -111,27 +146,61 @@ class Draft:
         if not len(self.ids):
             raise InputError(f"{self.label} has no edges and no vertices. Give it at least one edge.")
         weight = np.ones(len(self.ids)) if self.weight is None else self.weight
-        length, oneway = self._as_arcs(self.settle_lengths(reading))
+        length, oneway, turns = self._as_arcs(self.settle_lengths(reading), reading)
         obeyed_marks, notes = obeyed(oneway, reading.ignore_direction)
+        if reading.legs and self.off_road is None:
+            reading.warn(f"{option('legs')} has no effect, as no clients were snapped to the network from points.")
+        marks = {"leg": self.off_road if reading.legs else None, "buildable": self.buildable}
         return replace(
-            Network.from_arrays(self.source, self.target, length, weight, oneway=obeyed_marks),
+            Network.from_arrays(self.source, self.target, length, weight, oneway=obeyed_marks, **marks),
             ids=self.ids_type(self.ids),
             names=None if self.names is None else Names(self.names),
-            geography=self.geography,
+            geography=self._drawn(reading),
             length_unit=self.length_unit,
             notes=(*reading.notes, *notes),
+            _turns=turns,
+            _absent=self.absent,
         )
 
-    def _as_arcs(self, length: NDArray[np.float64]) -> tuple[NDArray[np.float64], NDArray[np.bool_]]:
-        """Turn each one-way edge its way. One with another length back gets a second edge, after all the others."""
-        way, back = self.way, length if self.back is None else self.back
-        if way is None or not (way.any() or (back != length).any()):
-            return length, np.zeros(len(length), np.bool_)
-        uneven = (way == BOTH) & (back != length)
-        edges = np.append(np.arange(len(way)), np.flatnonzero(uneven))
-        turned = np.append(way == AGAINST, uneven[uneven])
-        self.keep_edges(edges, turned)
-        return np.where(turned, back[edges], length[edges]), ((way != BOTH) | uneven)[edges]
+    def _drawn(self, reading: Reading) -> Geography | None:
+        return self.geography and replace(
+            self.geography,
+            streets=None if self.streets is None or not any(self.streets) else self.streets.tolist(),
+            _enterable=self.enterable,
+            _way_id=self.way_id,
+            _off_road=None if reading.legs else self.off_road,
+        )
+
+    def _as_arcs(
+        self, length: NDArray[np.float64], reading: Reading
+    ) -> tuple[NDArray[np.float64], NDArray[np.bool_], NDArray[np.int32] | None]:
+        """Turn each one-way edge its way, and return the lengths, the one-way marks and the forbidden turns.
+
+        An edge with another length back gets a second edge, after all the others. Then come the copies for `turns`.
+        """
+        way, back, size = self.way, length if self.back is None else self.back, len(length)
+        if way is None or not (self.turns or way.any() or (back != length).any()):
+            return length, np.zeros(size, np.bool_), None
+        if self.turns and reading.ignore_direction:
+            length = back = np.minimum(length, back)
+        uneven, by_arc = (way == BOTH) & (back != length), np.column_stack([length, back]).ravel()
+        copies: list[int] = []
+        rows: list[tuple[int, int, int]] = []
+        if self.turns:
+            copies, rows = self.roads(reading).forbidden_turns(by_arc)
+        arcs = np.concatenate([2 * np.arange(size) + (way == AGAINST), 2 * np.flatnonzero(uneven) + 1, copies])
+        arcs, self.turns = arcs.astype(np.int64), None
+        self.keep_edges(arcs >> 1, arcs % 2 == 1)
+        own = len(arcs) - len(copies)
+        for marks in (self.buildable, self.enterable):
+            if marks is not None:
+                marks[own:] = False
+        edge = np.append(np.repeat(np.arange(size), 2), np.arange(own, len(arcs)))
+        edge[arcs[size:own]] = np.arange(size, own)
+        turns = np.array(rows, np.int32).reshape(-1, 3)
+        turns[:, ::2] = edge[turns[:, ::2]]
+        oneway = np.pad((way != BOTH) | uneven, (0, len(arcs) - size), constant_values=True)
+        return by_arc[arcs], oneway, np.unique(turns, axis=0) if rows else None
 
 
 def _straight_lengths(draft: Draft, reading: Reading) -> tuple[NDArray[np.float64], str | None]:

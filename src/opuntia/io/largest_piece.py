@@ -5,33 +5,34 @@ from __future__ import annotations
 from dataclasses import replace
 
 import numpy as np
+from numpy.typing import NDArray
 
 from opuntia.base.pieces import pieces
 from opuntia.base.wording import count, percent
 from opuntia.io.cells import identity
-from opuntia.io.cells.directions import AGAINST, BOTH
+from opuntia.io.cells.directions import AGAINST, BOTH, Ways
 from opuntia.io.draft import Draft
 from opuntia.io.options import Reading
+from opuntia.io.turns import dead_ends
+
+Marks = NDArray[np.bool_]
 
 
 def keep_largest_piece(draft: Draft, reading: Reading) -> None:
     """Of pieces with as many vertices, the longest is the largest."""
-    way = np.zeros(len(draft.source), np.int8) if draft.way is None or reading.ignore_direction else draft.way
-    ends = draft.source, draft.target
-    piece = pieces(len(draft.ids), np.where(way == AGAINST, *ends[::-1]), np.where(way == AGAINST, *ends), way != BOTH)
-    sizes, inside = np.bincount(piece), piece[draft.source] == piece[draft.target]
-    if len(sizes) < 2:
+    kept, is_kept_edge = _largest(draft, draft.open_ways(reading), reading)
+    if kept.all() and is_kept_edge.all():
         return
-    lengths = np.bincount(piece[draft.source], draft.settle_lengths(reading) * inside, len(sizes))
-    kept = piece == np.lexsort((-np.arange(len(sizes)), lengths, sizes))[-1]
-    edges, vertices = np.flatnonzero(inside & kept[draft.source]), np.flatnonzero(kept)
+    edges, vertices = np.flatnonzero(is_kept_edge), np.flatnonzero(kept)
+    some = f" ({identity.some(draft.ids, np.flatnonzero(~kept))})" * (not kept.all())
     went = (
         f"Only the largest piece of {draft.label} was kept, in which every vertex reaches every other. Left out: "
-        f"{count(len(kept) - len(vertices), 'vertex', 'vertices')} of {len(kept):,} "
-        f"({identity.some(draft.ids, np.flatnonzero(~kept))}) and {count(len(inside) - len(edges), 'edge')}"
+        f"{count(len(kept) - len(vertices), 'vertex', 'vertices')} of {len(kept):,}{some} "
+        f"and {count(len(is_kept_edge) - len(edges), 'edge')}"
     )
     if draft.weight is not None and (lost := draft.weight[~kept].sum()):
-        reading.warn(f"{went}, with {percent(lost, draft.weight.sum())} of the weight.")
+        reading.warn(f"{went}, with {percent(lost, draft.weight.sum())} of the weight, which counts as not served.")
+        draft.leave_out(draft.weight[~kept])
     else:
         reading.note(f"{went}.")
     draft.keep_edges(edges)
@@ -40,3 +41,22 @@ def keep_largest_piece(draft: Draft, reading: Reading) -> None:
     draft.weight = None if draft.weight is None else draft.weight[vertices]
     draft.names = None if draft.names is None else draft.names.take(vertices)
     draft.geography = draft.geography and replace(draft.geography, xy=draft.geography.xy[vertices])
+    if draft.turns:
+        ends = dead_ends(len(vertices), draft.source, draft.target, draft.open_ways(reading))
+        draft.turns = draft.turns._replace(turning=np.isin(vertices, np.flatnonzero(draft.turns.turning)) | ends)
+
+
+def _largest(draft: Draft, way: Ways, reading: Reading) -> tuple[Marks, Marks]:
+    """Its vertices and its edges."""
+    ends, size = (draft.source, draft.target), len(draft.ids)
+    if draft.turns:
+        edges = draft.roads(reading).largest_piece(draft.settle_lengths(reading))
+        kept = np.bincount(np.append(draft.source[edges], draft.target[edges]), minlength=size) > 0
+        return kept if edges.any() else np.arange(size) == 0, edges
+    piece = pieces(size, np.where(way == AGAINST, *ends[::-1]), np.where(way == AGAINST, *ends), way != BOTH)
+    sizes, inside = np.bincount(piece), piece[draft.source] == piece[draft.target]
+    if len(sizes) < 2:
+        return np.ones(size, bool), inside
+    lengths = np.bincount(piece[draft.source], draft.settle_lengths(reading) * inside, len(sizes))
+    kept = piece == np.lexsort((-np.arange(len(sizes)), lengths, sizes))[-1]
+    return kept, inside & kept[draft.source]

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from functools import lru_cache
-from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -76,11 +75,15 @@ def steps(points: Floats, line_start: NDArray[np.int64], geography: Geography) -
     return lengths
 
 
+def line_lengths(points: Floats, line_start: NDArray[np.int64], geography: Geography) -> Floats:
+    return np.add.reduceat(steps(points, line_start, geography), line_start[:-1])
+
+
 def in_space(xy: Floats, geography: Geography) -> Floats:
     """Points between which short straight distances are true ones."""
     if not geography.lonlat:
         return xy
-    ellipsoid, (lon, lat) = _ellipsoid(geography), np.radians(xy).T
+    ellipsoid, (lon, lat) = parse_crs(geography.crs or WGS84).get_geod(), np.radians(xy).T
     radius = ellipsoid.a / np.sqrt(1 - ellipsoid.es * np.sin(lat) ** 2)
     directions = (np.cos(lat) * np.cos(lon), np.cos(lat) * np.sin(lon), (1 - ellipsoid.es) * np.sin(lat))
     return np.column_stack(directions) * radius[:, None]
@@ -95,14 +98,10 @@ def transformed(points: Geography, to: Geography) -> Floats:
     pyproj.network.set_network_enabled(False)  # PROJ may be set to download its grids
     try:
         transformer = pyproj.Transformer.from_crs(parse_crs(points.crs), parse_crs(to.crs), always_xy=True)
-        return np.column_stack(transformer.transform(*points.xy.T.tolist()))
+        return np.column_stack(transformer.transform(*(points.xy.T.tolist() if len(points.xy) == 1 else points.xy.T)))
     except pyproj.exceptions.ProjError:
         raise InputError(
             "The points cannot be brought into the network's coordinate system. Export them in it."
         ) from None
     finally:
         pyproj.network.set_network_enabled(was_online)
-
-
-def _ellipsoid(geography: Geography) -> Any:
-    return parse_crs(geography.crs or WGS84).get_geod()

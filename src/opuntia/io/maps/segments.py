@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -12,6 +12,7 @@ from opuntia.io.cells.measure import Floats
 
 Places = NDArray[np.integer]
 _DEGREE = 111_132.0  # metres, northward, to half a percent anywhere
+_ECCENTRICITY_SQUARED = 0.00669438  # of the WGS 84 ellipsoid
 
 
 class Feet(NamedTuple):
@@ -23,8 +24,8 @@ class Feet(NamedTuple):
     xy: Floats
     gap: Floats
 
-    def take(self, which: Any) -> Feet:
-        return Feet(*(values[which] for values in self))
+    def take(self, which: Places | NDArray[np.bool_]) -> Feet:
+        return Feet._make(values[which] for values in self)
 
     def nearest(self, key: Places) -> Feet:
         """For each value of `key` in turn, the foot with the least gap: of equals, that on the first segment."""
@@ -96,6 +97,13 @@ class Segments:
         return _turned(xy, self._origin) if self._lonlat else xy
 
 
+def conformal(xy: Floats, longitude: float) -> Floats:
+    """Mercator's map of points around `longitude`. It keeps shapes, so the nearest place stays the nearest."""
+    east, north = np.radians(_turned(xy, longitude)).T
+    sine, eccentricity = np.sin(north).clip(-0.999999, 0.999999), _ECCENTRICITY_SQUARED**0.5
+    return np.column_stack([east, np.arctanh(sine) - eccentricity * np.arctanh(eccentricity * sine)])
+
+
 def _turned(points: Floats, longitude: float) -> Floats:
     """The same places, written within half a turn of `longitude`."""
     return points - np.outer(np.round((points[:, 0] - longitude) / 360), [360, 0])
@@ -103,6 +111,6 @@ def _turned(points: Floats, longitude: float) -> Floats:
 
 def _east_scale(latitude: Floats) -> Floats:
     """The length of a degree east over that of a degree north, on the WGS 84 ellipsoid."""
-    eccentricity_squared, radians = 0.00669438, np.radians(latitude)
-    flattening = (1 - eccentricity_squared * np.sin(radians) ** 2) / (1 - eccentricity_squared)
+    radians = np.radians(latitude)
+    flattening = (1 - _ECCENTRICITY_SQUARED * np.sin(radians) ** 2) / (1 - _ECCENTRICITY_SQUARED)
     return np.maximum(np.cos(radians) * flattening, 1e-3)

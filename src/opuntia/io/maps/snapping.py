@@ -2,19 +2,20 @@
 
 from __future__ import annotations
 
-from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
-from opuntia.base.wording import percent, rounded
+from opuntia.base.wording import count, percent, rounded
 from opuntia.convert.drawing import lines_of
 from opuntia.errors import InputError
 from opuntia.geography import Geography
 from opuntia.io.cells import measure
 from opuntia.io.cells.coordinates import in_degrees
 from opuntia.io.cells.measure import Floats
-from opuntia.io.cells.table import Table
+from opuntia.io.cells.speeds import METRES
+from opuntia.io.cells.table import Table, shown
 from opuntia.io.maps.segments import Places, Segments
 from opuntia.io.maps.strays import refuse_strays
 from opuntia.io.options import Reading, option
@@ -22,6 +23,7 @@ from opuntia.location import Location
 from opuntia.network import Network
 
 _AT_END = 1e-9  # of an edge: nearer than this, a point is at the vertex but for rounding
+_FAR = 1000  # metres from any road
 
 
 class Snapped(NamedTuple):
@@ -36,6 +38,9 @@ class Snapped(NamedTuple):
     gap: Floats
     step: Places
 
+    def take(self, which: Places | NDArray[np.bool_]) -> Snapped:
+        return Snapped._make(values[which] for values in self)
+
 
 def snap_locations(network: Network, table: Table, points: Geography | None, reading: Reading) -> list[Location]:
     if network.geography is None:
@@ -43,7 +48,10 @@ def snap_locations(network: Network, table: Table, points: Geography | None, rea
             f"{table.label} has points, but the network has no coordinates to snap them to. "
             f"Give the points an id column, or the vertices x and y in {option('nodes', 'FILE')}."
         )
-    snapped = snap(network.geography, network.source, network.target, table, points, None, reading)[1]
+    drawn = network.geography, network.source, network.target
+    points, xy = on_map(*drawn, table, points, reading)
+    snapped = nearest_places(*drawn, xy)
+    snapped = snapped.take(near_rows(table, points, snapped.gap, None, network.geography, reading))
     return locations_at(network, snapped.edge, snapped.share)
 
 
@@ -59,16 +67,10 @@ def locations_at(network: Network, edges: Places, shares: Floats) -> list[Locati
     return locations
 
 
-def snap(
-    geography: Geography,
-    source: Places,
-    target: Places,
-    table: Table,
-    points: Geography | None,
-    weights: Floats | None,
-    reading: Reading,
-) -> tuple[Places, Snapped]:
-    """The rows of `table` that lie near enough, and where each goes. The largest distance is reported."""
+def on_map(
+    geography: Geography, source: Places, target: Places, table: Table, points: Geography | None, reading: Reading
+) -> tuple[Geography, Floats]:
+    """The points of `table`, which must all be there, and where they lie in the network's coordinates."""
     if not table.size:
         raise InputError(f"{table.label} has no points. Give at least one.")
     for row in np.flatnonzero(np.ones(1, bool) if points is None else np.isnan(points.xy[:, 0]))[:1]:
@@ -78,55 +80,71 @@ def snap(
         raise InputError(f"{table.label} cannot be snapped, as no edge has coordinates at both ends. Add them.")
     if not placed.all():
         reading.warn(f"No point was snapped to the edges that lack coordinates ({np.count_nonzero(~placed):,}).")
-    xy = measure.transformed(points, geography)
-    rows = np.flatnonzero((np.abs(xy) < 1e30).all(axis=1) & (in_degrees(xy) | (not geography.lonlat)))
-    if reading.as_released and not geography.lonlat:
-        geography = replace(geography, crs=None)
-    snapped, gaps = nearest_places(geography, source, target, xy[rows]), np.full(table.size, np.inf)
-    gaps[rows] = snapped.gap
-    if not reading.as_released:
-        refuse_strays(table, points, gaps, geography, reading)
-    near = np.ones(len(rows), bool) if reading.max_snap is None else snapped.gap <= reading.max_snap
-    _report(table, gaps, rows[near], weights, geography, reading)
-    return rows[near], Snapped._make(values[near] for values in snapped)
+    return points, measure.transformed(points, geography)
+
+
+def is_on_map(xy: Floats, geography: Geography) -> NDArray[np.bool_]:
+    return (np.abs(xy) < 1e30).all(axis=1) & (in_degrees(xy) | (not geography.lonlat))
+
+
+def enterable_steps(geography: Geography, source: Places, target: Places) -> tuple[Places, Places]:
+    """The first point of each segment that takes points, and its edge. If none can be entered, all take them."""
+    edge_at = np.repeat(np.arange(len(source)), np.diff(lines_of(geography, source, target)[1]))
+    usable = ~np.isnan(geography.xy[source, 0] + geography.xy[target, 0])
+    if geography._enterable is not None and (usable & geography._enterable).any():
+        usable &= geography._enterable
+    steps = np.flatnonzero((edge_at[:-1] == edge_at[1:]) & usable[edge_at[:-1]])
+    return steps, edge_at[steps]
 
 
 def nearest_places(geography: Geography, source: Places, target: Places, xy: Floats) -> Snapped:
-    line, start = lines_of(geography, source, target)
-    edge_at = np.repeat(np.arange(len(source)), np.diff(start))
-    placed = ~np.isnan(geography.xy[source, 0] + geography.xy[target, 0])
-    steps = np.flatnonzero((edge_at[:-1] == edge_at[1:]) & placed[edge_at[:-1]])
+    """A point that lies off the map is infinitely far from the place that it gets."""
+    (line, start), (steps, edges) = lines_of(geography, source, target), enterable_steps(geography, source, target)
+    is_on = is_on_map(xy, geography)
+    xy = np.where(is_on[:, None], xy, line[steps[0]])
     feet = Segments(line[steps], line[steps + 1], geography.lonlat).nearest(xy)
-    step = steps[feet.segment]
-    edge, lengths = edge_at[step], np.nan_to_num(measure.steps(line, start, geography))
+    step, edge, lengths = steps[feet.segment], edges[feet.segment], np.nan_to_num(measure.steps(line, start, geography))
     before = np.concatenate([[0], np.cumsum(lengths)])
     reached = before[step] - before[start[edge]] + feet.along * lengths[step]
     whole = before[start[edge + 1]] - before[start[edge]]
     share = np.divide(reached, whole, out=np.zeros(len(xy)), where=whole > 0)
     share = np.where(share < _AT_END, 0.0, np.where(share > 1 - _AT_END, 1.0, share))
-    return Snapped(edge, share, feet.xy, np.nan_to_num(measure.distances(xy, feet.xy, geography), nan=np.inf), step)
+    gaps = np.where(is_on, np.nan_to_num(measure.distances(xy, feet.xy, geography), nan=np.inf), np.inf)
+    return Snapped(edge, share, feet.xy, gaps, step)
 
 
-def _report(
-    table: Table, gaps: Floats, rows: Places, weights: Floats | None, geography: Geography, reading: Reading
-) -> None:
-    if len(far := np.delete(np.arange(table.size), rows)):
+def near_rows(
+    table: Table, points: Geography, gaps: Floats, weights: Floats | None, geography: Geography, reading: Reading
+) -> NDArray[np.bool_]:
+    """Which points lie near enough. Those that are left out, and the farthest of the others, are reported."""
+    if not reading.as_released:
+        refuse_strays(table, points, gaps, geography, reading)
+    is_near = gaps < np.inf if reading.max_snap is None else gaps <= reading.max_snap
+    if len(far := np.flatnonzero(~is_near)):
         lost = ""
-        if weights is not None and weights.any():
-            lost = f", with a weight of {rounded(weights[far].sum())} ({percent(weights[far].sum(), weights.sum())})"
+        if weights is not None and (weight := weights[far].sum()):
+            lost = f", with a weight of {rounded(weight)} ({percent(weight, weights.sum())}) that counts as not served"
         reading.warn(
             f"{table.where(far[0])}: points more than {measure.spelt(reading.max_snap or 0, geography)} from the "
             f"network were left out: {len(far):,} of {table.size:,}{lost}."
         )
-    row = int(rows[gaps[rows].argmax()])
+    row = int(np.where(is_near, gaps, -1).argmax())
     text = (
-        f"The points of {table.label} ({len(rows):,}) were snapped to the nearest edge. "
+        f"The points of {table.label} ({table.size - len(far):,}) were snapped to the nearest edge. "
         f"The largest snapping distance is {measure.spelt(gaps[row], geography)}, for {table.row_name(row)}."
     )
-    if gaps[row] > measure.extent(geography) and reading.max_snap is None:
+    leave, limit = option("max-snap", "DISTANCE"), _FAR / METRES.get(measure.unit_of(geography) or "", np.nan)
+    if reading.max_snap is None and gaps[row] > measure.extent(geography):
         reading.warn(
             f"{text} That is more than the network's extent: check the coordinate systems and the order of x and y, "
-            f"or leave such points out with {option('max-snap', 'DISTANCE')}."
+            f"or leave such points out with {leave}."
         )
+    elif reading.max_snap is None and (remote := np.count_nonzero(gaps > limit)):
+        column = table.usual("id")
+        who = "That point" if column is None else shown(table.column(column)[row])
+        others = f", like {count(int(remote) - 1, 'other')} beyond {measure.spelt(limit, geography)}" * int(remote > 1)
+        legs = f"count that way with {option('legs')}, or " * (weights is not None and not reading.legs)
+        reading.warn(f"{text} {who} is far from any road{others}. Check it, or {legs}leave it out with {leave}.")
     else:
         reading.note(text)
+    return is_near
