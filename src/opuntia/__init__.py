@@ -6,7 +6,7 @@ Names are imported on first use, so that `opuntia --help` loads neither NumPy no
 from __future__ import annotations
 
 from importlib import import_module
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 from opuntia.errors import InfeasibleError, InputError, InputWarning, Interrupted, OpuntiaError
 
@@ -17,6 +17,7 @@ if TYPE_CHECKING:
     from opuntia.matrix import Matrix
     from opuntia.network import Network
     from opuntia.questions.asking import cover, curve, evaluate, solve
+    from opuntia.questions.leeway import leeway
     from opuntia.questions.structure import info, tree_representation
     from opuntia.report import plot, write
     from opuntia.representation import TreeRepresentation
@@ -42,6 +43,7 @@ __all__ = [
     "curve",
     "evaluate",
     "info",
+    "leeway",
     "load",
     "plot",
     "read",
@@ -59,6 +61,7 @@ _HOMES = {
     "matrix": ("Matrix",),
     "network": ("Network",),
     "questions.asking": ("cover", "curve", "evaluate", "solve"),
+    "questions.leeway": ("leeway",),
     "report": ("plot", "write"),
     "questions.structure": ("info", "tree_representation"),
     "representation": ("TreeRepresentation",),
@@ -67,7 +70,7 @@ _HOMES = {
 }
 
 
-def __getattr__(name: str) -> Any:
+def __getattr__(name: str) -> object:
     for module, names in _HOMES.items():
         if name in names:
             globals()[name] = getattr(import_module(f"opuntia.{module}"), name)

@@ -6,7 +6,7 @@ import re
 from collections.abc import Sequence
 from decimal import Decimal
 from fractions import Fraction
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
     from opuntia.base.numbers import Number
@@ -43,8 +43,16 @@ def rounded(value: Number) -> str:
     return decimal(value, 6 if abs(float(value)) < 1e6 else len(f"{min(float(value), 1e14):.0f}"))
 
 
+def brief(value: Number) -> str:
+    """A number to take in at a glance: three digits, or all the whole ones in groups."""
+    return f"{float(value):,.0f}" if 100 <= abs(float(value)) < 1e15 else decimal(value, 3)
+
+
 def percent(part: Number, whole: Number) -> str:
-    return f"{decimal(100 * float(part) / float(whole), 3)}%"
+    """Three digits, or as many more as keep nearly all from reading as all."""
+    value = 100 * float(part) / float(whole)
+    texts = (decimal(value, digits) for digits in range(3, 10))
+    return f"{next((text for text in texts if text != '100'), '100')}%"
 
 
 def count(n: int, one: str, many: str | None = None) -> str:
@@ -55,7 +63,7 @@ def with_unit(text: str, unit: str | None) -> str:
     return f"{text} {unit}" if unit else text
 
 
-def some_of(ids: Sequence[Any], total: int | None = None) -> str:
+def some_of(ids: Sequence[object], total: int | None = None) -> str:
     """The first few ids, and how many more there are."""
     more = (len(ids) if total is None else total) - min(len(ids), 5)
     return ", ".join(map(repr, ids[:5])) + (f" and {more:,} more" if more > 0 else "")
