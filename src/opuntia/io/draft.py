@@ -16,7 +16,7 @@ from opuntia.geography import WGS84, Geography
 from opuntia.io.cells import headers, identity, measure, numerals
 from opuntia.io.cells.coordinates import great_circle, in_degrees, plane_unit
 from opuntia.io.cells.directions import AGAINST, BOTH, CLOSED, Ways, costed_directions, reverse_of
-from opuntia.io.cells.speeds import metres_in, one_speed, speeds_of
+from opuntia.io.cells.speeds import metres_in, one_speed
 from opuntia.io.cells.table import Table
 from opuntia.io.column import Column, Names, TextIds
 from opuntia.io.options import Reading, option
@@ -81,9 +81,9 @@ class Draft:
             )
 
     def take_ways(self, table: Table, length: int | None, marked: Ways, reading: Reading) -> None:
-        """The directions and speeds of a table with a row for each edge, whose column `length` gave the lengths."""
+        """The directions of a table with a row for each edge, whose column `length` gave the lengths."""
         costed, self.back = costed_directions(table, length, reading)
-        self.way, self.speed = marked | costed, speeds_of(table, reading)
+        self.way = marked | costed
 
     def settle_lengths(self, reading: Reading) -> NDArray[np.float64]:
         """The lengths, made now from hops or coordinates if the file's own were not to be used, and from speeds."""

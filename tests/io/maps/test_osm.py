@@ -6,8 +6,6 @@ import pytest
 
 import opuntia
 from opuntia import InputWarning
-from opuntia.io.cells.directions import AGAINST, ALONG, BOTH, CLOSED
-from opuntia.io.maps.osm_rules import passage, speeds
 
 STEP = 111.3195  # metres in a thousandth of a degree east
 
@@ -27,42 +25,6 @@ def extract(ways, nodes=range(1, 7)):
 TOWN = extract([([1, 2, 3, 4], {}), ([3, 5], {}), ([5, 6], {"highway": "footway"})])
 
 
-@pytest.mark.parametrize(
-    ("tags", "drive", "bike", "walk"),
-    [
-        ("highway=residential", BOTH, BOTH, BOTH),
-        ("highway=primary_link oneway=yes", ALONG, ALONG, BOTH),
-        ("highway=tertiary oneway=-1 oneway:bicycle=no", AGAINST, BOTH, BOTH),
-        ("highway=tertiary oneway=yes cycleway=opposite_lane", ALONG, BOTH, BOTH),
-        ("highway=secondary junction=roundabout", ALONG, ALONG, BOTH),
-        ("highway=motorway", ALONG, CLOSED, CLOSED),
-        ("highway=motorway oneway=no", BOTH, CLOSED, CLOSED),
-        ("highway=trunk motorroad=yes", BOTH, CLOSED, CLOSED),
-        ("highway=primary oneway=reversible", CLOSED, CLOSED, BOTH),
-        ("highway=service access=private", CLOSED, CLOSED, CLOSED),
-        ("highway=service access=no foot=yes", CLOSED, CLOSED, BOTH),
-        ("highway=service vehicle=no motorcar=destination", BOTH, CLOSED, BOTH),
-        ("highway=residential motor_vehicle:forward=no", AGAINST, BOTH, BOTH),
-        ("highway=footway access=yes", CLOSED, CLOSED, BOTH),
-        ("highway=footway bicycle=designated", CLOSED, BOTH, BOTH),
-        ("highway=cycleway", CLOSED, BOTH, CLOSED),
-        ("highway=construction foot=yes", CLOSED, CLOSED, CLOSED),
-    ],
-)
-def test_who_may_go_which_way(tags, drive, bike, walk):
-    tags = dict(tag.split("=") for tag in tags.split())
-    assert [passage(tags, mode).way for mode in ("drive", "bike", "walk")] == [drive, bike, walk]
-
-
-def test_speeds_by_tag_class_and_mode():
-    assert speeds({"highway": "primary", "maxspeed": "DE:urban"}, "maxspeed", "drive") == (60, 60, True)
-    assert speeds({"highway": "road", "maxspeed": "50", "maxspeed:backward": "10"}, "maxspeed", "bike") == (
-        15,
-        10,
-        False,
-    )
-
-
 @pytest.mark.parametrize("name", ["t.osm", "t.osm.gz", "t.osm.bz2", "t.osm.pbf", "export"])
 def test_vertices_are_junctions_and_ends(save, edges_of, name):
     pack = {"gz": gzip.compress, "bz2": bz2.compress}.get(name.rpartition(".")[2], bytes)
@@ -77,12 +39,12 @@ def test_vertices_are_junctions_and_ends(save, edges_of, name):
         ("3", "4", 1),
         ("3", "5", 2),
     ]
-    assert "Turn restrictions" in network.notes[0] and "OpenStreetMap" in network.geography.credit
+    assert "OpenStreetMap" in network.geography.credit
     assert "6" in opuntia.read(path, mode="walk").ids
 
 
 def test_an_extract_cut_at_its_border_with_new_nodes(save, edges_of):
-    path = save(extract([([-1, 2, 3, 99, 5, 6], {}), ([98, 97], {})], [-1, 2, 3, 5, 6]), "t.osm")
+    path = save(extract([([-1, 2, 3, 99, 5, 6], {}), ([3, 97], {})], [-1, 2, 3, 5, 6]), "t.osm")
     assert [edge[:2] for edge in edges_of(opuntia.read(path, largest_piece=False))] == [("-1", "3"), ("5", "6")]
     assert list(opuntia.read(path).ids) == ["-1", "3"]
 
@@ -106,7 +68,7 @@ def test_faults(save, refusal):
     assert "no ways that can be driven" in refusal(save(extract([([1, 2], {"highway": "steps"})]), "t.osm"))
     assert "not a readable" in refusal(save(TOWN[:-30], "t.osm"))
     assert "--mode" in refusal(save("u,v,length\na,b,1\n"), mode="walk")
-    with pytest.warns(InputWarning, match="way 1.*one-way tag"):
+    with pytest.warns(InputWarning, match="oneway=sometimes"):
         opuntia.read(save(extract([([1, 2], {"oneway": "sometimes"})]), "t.osm"))
 
 

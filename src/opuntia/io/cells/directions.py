@@ -18,6 +18,7 @@ BOTH, ALONG, AGAINST, CLOSED = range(4)  # bit 1 closes the way back, and bit 2 
 _TRUTHS = {**dict.fromkeys(("yes", "y", "true", "1"), ALONG), **dict.fromkeys(("no", "n", "false", "0"), BOTH)}
 _CODES = {"b": BOTH, "ft": ALONG, "tf": AGAINST}
 _OTHERS = {"": BOTH, "both": BOTH, "alternating": BOTH, "-1": AGAINST, "reverse": AGAINST}
+_OSM2PGROUTING = {"unknown": BOTH, "reversed": AGAINST, "reversible": CLOSED}
 
 
 class Directions(NamedTuple):
@@ -41,7 +42,13 @@ def marked_directions(table: Table, is_layer: bool, reading: Reading) -> Directi
     first = cells.first_rows()
     rows = np.flatnonzero(first == np.arange(table.size))
     words = [cell.lower().removesuffix(".0") for cell in cells.take(rows)]
-    meanings, seen = _TRUTHS | _CODES | _OTHERS, set(words)
+    meanings, seen = _TRUTHS | _CODES | _OTHERS | _OSM2PGROUTING, set(words)
+    if table.names[column].lower() == "one_way" and seen & {"2", "3"}:
+        meanings |= {"2": BOTH, "3": CLOSED}
+        tell = reading.note if {"gid", "osm_id", "tag_id"} & set(table.names) else reading.warn
+        tell(
+            f"{table.label}: one_way was taken to hold osm2pgrouting's codes: 2 is two-way, and 3 changes by the hour."
+        )
     if seen & {"ft", "tf"}:
         meanings["n"] = CLOSED  # as ArcGIS has it
     if seen & {"f", "t"}:

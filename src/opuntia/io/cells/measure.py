@@ -11,6 +11,7 @@ from opuntia.base.extras import require
 from opuntia.errors import InputError
 from opuntia.geography import WGS84, Geography
 from opuntia.io.cells.coordinates import parse_crs, plane_unit
+from opuntia.io.cells.speeds import METRES
 
 Floats = NDArray[np.float64]
 
@@ -19,6 +20,11 @@ _TRUE_ENOUGH = 0.005
 
 def unit_of(geography: Geography) -> str | None:
     return "m" if geography.lonlat or is_stretched(geography) else plane_unit(geography.crs)
+
+
+def metres_in_unit(geography: Geography) -> float:
+    """For tolerances. A map that does not say is taken for a town, 10 km across."""
+    return METRES.get(unit_of(geography) or "") or 1e4 / (extent(geography) or 1)
 
 
 def spelt(distance: float, geography: Geography) -> str:

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import re
 from dataclasses import dataclass, field, replace
-from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -16,11 +15,11 @@ from opuntia.geography import OSM_CREDIT
 from opuntia.io.cells import identity
 from opuntia.io.cells.coordinates import coordinates_of
 from opuntia.io.cells.directions import ALONG, is_marked
-from opuntia.io.cells.speeds import speeds_of
 from opuntia.io.cells.table import Table, from_records, shown
 from opuntia.io.column import Column
 from opuntia.io.draft import Draft, other_lengths
 from opuntia.io.options import Reading, option
+from opuntia.io.roads.columns import describe_edges, tagged
 from opuntia.io.tables.vertices import names_of, weights_of
 
 
@@ -67,7 +66,8 @@ def from_graph(label: str, graph: Graph, reading: Reading) -> Draft:
         draft.geography = replace(draft.geography, credit=OSM_CREDIT)
         if not reading.length_from and reading.length in (None, "length") and "length" in edges.names:
             draft.length_unit = "m"
-    draft.speed = speeds_of(edges, reading)
+    describe_edges(draft, edges, tagged(edges, reading), reading)
+    draft.back = None  # each arc has the speed of its own direction
     kept = _undirect(draft, graph, edges, reading)
     if draft.geography is not None:
         starts = draft.geography.xy[draft.source]
@@ -153,7 +153,7 @@ def _undirect(draft: Draft, graph: Graph, edges: Table, reading: Reading) -> NDA
     return kept
 
 
-def _bends(edge: Item, start: NDArray[np.float64]) -> Any:
+def _bends(edge: Item, start: NDArray[np.float64]) -> NDArray[np.float64] | None:
     """OSMnx draws a curved street as well-known text. It only serves the map, so a bad one is drawn straight."""
     found = re.fullmatch(r"LINESTRING ?\((.*)\)", edge.attributes.get("geometry", ""))
     try:

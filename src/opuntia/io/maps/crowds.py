@@ -10,7 +10,6 @@ from opuntia.convert.drawing import lines_of
 from opuntia.geography import Geography
 from opuntia.io.cells import measure
 from opuntia.io.cells.measure import Floats
-from opuntia.io.cells.speeds import METRES
 from opuntia.io.maps.junctions import clusters, place_keys
 from opuntia.io.maps.segments import Places, conformal
 from opuntia.io.maps.snapping import Snapped, enterable_steps, is_on_map
@@ -55,7 +54,7 @@ def merged(
 
     Where that way counts, only those merge for whom it is the same: to a centimetre, or among very many to a tenth.
     """
-    metres = METRES.get(measure.unit_of(geography) or "") or 1e4 / (measure.extent(geography) or 1)
+    metres = measure.metres_in_unit(geography)
     is_exact, weights, gaps = len(spot) <= MOST_EXACT, weights[rows], gaps[rows]
     group = spot[rows]
     if is_exact:
@@ -79,8 +78,7 @@ def _spots(geography: Geography, source: Places, target: Places) -> tuple[Snappe
     steps = np.nan_to_num(measure.steps(line, start, geography))
     before = np.append(0, np.cumsum(steps))
     whole = (before[start[1:]] - before[start[:-1]])[edges]
-    metres = METRES.get(measure.unit_of(geography) or "")
-    apart = max(_APART / metres if metres else 0, whole.sum() / _MOST_SPOTS) or 1.0
+    apart = max(_APART / measure.metres_in_unit(geography), whole.sum() / _MOST_SPOTS)
     sizes = np.maximum(np.ceil(whole / apart), 1).astype(np.int64)
     which = np.repeat(np.arange(len(edges)), sizes)
     edge, share = edges[which], (np.arange(len(which)) - (sizes.cumsum() - sizes)[which] + 0.5) / sizes[which]

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -17,6 +17,7 @@ from opuntia.io.cells.coordinates import plane_unit
 from opuntia.io.cells.measure import Floats
 from opuntia.io.cells.speeds import METRES
 from opuntia.io.maps.layers import Layer
+from opuntia.io.maps.levels import Levels, meeting
 from opuntia.io.maps.segments import Places, Segments
 from opuntia.io.options import Reading, option
 
@@ -31,11 +32,11 @@ class Cuts(NamedTuple):
     xy: Floats
     vertex: Places
 
-    def take(self, which: Any) -> Cuts:
+    def take(self, which: Places | NDArray[np.bool_]) -> Cuts:
         return Cuts._make(values[which] for values in self)
 
 
-def in_order(keys: NDArray[Any]) -> NDArray[np.int64]:
+def in_order(keys: NDArray[np.number]) -> NDArray[np.int64]:
     """Equal keys get one number, counted in order of first appearance."""
     _, first, which = np.unique(keys, return_index=True, return_inverse=True)
     return np.argsort(np.argsort(first))[which]
@@ -62,10 +63,13 @@ def segments_of(points: Floats, start: Places, lonlat: bool) -> tuple[Places, Se
     return steps, Segments(points[steps], points[steps + 1], lonlat)
 
 
-def with_junctions(layer: Layer, ends: Places, reading: Reading) -> tuple[Layer, Places]:
+def with_junctions(
+    layer: Layer, flat: Places, ends: Places, levels: Levels | None, reading: Reading
+) -> tuple[Layer, Places]:
     """The pieces of the lines, and the vertices at the two `ends` of each.
 
     A line's first piece keeps its place, and the others follow the last line. New vertices follow the old.
+    `flat` numbers the ends by their places alone, whatever their `levels`.
     """
     points, start, geography = layer.points, layer.start, Geography(layer.points, layer.crs, layer.lonlat)
     metres = 1.0 if layer.lonlat else METRES.get(plane_unit(layer.crs) or "")
@@ -74,17 +78,24 @@ def with_junctions(layer: Layer, ends: Places, reading: Reading) -> tuple[Layer,
     line_at = np.repeat(np.arange(len(start) - 1), np.diff(start))
     end_points = np.column_stack([start[:-1], start[1:] - 1]).ravel()
     steps, segments = segments_of(points, start, layer.lonlat)
+    flat = ends if levels is None else flat
     found = [
-        _at_shared_points(layer, end_points, ends),
-        _at_ends(layer, steps, segments, line_at, end_points, ends, tolerance),
+        _at_shared_points(layer, end_points, flat),
+        _at_ends(layer, steps, segments, line_at, end_points, flat, tolerance),
     ]
     if reading.junctions == "crossings":
         found.append(_at_crossings(steps, segments))
     cuts = Cuts(*map(np.concatenate, zip(*found, strict=True)))
     if not len(cuts.step):
         return layer, ends
-    cuts = _named(cuts, points[end_points], ends, geography, tolerance)
-    return _cut(layer, line_at, ends, _needed(cuts, layer, line_at, ends, geography, tolerance))
+    cuts = _named(cuts, points[end_points], flat, geography, tolerance)
+    cuts = _needed(cuts, layer, line_at, flat, geography, tolerance)
+    if levels is not None and len(cuts.step):
+        cuts = cuts._replace(vertex=meeting(levels, start, flat, ends, cuts.step, cuts.along, cuts.vertex))
+        if passing := np.count_nonzero(cuts.vertex < 0):
+            reading.note(f"Lines pass over or under others without meeting them, by their levels ({passing:,} times).")
+        cuts = cuts.take(cuts.vertex >= 0)
+    return _cut(layer, line_at, ends, cuts)
 
 
 def _at_shared_points(layer: Layer, end_points: Places, ends: Places) -> Cuts:
@@ -164,7 +175,7 @@ def _cut(layer: Layer, line_at: Places, ends: Places, cuts: Cuts) -> tuple[Layer
     last[order[:-1][goes_on]], target[order[:-1][goes_on]] = first[order[1:][goes_on]], source[order[1:][goes_on]]
     taken, start = runs(first, last)
     cut = layer._replace(
-        table=layer.table.only(origin), feature=layer.feature[origin], points=points[taken], start=start
+        table=layer.table.only(origin), feature=layer.feature[origin], points=points[taken], start=start, z=None
     )
     vertex = np.column_stack([source, target]).ravel()
     return cut, np.unique(vertex, return_inverse=True)[1]

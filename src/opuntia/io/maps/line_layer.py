@@ -10,33 +10,45 @@ import numpy as np
 from opuntia.base.pieces import pieces
 from opuntia.base.wording import count, decimal
 from opuntia.convert.drawing import lines_of, runs
-from opuntia.geography import Geography
+from opuntia.errors import InputError
+from opuntia.geography import OSM_CREDIT, Geography
 from opuntia.io.cells import identity
 from opuntia.io.cells.coordinates import plane_unit
-from opuntia.io.cells.directions import AGAINST, ALONG, marked_directions
+from opuntia.io.cells.directions import AGAINST, ALONG, BOTH, CLOSED, Ways, marked_directions
 from opuntia.io.column import Column
 from opuntia.io.draft import Draft, EndIds
+from opuntia.io.maps import area
 from opuntia.io.maps.end_ids import Ends, named_ends, usual_ends
 from opuntia.io.maps.junctions import clusters, in_order, place_keys, segments_of, with_junctions
 from opuntia.io.maps.layers import Layer, read_layer
+from opuntia.io.maps.levels import Levels, by_height, levels_of
 from opuntia.io.maps.line_lengths import set_lengths
 from opuntia.io.maps.segments import Places
 from opuntia.io.options import Reading, option
 from opuntia.io.raw.files import File
+from opuntia.io.roads import columns
+from opuntia.io.roads.catalog import VERBS
+from opuntia.io.roads.columns import Tagged
 
 
 def read_draft(file: File, format: str, reading: Reading) -> Draft:
-    layer = read_layer(file, format, "line", reading)
+    layer, roads = _open_lines(read_layer(file, format, "line", reading), reading)
     drawn, by_columns = _end_points(layer), bool(reading.source or reading.target)
-    vertex = None if by_columns else _meeting_ends(drawn, reading)
+    flat, levels = (None, None) if by_columns else (_meeting_ends(drawn, reading), levels_of(layer, roads, reading))
+    vertex = flat if flat is None or levels is None else _on_levels(flat, layer, levels, reading)
     named = named_ends(layer, drawn, reading) if vertex is None else usual_ends(layer, drawn, vertex, reading)
-    against = np.zeros(int(layer.feature.max()) + 1, bool)
+    features = int(layer.feature.max()) + 1
+    against, row_of = np.zeros(features, bool), np.zeros(features, np.int64)
+    row_of[layer.feature] = np.arange(len(layer.feature))
     if named is not None:
-        layer, vertex, against[layer.feature] = _turned(layer, named), named.vertex, named.drawn_against
+        taken = _turned(layer, named)
+        layer, vertex = layer._replace(points=layer.points[taken]), named.vertex
+        against[layer.feature], levels = named.drawn_against, levels and levels._replace(height=levels.height[taken])
+        flat = None if flat is None else flat[np.arange(len(flat)) ^ np.repeat(named.drawn_against, 2)]
     assert vertex is not None
     lines, ends = len(layer.feature), int(vertex.max()) + 1
-    if reading.junctions != "ends" and not (by_columns or reading.as_released):
-        layer, vertex = with_junctions(layer, vertex, reading)
+    if flat is not None and reading.junctions != "ends" and not reading.as_released:
+        layer, vertex = with_junctions(layer, flat, vertex, levels, reading)
     draft = _draft(layer, vertex, ends, named, reading)
     if cuts := len(layer.feature) - lines:
         added = count(len(draft.ids) - ends, "new junction")
@@ -48,11 +60,77 @@ def read_draft(file: File, format: str, reading: Reading) -> Draft:
     column, share = (
         (None, 1.0) if reading.length_from == "hops" else set_lengths(draft, layer, draft.geography, reading)
     )
-    draft.take_ways(layer.table, column, _ways(layer, against[layer.feature], reading), reading)
+    roads = roads and roads.take(row_of[layer.feature])
+    draft.take_ways(layer.table, column, _ways(layer, against[layer.feature], roads, reading), reading)
     draft.back = None if draft.back is None else draft.back * share
+    columns.describe_edges(draft, layer.table, roads, reading, layer.feature)
     if not reading.largest_piece:
         _report_pieces(draft, draft.geography, by_columns, reading)
     return draft
+
+
+def _open_lines(layer: Layer, reading: Reading) -> tuple[Layer, Tagged | None]:
+    """Those in the area that the mode may use."""
+    label = layer.table.label
+    if reading.area is not None:
+        whole = Geography(layer.points, layer.crs, layer.lonlat)
+        inside = area.lines_inside(layer.points, layer.start, whole, label, reading)
+        layer = _only(layer, np.flatnonzero(np.isin(layer.feature, layer.feature[inside])))
+    roads = columns.tagged(layer.table, reading)
+    if roads is None:
+        if reading.has_mode and not reading.plain_streets:
+            text = f"{option('mode', 'MODE')} needs OpenStreetMap's highway, fclass or other_tags, which {label} lacks."
+            if reading.mode != "drive":
+                raise InputError(f"{text} Leave it out to use every line.")
+            reading.warn(f"{text} Every line is used.")
+        return layer, None
+    is_open = roads.catalog.ways(roads.kind) != CLOSED
+    if not reading.has_mode:
+        _advise_a_mode(layer, roads, reading)
+        return layer, roads
+    if not is_open.any():
+        raise InputError(f"No line of {label} can be {VERBS[reading.mode]}. Choose another {option('mode', 'MODE')}.")
+    reading.note(
+        f"The network is the lines that can be {VERBS[reading.mode]}: {is_open.sum():,} of {len(is_open):,}. "
+        f"A layer has no turn restrictions or barriers. {OSM_CREDIT}"
+    )
+    roads.catalog.report(label, roads.kind)
+    return _only(layer, np.flatnonzero(is_open)), roads.take(np.flatnonzero(is_open))
+
+
+def _advise_a_mode(layer: Layer, roads: Tagged, reading: Reading) -> None:
+    way, marked = roads.catalog.ways(roads.kind), layer.table.usual("oneway")
+    is_unmarked = np.ones(len(way), bool) if marked is None else layer.table.column(marked).blank()
+    doubts = {
+        "are no roads for cars, such as footways, streams or private ways": way == CLOSED,
+        "are one-way by their tags": (way != CLOSED) & (way != BOTH) & is_unmarked & (not reading.ignore_direction),
+    }
+    if found := [f"{rows.sum():,} {what}" for what, rows in doubts.items() if rows.any()]:
+        reading.warn(
+            f"{layer.table.label} was made from OpenStreetMap, and all its lines are used as they are, but "
+            f"{', and '.join(found)}. To obey the tags, give {option('mode', 'drive')}, or bike or walk."
+        )
+
+
+def _only(layer: Layer, lines: Places) -> Layer:
+    taken, start = runs(layer.start[lines], layer.start[lines + 1] - 1)
+    return layer._replace(
+        table=layer.table.only(lines),
+        feature=layer.feature[lines],
+        points=layer.points[taken],
+        start=start,
+        z=None if layer.z is None else layer.z[taken],
+    )
+
+
+def _on_levels(flat: Places, layer: Layer, levels: Levels, reading: Reading) -> Places:
+    vertex = in_order(by_height(flat, levels.of_ends(layer.start), levels.slack))
+    if apart := int(vertex.max() - flat.max()):
+        remedy = f" If they do meet, give their difference in height as {option('join', 'TOLERANCE')}."
+        reading.note(
+            f"Ends at one place but on different levels ({apart:,}) were kept apart.{remedy * levels.are_heights}"
+        )
+    return vertex
 
 
 def _end_points(layer: Layer) -> Geography:
@@ -74,11 +152,10 @@ def _meeting_ends(drawn: Geography, reading: Reading) -> Places:
     return in_order(group[vertex])
 
 
-def _turned(layer: Layer, ends: Ends) -> Layer:
-    """Each line drawn from its source to its target."""
+def _turned(layer: Layer, ends: Ends) -> Places:
+    """The points that draw each line from its source to its target."""
     first, last = layer.start[:-1], layer.start[1:] - 1
-    taken, _ = runs(np.where(ends.drawn_against, last, first), np.where(ends.drawn_against, first, last))
-    return layer._replace(points=layer.points[taken])
+    return runs(np.where(ends.drawn_against, last, first), np.where(ends.drawn_against, first, last))[0]
 
 
 def _draft(layer: Layer, vertex: Places, ends: int, named: Ends | None, reading: Reading) -> Draft:
@@ -101,9 +178,13 @@ def _draft(layer: Layer, vertex: Places, ends: int, named: Ends | None, reading:
     return draft
 
 
-def _ways(layer: Layer, against: np.ndarray, reading: Reading) -> np.ndarray:
+def _ways(layer: Layer, against: np.ndarray, roads: Tagged | None, reading: Reading) -> Ways:
     """From source to target. Where a line was drawn `against` those, a code such as FT still speaks of the line."""
-    (way, as_drawn), table = marked_directions(layer.table, True, reading), layer.table
+    table = layer.table
+    if roads is not None and reading.has_mode:
+        way, as_drawn = roads.catalog.ways(roads.kind), True
+    else:
+        way, as_drawn = marked_directions(table, True, reading)
     doubtful = against & ((way == ALONG) | (way == AGAINST))
     as_drawn |= (reading.source, reading.target) == ("u", "v") and {"from", "to"} <= set(table.names)  # OSMnx
     for row in np.flatnonzero(doubtful)[:1]:
@@ -120,7 +201,7 @@ def _spelt(gap: float, geography: Geography) -> str:
 
 def _report_pieces(draft: Draft, geography: Geography, by_columns: bool, reading: Reading) -> None:
     piece = pieces(len(draft.ids), draft.source, draft.target)
-    if not piece.any() or reading.as_released:
+    if not piece.any():
         return
     sizes = np.bincount(piece)
     remedies = [] if by_columns else _ways_to_join(draft, geography, piece, reading)

@@ -90,7 +90,7 @@ class Segments:
     def _scales(self, xy: Floats) -> Floats:
         if not self._lonlat:
             return np.ones(xy.shape)
-        return _DEGREE * np.column_stack([_east_scale(xy[:, 1]), np.ones(len(xy))])
+        return _DEGREE * np.column_stack([east_scale(xy[:, 1]), np.ones(len(xy))])
 
     def _in_one_piece(self, xy: Floats) -> Floats:
         """So that a network across the 180th meridian is not torn apart."""
@@ -109,7 +109,7 @@ def _turned(points: Floats, longitude: float) -> Floats:
     return points - np.outer(np.round((points[:, 0] - longitude) / 360), [360, 0])
 
 
-def _east_scale(latitude: Floats) -> Floats:
+def east_scale(latitude: Floats) -> Floats:
     """The length of a degree east over that of a degree north, on the WGS 84 ellipsoid."""
     radians = np.radians(latitude)
     flattening = (1 - _ECCENTRICITY_SQUARED * np.sin(radians) ** 2) / (1 - _ECCENTRICITY_SQUARED)

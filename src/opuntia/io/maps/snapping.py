@@ -16,7 +16,7 @@ from opuntia.io.cells.coordinates import in_degrees
 from opuntia.io.cells.measure import Floats
 from opuntia.io.cells.speeds import METRES
 from opuntia.io.cells.table import Table, shown
-from opuntia.io.maps.segments import Places, Segments
+from opuntia.io.maps.segments import Feet, Places, Segments
 from opuntia.io.maps.strays import refuse_strays
 from opuntia.io.options import Reading, option
 from opuntia.location import Location
@@ -43,6 +43,13 @@ class Snapped(NamedTuple):
 
 
 def snap_locations(network: Network, table: Table, points: Geography | None, reading: Reading) -> list[Location]:
+    return snapped_rows(network, table, points, reading)[1]
+
+
+def snapped_rows(
+    network: Network, table: Table, points: Geography | None, reading: Reading
+) -> tuple[Places, list[Location]]:
+    """The rows that lie near enough, and where each goes."""
     if network.geography is None:
         raise InputError(
             f"{table.label} has points, but the network has no coordinates to snap them to. "
@@ -51,8 +58,8 @@ def snap_locations(network: Network, table: Table, points: Geography | None, rea
     drawn = network.geography, network.source, network.target
     points, xy = on_map(*drawn, table, points, reading)
     snapped = nearest_places(*drawn, xy)
-    snapped = snapped.take(near_rows(table, points, snapped.gap, None, network.geography, reading))
-    return locations_at(network, snapped.edge, snapped.share)
+    rows = np.flatnonzero(near_rows(table, points, snapped.gap, None, network.geography, reading))
+    return rows, locations_at(network, snapped.edge[rows], snapped.share[rows])
 
 
 def locations_at(network: Network, edges: Places, shares: Floats) -> list[Location]:
@@ -99,18 +106,24 @@ def enterable_steps(geography: Geography, source: Places, target: Places) -> tup
 
 def nearest_places(geography: Geography, source: Places, target: Places, xy: Floats) -> Snapped:
     """A point that lies off the map is infinitely far from the place that it gets."""
-    (line, start), (steps, edges) = lines_of(geography, source, target), enterable_steps(geography, source, target)
+    line, steps = lines_of(geography, source, target)[0], enterable_steps(geography, source, target)[0]
     is_on = is_on_map(xy, geography)
     xy = np.where(is_on[:, None], xy, line[steps[0]])
     feet = Segments(line[steps], line[steps + 1], geography.lonlat).nearest(xy)
+    snapped = snapped_at(geography, source, target, feet, xy)
+    return snapped._replace(gap=np.where(is_on, snapped.gap, np.inf))
+
+
+def snapped_at(geography: Geography, source: Places, target: Places, feet: Feet, xy: Floats) -> Snapped:
+    """`feet` has one for each of `xy`, among the `enterable_steps`."""
+    (line, start), (steps, edges) = lines_of(geography, source, target), enterable_steps(geography, source, target)
     step, edge, lengths = steps[feet.segment], edges[feet.segment], np.nan_to_num(measure.steps(line, start, geography))
     before = np.concatenate([[0], np.cumsum(lengths)])
     reached = before[step] - before[start[edge]] + feet.along * lengths[step]
     whole = before[start[edge + 1]] - before[start[edge]]
     share = np.divide(reached, whole, out=np.zeros(len(xy)), where=whole > 0)
     share = np.where(share < _AT_END, 0.0, np.where(share > 1 - _AT_END, 1.0, share))
-    gaps = np.where(is_on, np.nan_to_num(measure.distances(xy, feet.xy, geography), nan=np.inf), np.inf)
-    return Snapped(edge, share, feet.xy, gaps, step)
+    return Snapped(edge, share, feet.xy, np.nan_to_num(measure.distances(xy, feet.xy, geography), nan=np.inf), step)
 
 
 def near_rows(

@@ -13,6 +13,7 @@ from opuntia.io.cells.directions import marked_directions
 from opuntia.io.cells.table import Table, shown
 from opuntia.io.draft import Draft, other_lengths
 from opuntia.io.options import Reading, key
+from opuntia.io.roads.columns import describe_edges, tagged
 
 _PROOFREAD_ROWS = 100_000  # a longer table was not typed by hand
 _AS_MATRIX = "If this is a matrix of trips from clients to sites, give --matrix (read_matrix in Python)."
@@ -42,6 +43,7 @@ def from_edge_table(table: Table, reading: Reading) -> Draft:
             f"{table.label} was read as a network, in which trips chain and every id is a client. {_AS_MATRIX}"
         )
     draft.take_ways(table, columns.get("length"), marked_directions(table, False, reading).way, reading)
+    describe_edges(draft, table, tagged(table, reading), reading)
     if table.size <= _PROOFREAD_ROWS:
         _proofread_ids(draft, table, reading)
         _note_directions(draft, table, reading)

@@ -1,13 +1,13 @@
-"""Which ways of OpenStreetMap a mode may use, in which directions and how fast, by the defaults of its wiki."""
+"""The rules by which the second release read an extract. Its saved solutions depend on them, so they never change."""
 
 from __future__ import annotations
 
 import math
 from collections.abc import Mapping
-from typing import NamedTuple
 
 from opuntia.io.cells.directions import AGAINST, ALONG, BOTH, CLOSED
 from opuntia.io.cells.speeds import spelt_speed
+from opuntia.io.roads.access import Passage
 
 # The km/h of a way without a usable tag. A link has that of its road.
 ROAD_SPEEDS = {
@@ -39,13 +39,6 @@ _ONEWAY = {
 _CYCLEWAYS = ("cycleway", "cycleway:left", "cycleway:right", "cycleway:both")
 
 
-class Passage(NamedTuple):
-    """`is_odd` means that the one-way tag has a value that the wiki does not know."""
-
-    way: int
-    is_odd: bool = False
-
-
 def passage(tags: Mapping[str, str], mode: str) -> Passage:
     kind = tags.get("highway", "").removesuffix("_link")
     if not (kind in ROAD_SPEEDS or kind in _PATHS) or (tags.get("area") == "yes" and mode == "drive"):
@@ -54,8 +47,7 @@ def passage(tags: Mapping[str, str], mode: str) -> Passage:
     closed = AGAINST * (not _is_open(tags, mode, by_class, "forward")) + ALONG * (
         not _is_open(tags, mode, by_class, "backward")
     )
-    value = _oneway(tags, mode)
-    return Passage(closed | _ONEWAY.get(value, BOTH), value not in _ONEWAY)
+    return Passage(closed | _ONEWAY.get(_oneway(tags, mode), BOTH))
 
 
 def speeds(tags: Mapping[str, str], tag: str, mode: str) -> tuple[float, float, bool]:

@@ -1,0 +1,1 @@
+"""What the tags of OpenStreetMap say about a road, wherever they were read from."""
