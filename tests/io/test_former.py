@@ -31,7 +31,8 @@ def test_centers_keep_their_places(layer, save, name):
     network = opuntia.read(layer(features, crs=crs))
     centers = [{"vertex": "1"}, {"edge": 0, "source": "0", "target": "1", "offset": 300.0}]
     record = {"format": 1, "centers": centers, "optimal": True, "network": {"fingerprint": fingerprint}}
-    loaded = opuntia.load(save(json.dumps(record), "plan.json"), network)
+    with pytest.warns(opuntia.InputWarning, match="keep their places"):
+        loaded = opuntia.load(save(json.dumps(record), "plan.json"), network)
     assert coordinates_of(network, loaded.centers)[:, 0].tolist() == pytest.approx([400, 300])
     assert not loaded.optimal and loaded.question == "evaluate"
     record["network"]["fingerprint"] = "another"
@@ -42,5 +43,5 @@ def test_centers_keep_their_places(layer, save, name):
 def test_without_coordinates_centers_go_by_their_edges():
     then = opuntia.Network.from_edges([("a", "b_x000D_", 4), ("b", "c", 2)])
     now = opuntia.Network.from_edges([("a", "b", 8), ("b", "c", 2)])
-    moved = former.carried_over([Location("b_x000D_"), Location(None, 0, "a", "b_x000D_", 1.0)], then, now)
+    moved = former.by_their_edges([Location("b_x000D_"), Location(None, 0, "a", "b_x000D_", 1.0)], then, now)
     assert moved == [Location("b"), Location(None, 0, "a", "b", 2.0)]

@@ -65,7 +65,7 @@ def test_another_network_is_refused(last):
 @pytest.mark.parametrize(
     ("content", "cause"),
     [
-        ('{"format": 2}', "newer format"),
+        ('{"format": 3}', "newer format"),
         ('{"format": 1, "question": "curve"}', "a curve"),
         ('{"format": 1, "centers": [{"vertex": "zz"}]}', "no vertex 'zz'"),
         ('{"format": 1, "cent', "not valid JSON"),

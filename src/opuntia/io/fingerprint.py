@@ -1,6 +1,6 @@
 """Recognizing a network, and its ids, in a saved solution.
 
-Files of format 1 must open for ever, so nothing that feeds a digest may change without a new format.
+Files of format 1 must open for ever, so a digest changes only for networks that no release could make.
 """
 
 from __future__ import annotations
@@ -23,12 +23,17 @@ def network_record(network: Network | Matrix) -> dict[str, Any]:
 
     `fingerprint` covers each edge's ids and length, in order. It keeps 12 digits of a length, since one measured
     from coordinates may differ in its last bits between machines. `numbers` covers all that a cost depends on.
-    For a matrix the fingerprint covers the sites.
+    For a matrix the fingerprint covers the sites. `absent` matters only to shares, and `people` to capacities.
     """
     if isinstance(network, Matrix):
         sites, clients = (list(map(id_text, ids)) for ids in (network.sites, network.clients))
         numbers = _digest(clients, network.costs.astype("<f8", copy=False), network.weight.astype("<f8"))
-        return {"clients": len(clients), "sites": len(sites), "fingerprint": _digest(sites), "numbers": numbers}
+        return {
+            "clients": len(clients),
+            "sites": len(sites),
+            "fingerprint": _digest(sites),
+            "numbers": numbers,
+        } | _counted(network, np.arange(len(clients)))
     order, ends, joined = _by_first_mention(network)
     ids = network.ids.take(order)
     if set(map(type, ids)) != {str}:
@@ -37,15 +42,31 @@ def network_record(network: Network | Matrix) -> dict[str, Any]:
     rank = np.argsort(order) if network._exact_weight else order
     fractions = [f"length {e} {value}" for e, value in sorted(network._exact_length.items())]
     fractions += sorted(f"weight {rank[v]} {value}" for v, value in network._exact_weight.items())
-    directions = [] if network.oneway is None else [network.oneway]
+    rules: list[np.ndarray] = [] if network.oneway is None else [network.oneway]
+    if network.leg is not None:
+        exact = network._exact_leg or {}
+        fractions += ["leg", *(f"leg {place} {exact[v]}" for place, v in enumerate(order.tolist()) if v in exact)]
+        rules.append(network.leg[order].astype("<f8"))
+    if network.buildable is not None:
+        fractions.append("buildable")
+        rules.append(network.buildable)
+    if network._turns is not None:
+        before, via, after = network._turns.T
+        fractions.append("turns")
+        rules.append(np.unique(np.column_stack([before, np.argsort(order)[via], after]), axis=0).astype("<i4", "C"))
     return {
         "vertices": len(network.weight),
         "edges": len(network.length),
         "fingerprint": _digest(ids[:joined], ends.astype("<i4"), coarse.astype("<u8")),
         "numbers": _digest(
-            ids[joined:] + fractions, network.length.astype("<f8"), network.weight[order].astype("<f8"), *directions
+            ids[joined:] + fractions, network.length.astype("<f8"), network.weight[order].astype("<f8"), *rules
         ),
-    }
+    } | _counted(network, order)
+
+
+def _counted(network: Network | Matrix, order: np.ndarray) -> dict[str, object]:
+    record: dict[str, object] = {"absent": list(network._absent)} if network._absent.clients else {}
+    return record | ({} if network._people is None else {"people": _digest([], network._people[order].astype("<f8"))})
 
 
 def plain(value: Any) -> Any:

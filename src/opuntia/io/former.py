@@ -1,56 +1,59 @@
-"""Solutions that the release of format 1 saved for a file which it misread.
+"""Solutions of format 1, saved for a file that is read otherwise today.
 
-Their edges and offsets speak of the network as it was read then. So the file is read that way once more, and if that
-is the network they were saved for, each center is carried over to the same place.
+They hold no coordinates: their edges and offsets speak of the network as it was read then. So the file is read that way
+once more, and if that is the network they were saved for, each center is carried over to the same place.
 """
 
 from __future__ import annotations
 
 import os
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 
 import numpy as np
 
-from opuntia.convert.drawing import lines_of
 from opuntia.errors import InputError
-from opuntia.geography import Geography
-from opuntia.io.cells import measure
-from opuntia.io.draft import EndIds
-from opuntia.io.maps.snapping import locations_at, nearest_places
+from opuntia.io.maps.snapping import locations_at
 from opuntia.io.networks import read_with
 from opuntia.location import Location
 from opuntia.network import Network
 
-_LATER_OPTIONS = {"speed": None, "length_unit": None, "largest_piece": False, "max_snap": None, "points_crs": None}
+_SINCE_THE_SECOND = {"legs": False, "area": None, "turns": True, "plain_streets": True}
+_SINCE_THE_FIRST: dict[str, object] = {
+    **{"speed": None, "length_unit": None, "largest_piece": False, "max_snap": None, "points_crs": None},
+    "as_released": True,
+}
 
 
-def as_read_then(network: Network) -> Network | None:
-    """None if the network came from no file, or from one that is gone or was refused then."""
+def as_read_then(network: Network, by_first_release: bool) -> Iterator[Network]:
+    """Nothing if the network came from no file, or from one that is gone or was refused then."""
     origin = network._origin
-    if origin is None or not all(os.path.isfile(path) for path in (origin["path"], origin["nodes"]) if path):
-        return None
-    try:
-        return read_with({**origin, **_LATER_OPTIONS, "as_released": True})
-    except InputError:
-        return None
+    if origin is None or not all(_is_file(path) for path in (origin["path"], origin["nodes"] or origin["path"])):
+        return
+    speeds: list[dict[str, object]] = [{"speed": "maxspeed"}, {"speed": None}] * (origin.get("speed") == "typical")
+    for options in [_SINCE_THE_FIRST] if by_first_release else [{}, *speeds]:
+        try:
+            yield read_with({**origin, **_SINCE_THE_SECOND, **options})
+        except InputError:
+            continue
 
 
-def carried_over(locations: Sequence[Location], then: Network, now: Network) -> list[Location]:
-    """A center at what has turned out to be no vertex, such as a box in a drawing, is dropped."""
-    return [moved for at in locations if (moved := _carried_over(at, then, now)) is not None]
+def by_their_edges(locations: Sequence[Location], then: Network, now: Network) -> list[Location]:
+    """For a network without a map. A center at what is no vertex after all, such as a box in a drawing, is dropped."""
+    return [moved for at in locations if (moved := _by_its_edge(at, then, now)) is not None]
 
 
-def _carried_over(at: Location, then: Network, now: Network) -> Location | None:
-    if at.vertex is not None and at.vertex in now.ids and not (isinstance(then.ids, EndIds) and at.vertex.isdigit()):
+def _is_file(path: object) -> bool:
+    return isinstance(path, str) and os.path.isfile(path)
+
+
+def _by_its_edge(at: Location, then: Network, now: Network) -> Location | None:
+    if at.vertex is not None and at.vertex in now.ids:
         return at
     if (place := _on_an_edge(at, then)) is None:
         return None
     edge, share = place
     ends = [then.ids[int(vertices[edge])] for vertices in (then.source, then.target)]
     ends_now = [now.ids[int(vertices[edge])] for vertices in (now.source, now.target)] if edge < len(now.length) else []
-    if then.geography is not None and now.geography is not None and ends_now not in (ends, ends[::-1]):
-        if np.isfinite(xy := _on_the_ground(then, then.geography, edge, share, now.geography)).all():
-            return locations_at(now, *nearest_places(now.geography, now.source, now.target, xy)[:2])[0]
     if len(then.length) != len(now.length) and ends_now not in (ends, ends[::-1]):  # edges were closed or added
         source, target = now.ids.find(ends)
         is_same, is_turned = ((now.source == a) & (now.target == b) for a, b in ((source, target), (target, source)))
@@ -68,13 +71,3 @@ def _on_an_edge(at: Location, network: Network) -> tuple[int, float] | None:
         return at.edge, float(at.offset or 0) / (network.length[at.edge] or 1)
     ends = np.flatnonzero(np.column_stack([network.source, network.target]) == network.ids.find([at.vertex])[0])
     return (int(ends[0] // 2), float(ends[0] % 2)) if len(ends) else None
-
-
-def _on_the_ground(network: Network, drawn: Geography, edge: int, share: float, now: Geography) -> np.ndarray:
-    """Measured along the line as it was then: in the plane, unless in degrees."""
-    points, start = lines_of(drawn, network.source, network.target)
-    line = points[start[edge] : start[edge + 1]]
-    walked = np.append(0, np.cumsum(measure.distances(line[:-1], line[1:], drawn if drawn.lonlat else Geography(line))))
-    x = np.unwrap(line[:, 0], period=360) if drawn.lonlat else line[:, 0]
-    xy = np.array([[np.interp(share * walked[-1], walked, axis) for axis in (x, line[:, 1])]])
-    return measure.transformed(Geography(xy, drawn.crs), now)

@@ -4,10 +4,10 @@ from __future__ import annotations
 
 import json
 from pathlib import Path
-from typing import Any
 
+from opuntia.base.shares import people_of
 from opuntia.io.fingerprint import network_record, plain
-from opuntia.io.saved import FORMAT, as_record, number_record
+from opuntia.io.saved import FORMAT, Record, as_record, long_lists, number_record
 from opuntia.report.answer import Answer
 from opuntia.solution import Solution
 from opuntia.summary.curve import gains, has_trips
@@ -25,11 +25,11 @@ def as_json(answer: Answer) -> str:
     return dumps(record | shared)
 
 
-def dumps(record: dict[str, Any]) -> str:
+def dumps(record: Record) -> str:
     """Strict JSON in ASCII, with a line for each key and for each item of a list."""
     encode = json.JSONEncoder(allow_nan=False).encode
 
-    def lines(value: Any) -> str:
+    def lines(value: object) -> str:
         if isinstance(value, list) and value:
             return "[\n    " + ",\n    ".join(map(encode, value)) + "\n  ]"
         return encode(value)
@@ -37,17 +37,17 @@ def dumps(record: dict[str, Any]) -> str:
     return "{\n" + ",\n".join(f"  {encode(key)}: {lines(value)}" for key, value in record.items()) + "\n}"
 
 
-def _single(answer: Answer) -> dict[str, Any]:
+def _single(answer: Answer) -> Record:
     solution, best = answer.solution, answer.best
     record = as_record(solution) | ({} if answer.hurried else _service(solution))
     if best is not None:
         record |= number_record("gain", gain(solution.cost, best.cost)) | {
             "optimum": as_record(best) | ({} if answer.hurried else _trips(best))
         }
-    return record
+    return record | long_lists(solution)
 
 
-def _service(solution: Solution) -> dict[str, Any]:
+def _service(solution: Solution) -> Record:
     loads = [
         {
             "clients": int(load.clients),
@@ -57,20 +57,25 @@ def _service(solution: Solution) -> dict[str, Any]:
         }
         for load in solution.assignment.loads
     ]
-    return {**_trips(solution), "loads": loads, "worst": plain(solution.assignment.worst)}
-
-
-def _trips(solution: Solution) -> dict[str, Any]:
-    assignment, weight = solution.assignment, solution.network.weight
-    record = number_record("mean_trip", assignment.mean) | number_record("longest_trip", assignment.longest)
-    if solution.share is not None:
-        left = weight[assignment.left_out]
-        record["served_share"] = float(1 - left.sum() / (weight.sum() or 1))
-        record["left_out"] = {"clients": len(left), "weight": float(left.sum())}
+    record = {**_trips(solution), "loads": loads, "worst": plain(solution.assignment.worst)}
+    if solution.capacities is not None:
+        for load, capacity in zip(loads, solution.capacities, strict=True):
+            load["capacity"] = plain(float(capacity))
+        record["displaced"] = float(solution.assignment.displaced)
     return record
 
 
-def _curve(answer: Answer) -> dict[str, Any]:
+def _trips(solution: Solution) -> Record:
+    assignment, weight = solution.assignment, people_of(solution.network)
+    record = number_record("mean_trip", assignment.mean) | number_record("longest_trip", assignment.longest)
+    if solution.share is not None or solution.within is not None:
+        left, absent = weight[assignment.left_out], solution.network._absent
+        record["served_share"] = float(1 - (left.sum() + absent.weight) / (weight.sum() + absent.weight or 1))
+        record["left_out"] = {"clients": len(left) + absent.clients, "weight": float(left.sum() + absent.weight)}
+    return record
+
+
+def _curve(answer: Answer) -> Record:
     steps = zip(answer.curve, gains(answer.curve), strict=True)
     served = not answer.hurried and has_trips(answer.curve)
     solutions = [as_record(one) | number_record("gain", fall) | (_trips(one) if served else {}) for one, fall in steps]
