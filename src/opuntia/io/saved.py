@@ -73,14 +73,12 @@ def load_placement(path: str | os.PathLike[str], network: Network | Matrix) -> t
     return opened.centers, opened.existing
 
 
-def load_question(path: Path, network: Network | Matrix | None = None) -> Record:
-    """The `travel` and the `share` of a saved solution, and its `within` and `capacity` if it has them."""
+def load_question(path: Path) -> Record:
+    """The `travel` and the `share` of a saved solution; and if it has them, `within` and its centers' `capacities`."""
     try:
         record = _parse(path)
-        if network is None or record.get("capacities") is None:
-            return _asked(record)
-        opened = _open(path, network)
-        return _asked(record) | _capacity(record, opened.centers + opened.existing)
+        capacities = _capacities(record, len(_entries(record)))
+        return _asked(record) | ({} if capacities is None else {"capacities": capacities})
     except _Damaged as error:
         raise _refusal(path, error) from None
 

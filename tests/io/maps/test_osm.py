@@ -44,7 +44,7 @@ def test_vertices_are_junctions_and_ends(save, edges_of, name):
 
 
 def test_an_extract_cut_at_its_border_with_new_nodes(save, edges_of):
-    path = save(extract([([-1, 2, 3, 99, 5, 6], {}), ([3, 97], {})], [-1, 2, 3, 5, 6]), "t.osm")
+    path = save(extract([([-1, 2, 3, 99, 5, 6], {}), ([3], {})], [-1, 2, 3, 5, 6]), "t.osm")
     assert [edge[:2] for edge in edges_of(opuntia.read(path, largest_piece=False))] == [("-1", "3"), ("5", "6")]
     assert list(opuntia.read(path).ids) == ["-1", "3"]
 
