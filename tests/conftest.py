@@ -26,6 +26,17 @@ def awkward():
     return opuntia.evaluate(network, [*ids, opuntia.Location(None, 0, ids[0], ids[1], 0.5)])
 
 
+@pytest.fixture(scope="session")
+def crowded():
+    """a -4- b -6- c -2- d with 30, 30, 20 and 20 people. The center at a has no room for b, and takes c."""
+    network = opuntia.Network.from_edges(
+        zip("abc", "bcd", [4, 6, 2], strict=True), {"a": 30, "b": 30, "c": 20, "d": 20}
+    )
+    network = replace(network, geography=Geography(np.array([[0.0, 0], [4, 0], [10, 0], [12, 0]])), length_unit="km")
+    rule = {"capacities": (50.0, 80.0), "_assigned": np.array([0, 1, 0, 1], np.int32)}
+    return opuntia.Solution(10.0, 0.0, False, tuple(map(opuntia.Location, "ad")), 2, network, (), "evaluate", **rule)
+
+
 @pytest.fixture
 def edges_of():
     def edges_of(network):

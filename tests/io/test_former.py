@@ -7,7 +7,7 @@ import pytest
 import opuntia
 from opuntia import Location
 from opuntia.io import former
-from opuntia.report.tracing import coordinates_of
+from opuntia.summary.tracing import coordinates_of
 
 # The fingerprints are those that the release wrote for these layers.
 LAYERS = {

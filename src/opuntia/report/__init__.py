@@ -5,21 +5,23 @@ from __future__ import annotations
 import os
 from collections.abc import Sequence
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 from opuntia.errors import InputError
 
 if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
     from opuntia.solution import Solution
 
 __all__ = ["plot", "write"]
 
 
-def plot(solution: Solution | Sequence[Solution], ax: Any = None) -> Any:
+def plot(solution: Solution | Sequence[Solution], ax: Axes | None = None) -> Axes:
     """Draw a solution as a map, or the solutions of `curve` as a chart of cost against k. Returns the Axes.
 
-    The map colours the network by nearest center, sizes clients by weight and rings the worst-served. A network
-    without coordinates is laid out as a schematic. Needs the `plot` extra.
+    The map colours the network by trip, sizes clients by weight and rings the worst-served. A network without
+    coordinates is laid out as a schematic. Needs the `plot` extra.
     """
     from opuntia.base.extras import require
     from opuntia.report.answer import Answer

@@ -4,20 +4,21 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field
-from typing import TYPE_CHECKING, Any, TypeVar
+from typing import TYPE_CHECKING, TypeVar, cast
 
 from opuntia.errors import InputError
 
 if TYPE_CHECKING:
     from opuntia.solution import Solution
     from opuntia.summary import Document
+    from opuntia.summary.leeway import Leeway
 
 T = TypeVar("T")
 
 
 @dataclass(frozen=True)
 class Answer:
-    """One solution, perhaps with the `best` one to compare it with; or a `curve`, whose last is `solution`.
+    """One solution, perhaps with its `leeway` or the `best` one beside it; or a `curve`, whose last is `solution`.
 
     A `hurried` answer leaves out all that needs the assignment.
     """
@@ -26,10 +27,11 @@ class Answer:
     curve: tuple[Solution, ...] = ()
     best: Solution | None = None
     hurried: bool = False
-    _made: dict[Any, Any] = field(default_factory=dict, init=False, compare=False)
+    leeway: Leeway | None = None
+    _made: dict[object, object] = field(default_factory=dict, init=False, compare=False)
 
     @classmethod
-    def of(cls, result: Any) -> Answer:
+    def of(cls, result: object) -> Answer:
         from opuntia.solution import Solution
 
         if isinstance(result, Solution):
@@ -40,15 +42,23 @@ class Answer:
         curve.sort(key=lambda solution: solution.k)
         return cls(curve[-1], tuple(curve))
 
-    def describe(self, short: bool = False, **limits: Any) -> Document:
-        from opuntia.summary import describe, describe_curve
+    def describe(self, most: int | None, rest: str = "") -> Document:
+        """Tables stop at `most` rows, and `rest` says how to see the others."""
+        from opuntia.summary import describe, describe_curve, describe_leeway
 
         if self.curve:
-            return describe_curve(self.curve, served=not self.hurried, **limits)
-        return describe(self.solution, best=self.best, served=not self.hurried, short=short, **limits)
+            return describe_curve(self.curve, most=most, rest=rest, served=not self.hurried)
+        if self.leeway is not None:
+            return describe_leeway(self.solution, self.leeway, most=most, rest=rest)
+        return describe(self.solution, best=self.best, most=most, rest=rest, served=not self.hurried)
+
+    def cautions(self) -> list[str]:
+        from opuntia.summary.service import cautions
+
+        return cautions(self.solution)
 
     def once(self, work: Callable[[Solution], T]) -> T:
         """What `work` makes of the solution, kept for the other outputs."""
         if work not in self._made:
             self._made[work] = work(self.solution)
-        return self._made[work]
+        return cast(T, self._made[work])

@@ -47,11 +47,13 @@ FORMATS = {
 class Outputs:
     """Making one refuses every path that could not be written, or that is one of `inputs`."""
 
-    def __init__(self, paths: Iterable[Path], inputs: Iterable[Path] = (), *, curve: bool = False) -> None:
+    def __init__(
+        self, paths: Iterable[Path], inputs: Iterable[Path] = (), *, curve: bool = False, leeway: bool = False
+    ) -> None:
         inputs, self._curve = list(inputs), curve
         self.files: dict[Path, Format] = {}
         for given in paths:
-            for path, kind in _files_for(Path(os.path.expanduser(given)), curve):
+            for path, kind in _files_for(Path(os.path.expanduser(given)), curve, leeway):
                 with _blaming(path):
                     _check_path(path, inputs)
                 self._add(path, kind)
@@ -89,7 +91,7 @@ class Outputs:
             raise InputError(f"Two different outputs would both go to {path}. Choose another name for one.")
 
 
-def _files_for(path: Path, curve: bool) -> list[tuple[Path, Format]]:
+def _files_for(path: Path, curve: bool, leeway: bool) -> list[tuple[Path, Format]]:
     suffix = path.suffix.lower()
     kind = FORMATS.get(suffix)
     if kind is None or (curve and kind.geographic):
@@ -98,7 +100,7 @@ def _files_for(path: Path, curve: bool) -> list[tuple[Path, Format]]:
         raise InputError(f"Cannot write {path}: {cause}. End the name in one of {known}.")
     for library in kind.libraries:
         require(library, kind.extra, f"Writing {path}")
-    if suffix == ".csv" and not curve:
+    if suffix == ".csv" and not (curve or leeway):
         return [(path, kind), (path.with_suffix(".assignments" + path.suffix), _ASSIGNMENTS)]
     return [(path, kind)]
 

@@ -2,6 +2,7 @@
 
 from opuntia.summary.curve import describe_curve
 from opuntia.summary.document import Document, Table
+from opuntia.summary.leeway import describe_leeway
 from opuntia.summary.placement import describe
 
-__all__ = ["Document", "Table", "describe", "describe_curve"]
+__all__ = ["Document", "Table", "describe", "describe_curve", "describe_leeway"]

@@ -10,6 +10,12 @@ from typing import NamedTuple
 from opuntia.base.wording import printable
 
 
+class Column(NamedTuple):
+    header: str
+    align: str
+    cells: Sequence[str]
+
+
 class Table(NamedTuple):
     """`align` has "<" or ">" for each column. `footer` says what was left out."""
 
@@ -18,6 +24,11 @@ class Table(NamedTuple):
     align: str
     rows: Sequence[Sequence[str]]
     footer: str = ""
+
+    @classmethod
+    def of(cls, title: str, columns: Sequence[Column], footer: str) -> Table:
+        header, align, cells = zip(*columns, strict=True)
+        return cls(title, header, "".join(align), list(zip(*cells, strict=True)), footer)
 
     def text(self) -> str:
         rows = [[printable(cell) for cell in row] for row in (self.header, *self.rows)]
@@ -41,19 +52,28 @@ class Table(NamedTuple):
 
 
 class Document(NamedTuple):
-    """A headline, sentences that explain it, and tables."""
+    """A headline, sentences that explain it, and tables. The fine print and the reader's notes come last."""
 
     headline: str
     sentences: Sequence[str]
     tables: Sequence[Table] = ()
+    fine_print: Sequence[str] = ()
+    notes: Sequence[str] = ()
+
+    @property
+    def closing(self) -> list[str]:
+        return [*self.fine_print, *(f"Note: {note}" for note in self.notes)]
 
     def text(self) -> str:
-        opening = "\n".join(printable(line) for line in (self.headline, *self.sentences))
-        return "\n\n".join([opening, *(table.text() for table in self.tables)])
+        opening, closing = (
+            "\n".join(map(printable, part)) for part in ((self.headline, *self.sentences), self.closing)
+        )
+        return "\n\n".join(filter(None, [opening, *(table.text() for table in self.tables), closing]))
 
     def html(self) -> str:
-        sentences = "<br>\n".join(map(escaped, self.sentences))
+        sentences, closing = ("<br>\n".join(map(escaped, lines)) for lines in (self.sentences, self.closing))
         parts = [f"<h3>{escaped(self.headline)}</h3>", f"<p>{sentences}</p>", *(table.html() for table in self.tables)]
+        parts.append(f"<p><small>{closing}</small></p>")
         # Without these classes a notebook would typeset an id such as $x$.
         return '<div class="tex2jax_ignore mathjax_ignore">\n' + "\n".join(parts) + "\n</div>"
 

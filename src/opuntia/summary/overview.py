@@ -2,15 +2,12 @@
 
 from __future__ import annotations
 
-from typing import Any
-
 import numpy as np
 
 from opuntia.base.wording import count, decimal, with_unit
 from opuntia.matrix import Matrix
 from opuntia.network import Network
 from opuntia.shape import Shape
-from opuntia.summary import sentences
 from opuntia.summary.document import Document
 
 _KINDS = {
@@ -37,7 +34,7 @@ def describe_shape(network: Network, shape: Shape, *, notes: bool = True) -> Doc
     return _document(headline, facts, network, notes)
 
 
-def matrix_facts(matrix: Matrix) -> dict[str, Any]:
+def matrix_facts(matrix: Matrix) -> dict[str, object]:
     trips = sum(int(np.count_nonzero(row < np.inf)) for row in matrix.costs)
     sizes = {"rows": len(matrix.clients), "clients": int(np.count_nonzero(matrix.weight)), "sites": len(matrix.sites)}
     return {"kind": "matrix", **sizes, "total_weight": float(matrix.weight.sum()), "trips": trips}
@@ -46,7 +43,7 @@ def matrix_facts(matrix: Matrix) -> dict[str, Any]:
 def describe_matrix(matrix: Matrix, *, notes: bool = True) -> Document:
     known = matrix_facts(matrix)
     facts = {
-        "Clients": f"{known['clients']:,}, of total weight {decimal(known['total_weight'])}",
+        "Clients": f"{known['clients']:,}, of total weight {decimal(matrix.weight.sum())}",
         "Sites": f"{known['sites']:,}",
         "Trips": f"{known['trips']:,} of {matrix.costs.size:,} pairs",
     }
@@ -55,7 +52,7 @@ def describe_matrix(matrix: Matrix, *, notes: bool = True) -> Document:
 
 def _document(headline: str, facts: dict[str, str], network: Network | Matrix, notes: bool) -> Document:
     lines = [f"  {name + ':':<21}{fact}" for name, fact in facts.items()]
-    return Document(headline, [*lines, *(sentences.notes(network) if notes else [])])
+    return Document(headline, lines, notes=network.notes if notes else ())
 
 
 def _directions(shape: Shape) -> dict[str, str]:

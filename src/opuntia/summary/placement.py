@@ -2,12 +2,20 @@
 
 from __future__ import annotations
 
-from opuntia.base.numbers import Number
-from opuntia.base.wording import count, rounded, with_unit
+import math
+from collections.abc import Sequence
+
+from opuntia.base.shares import people_of
+from opuntia.base.wording import brief, count, percent, rounded
+from opuntia.location import Location
+from opuntia.matrix import Matrix
+from opuntia.network import Network
 from opuntia.solution import Solution
-from opuntia.summary import sentences
-from opuntia.summary.document import Document, Table
-from opuntia.summary.places import labels, whereabouts
+from opuntia.summary import sentences, terms
+from opuntia.summary.document import Column, Document, Table
+from opuntia.summary.places import addresses, has_streets, labels, whereabouts
+from opuntia.summary.service import cautions, service
+from opuntia.summary.tracing import coordinates_of
 
 MOST_CENTERS, MOST_WORST = 50, 5
 
@@ -19,67 +27,89 @@ def describe(
     most: int | None = MOST_CENTERS,
     rest: str = "summary(all=True) lists them all",
     served: bool = True,
-    notes: bool = True,
-    short: bool = False,
 ) -> Document:
     """Summarize `solution`, and compare it with `best` if that is given.
 
     At most `most` centers are listed, and `rest` says how to see the others. Without `served` nothing is said of
-    whom each center serves, which spares the time of the assignment. A `short` headline has six digits.
+    whom each center serves, which spares the time of the assignment.
     """
     network = solution.network
     said = [*sentences.meaning(solution), *sentences.proof(solution)]
     tables = [_centers(solution, "Centers", most, rest, served)]
-    if served and solution.cost > 0:
+    if served and solution.cost > 0 and solution.within is None:
         tables.append(_worst(solution, None if most is None else MOST_WORST, rest))
     if best is not None:
         said += sentences.comparison(solution, best)
         tables.append(_centers(best, "Optimal centers" if best.optimal else "Best centers found", most, rest, served))
-    said += sentences.service(solution, best) if served else []
-    said += [sentences.size(network), *(sentences.notes(network) if notes else [])]
-    return Document(sentences.headline(solution, short), said, [table for table in tables if table.rows])
+    said += service(solution, best) if served else []
+    small = [*sentences.fine_print(solution), " ".join([terms.size(network), *sentences.in_full(solution)])]
+    notes = [*network.notes, *cautions(solution)]
+    return Document(sentences.headline(solution), said, [table for table in tables if table.rows], small, notes)
+
+
+def place_columns(network: Network | Matrix, locations: Sequence[Location]) -> list[Column]:
+    """Where each is: by street and by coordinates, as far as the input has them."""
+    places = whereabouts(network, locations)
+    columns = [Column("Place", "<", [a or b for a, b in zip(addresses(network, locations), places, strict=True)])]
+    if network.geography is None or not locations:
+        return columns
+    lonlat = network.geography.lonlat
+    cells = [
+        "" if math.isnan(x + y) else f"{y:.5f}, {x:.5f}" if lonlat else f"{rounded(x)}, {rounded(y)}"
+        for x, y in coordinates_of(network, locations).tolist()
+    ]
+    return columns + [Column("Lat, lon" if lonlat else "x, y", "<", cells)] * any(cells)
+
+
+def numbers(total: int) -> Column:
+    return Column("Center", ">", [str(i + 1) for i in range(total)])
 
 
 def _centers(solution: Solution, title: str, most: int | None, rest: str, served: bool) -> Table:
-    everywhere = solution.centers + solution.existing
+    network, everywhere = solution.network, solution.centers + solution.existing
     shown = everywhere[:most]
-    rows = [
-        [str(i + 1), where + (" (existing)" if i >= len(solution.centers) else "")]
-        for i, where in enumerate(whereabouts(solution.network, shown))
-    ]
-    footer = _footer(len(everywhere) - len(shown), "more center", rest)
-    if not served or not rows:
-        return Table(title, ["Center", "Place"], "><", rows, footer)
-    loads = solution.assignment.loads[:most]
-    label = labels(solution.network, [load.farthest for load in loads])
-    for row, load in zip(rows, loads, strict=True):
-        farthest = ["-", "-"] if load.farthest is None else [label[load.farthest], _distance(solution, load.distance)]
-        row += [f"{load.clients:,}", rounded(load.weight), *farthest]
-    return Table(title, ["Center", "Place", "Clients", "Weight", "Farthest client", "Distance"], "><>><>", rows, footer)
+    place, *coordinates = place_columns(network, shown)
+    marked = [cell + " (existing)" * (i >= len(solution.centers)) for i, cell in enumerate(place.cells)]
+    columns = [numbers(len(shown)), place._replace(cells=marked), *(_loads(solution, most) if served else [])]
+    columns += coordinates
+    if has_streets(network):
+        ids = [f"{at.source} to {at.target}" if at.vertex is None else str(at.vertex) for at in shown]
+        columns.append(Column("Id", "<", ids))
+    return Table.of(title, columns, footer(len(everywhere) - len(shown), "more center", rest))
+
+
+def _loads(solution: Solution, most: int | None) -> list[Column]:
+    network, loads, noun = solution.network, solution.assignment.loads[:most], terms.whom(solution)
+    columns = [Column("Clients", ">", [f"{load.clients:,}" for load in loads])]
+    if noun != "clients":
+        columns.append(Column(noun.capitalize(), ">", [brief(load.weight) for load in loads]))
+    if solution.capacities is not None:
+        rooms = solution.capacities[:most]
+        used = [percent(load.weight, room) if room else "-" for load, room in zip(loads, rooms, strict=True)]
+        columns += [Column("Capacity", ">", [brief(room) for room in rooms]), Column("Used", ">", used)]
+    trips = [terms.trip(network, load.distance) if load.clients else "-" for load in loads]
+    columns.append(Column("Longest trip", ">", trips))
+    if has_streets(network):  # there is no room for more
+        return columns
+    label = labels(network, [load.farthest for load in loads])
+    return [*columns, Column("Farthest client", "<", [label.get(load.farthest, "-") for load in loads])]
 
 
 def _worst(solution: Solution, most: int | None, rest: str) -> Table:
-    network, assignment = solution.network, solution.assignment
+    network, assignment, noun = solution.network, solution.assignment, terms.whom(solution)
     shown = assignment.worst[:most]
-    label = labels(network, shown)
-    rows = [
-        [label[vertex], rounded(network.weight[v]), _distance(solution, assignment.distance[v]), f"{center + 1}"]
-        for vertex, v in zip(shown, network.ids.find(shown).tolist(), strict=True)
-        for center in [assignment.center[v]]
+    label, at = labels(network, shown), network.ids.find(shown)
+    streets = [address or "" for address in addresses(network, [Location(vertex) for vertex in shown])]
+    columns = [
+        Column("Client", "<", [label[vertex] for vertex in shown]),
+        *[Column("Place", "<", streets)] * any(streets),
+        *[Column(noun.capitalize(), ">", [brief(people) for people in people_of(network)[at]])] * (noun != "clients"),
+        Column("Trip", ">", [terms.trip(network, trip) for trip in assignment.distance[at]]),
+        Column("Center", ">", [str(center + 1) for center in assignment.center[at]]),
     ]
-    footer = _footer(len(assignment.worst) - len(shown), "more such client", rest)
-    return Table(
-        "Worst-served clients" if solution.share is None else "Farthest clients served",
-        ["Client", "Weight", "Distance", "Center"],
-        "<>>>",
-        rows,
-        footer,
-    )
+    title = "Worst-served clients" if solution.share is None else "Farthest clients served"
+    return Table.of(title, columns, footer(len(assignment.worst) - len(shown), "more such client", rest))
 
 
-def _distance(solution: Solution, distance: Number) -> str:
-    return with_unit(rounded(distance), solution.network.length_unit)
-
-
-def _footer(hidden: int, what: str, rest: str) -> str:
+def footer(hidden: int, what: str, rest: str) -> str:
     return f"... and {count(hidden, what)}; {rest}." if hidden else ""

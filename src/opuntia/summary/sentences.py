@@ -2,116 +2,76 @@
 
 from __future__ import annotations
 
-from decimal import ROUND_UP, Context
-
-import numpy as np
+from decimal import ROUND_DOWN, ROUND_UP, Context
+from fractions import Fraction
 
 from opuntia.base.numbers import Number
-from opuntia.base.wording import count, decimal, number, percent, rounded, with_decimal, with_unit
+from opuntia.base.wording import brief, count, decimal, number, percent, rounded, with_unit
 from opuntia.matrix import Matrix
 from opuntia.network import Network
 from opuntia.solution import Solution
-
-_TIMES = {"s": "seconds", "min": "minutes", "h": "hours"}
-_SITES = {"anywhere": "anywhere on the network", "vertices": "at vertices", "candidates": "at the candidate sites"}
+from opuntia.summary import terms
 
 
-def headline(solution: Solution, short: bool = False) -> str:
-    """A `short` one, for a title, has six digits."""
-    cost = (rounded if short else with_decimal)(solution.cost)
-    of_share = "" if solution.share is None else f" for {share_of(solution)} of the weight"
+def headline(solution: Solution) -> str:
+    of_share = "" if solution.share is None else f" for {terms.share_of(solution)}"
+    found = f"Cost {terms.cost(solution, solution.cost)}{of_share}"
+    if solution.within is not None:
+        found = f"{_reached(solution)} within {terms.limit(solution)}"
     if solution.question == "evaluate":
-        return f"Cost {cost}{of_share} with the {centers(solution, len(solution.centers), 'given')}"
+        return f"{found} with the {terms.centers(solution, len(solution.centers), 'given')}"
     status = "optimal" if solution.optimal else "best found, not proved optimal"
     if solution.target is not None:
-        verb, target = "reaches" if solution.k == 1 else "reach", (rounded if short else number)(solution.target)
-        return f"{centers(solution, solution.k)} {verb} the target cost of {target}{of_share}: {status}"
-    return f"Cost {cost}{of_share} with {centers(solution, len(solution.centers))}: {status}"
+        verb = "reaches" if solution.k == 1 else "reach"
+        target = with_unit(rounded(solution.target), terms.cost_unit(solution))
+        return f"{terms.centers(solution, solution.k)} {verb} the target cost of {target}{of_share}: {status}"
+    return f"{found} with {terms.centers(solution, len(solution.centers))}: {status}"
 
 
-def share_of(solution: Solution) -> str:
-    return f"{decimal(100 * (solution.share or 1))}%"
+def _reached(solution: Solution) -> str:
+    total = terms.all_weight(solution.network)
+    return f"{brief(solution.served)} of {_counted(solution, total)} ({percent(solution.served, total or 1)})"
 
 
-def centers(solution: Solution, n: int, kind: str = "new") -> str:
-    if not solution.existing:
-        return count(n, "center" if kind == "new" else f"{kind} center")
-    return f"{count(n, kind + ' center')} and {len(solution.existing):,} existing"
+def _counted(solution: Solution, value: float) -> str:
+    return terms.amount(value, terms.whom(solution, solution.network.weight))
 
 
 def meaning(solution: Solution) -> list[str]:
     network = solution.network
     if not network.weight.any():
         return ["No vertex has a positive weight, so there is no client to serve."]
-    is_directed = isinstance(network, Network) and network.oneway is not None
-    way = "from its nearest center to a client" if is_directed and solution.travel == "from-center" else ""
-    said = [f"The cost is the {measure(solution)} {way or 'from a client to its nearest center'}."]
+    if solution.within is not None:
+        return []
     if solution.share is not None:
-        said = [f"The cost is the {measure(solution)} within which {share_of(solution)} of the weight is served."]
-    elif not is_unweighted(network):
-        said.append(
-            f"Weights multiply: to ask about {_trip(network)} alone, give --unweighted (unweighted() in Python)."
-        )
-    if is_directed:
+        return [f"The cost is the {terms.measure(solution)} within which {terms.share_of(solution)} can be served."]
+    center = "its nearest center" if solution.capacities is None else "its center"
+    is_outward = _is_directed(network) and solution.travel == "from-center"
+    way = f"to a client from {center}" if is_outward else f"from a client to {center}"
+    return [f"The cost is the {terms.measure(solution)} {way}."]
+
+
+def fine_print(solution: Solution) -> list[str]:
+    """What one may want to ask otherwise."""
+    network, said = solution.network, []
+    if terms.multiplies(solution):
+        name = terms.trip_name(network)
+        said.append(f"Weights multiply: to ask about {name} alone, give --unweighted (unweighted() in Python).")
+    if _is_directed(network):
         other = "to-center" if solution.travel == "from-center" else "from-center"
-        said.append(f"Trips obey one-way edges, and run {solution.travel}. --travel {other} asks about the other way.")
+        rules = "one-way edges" if getattr(network, "_turns", None) is None else "directions and forbidden turns"
+        said.append(f"Trips obey {rules}, and run {solution.travel}. --travel {other} asks about the other way.")
     return said
 
 
-def measure(solution: Solution) -> str:
-    network = solution.network
-    if solution.share is not None:
-        return trip_measure(network)
-    return f"{'longest' if is_unweighted(network) else 'largest weight x'} {trip_measure(network)}"
+def in_full(solution: Solution) -> list[str]:
+    """The digits that `cover` needs to give the same centers back."""
+    is_whole = isinstance(solution.cost, Fraction) or brief(solution.cost).replace(",", "") == number(solution.cost)
+    return [] if is_whole or solution.within is not None else [f"In full, the cost is {number(solution.cost)}."]
 
 
-def trip_measure(network: Network | Matrix) -> str:
-    unit = network.length_unit
-    return _trip(network) + (f" ({_TIMES.get(unit, unit)})" if unit else "")
-
-
-def _trip(network: Network | Matrix) -> str:
-    return "travel time" if network.length_unit in _TIMES else "trip" if isinstance(network, Matrix) else "distance"
-
-
-def is_unweighted(network: Network | Matrix) -> bool:
-    return bool(((network.weight == 0) | (network.weight == 1)).all())
-
-
-def size(network: Network | Matrix) -> str:
-    clients = count(int(np.count_nonzero(network.weight)), "client")
-    if isinstance(network, Matrix):
-        return f"The matrix has {clients} and {count(len(network.sites), 'site')}."
-    vertices, edges = count(len(network.weight), "vertex", "vertices"), count(len(network.length), "edge")
-    return f"The network has {vertices}, {edges} and {clients}."
-
-
-def service(solution: Solution, best: Solution | None) -> list[str]:
-    """How everyone else fares, and who is left out."""
-    network, assignment = solution.network, solution.assignment
-    if not network.weight.any():
-        return []
-
-    def trips(of: Solution) -> str:
-        mean, longest = (
-            with_unit(rounded(x), network.length_unit) for x in (of.assignment.mean, of.assignment.longest)
-        )
-        return f"the mean trip{'' if is_unweighted(network) else ', by weight,'} is {mean} and the longest is {longest}"
-
-    said = [f"{'Over all clients' if solution.share is None else 'Of those served'}, {trips(solution)}."]
-    if solution.share is not None:
-        left, total = network.weight[assignment.left_out], network.weight.sum()
-        out = f"{count(len(left), 'client')} of total weight {rounded(left.sum())}" if len(left) else "nobody"
-        said.insert(0, f"Served: {decimal(100 * (1 - left.sum() / total), 5)}% of the weight. Left out: {out}.")
-    return said + ([f"With the {'optimal' if best.optimal else 'best'} centers, {trips(best)}."] if best else [])
-
-
-def notes(network: Network | Matrix) -> list[str]:
-    return [f"Note: {note}" for note in network.notes]
-
-
-def allowed_sites(solution: Solution) -> str:
-    return "at the sites" if isinstance(solution.network, Matrix) else _SITES[solution.sites]
+def _is_directed(network: Network | Matrix) -> bool:
+    return isinstance(network, Network) and (network.oneway is not None or network._turns is not None)
 
 
 def proof(solution: Solution) -> list[str]:
@@ -119,26 +79,36 @@ def proof(solution: Solution) -> list[str]:
     if solution.question == "evaluate":
         return []
     if solution.question == "cover":
-        return [_fewest(solution), f"This placement costs {with_decimal(solution.cost)}.", *_least(solution)]
-    return [*_least(solution), *_spare(solution)]
+        return [_fewest(solution), f"This placement costs {terms.cost(solution, solution.cost)}.", *_best(solution)]
+    return [*_best(solution), *_spare(solution)]
 
 
 def comparison(given: Solution, best: Solution) -> list[str]:
     """How a placement that the user brought compares with a solved one."""
     name = "The optimum" if best.optimal else "The best placement found"
-    opening = f"{name} for {_new(best, best.k)} {allowed_sites(best)} costs {with_decimal(best.cost)}"
-    saved = gain(given.cost, best.cost)
-    if saved > 0:
-        verdict = f"{opening}: a gain of {with_decimal(saved)}, or {percent(saved, given.cost)}."
-    elif saved < 0:
-        verdict = f"{opening}: no gain, as the given placement costs {with_decimal(-saved)} less."
+    better = improvement(given, best)
+    size = max(better, -better)
+    if best.within is None:
+        does, change, whole = f"costs {terms.cost(best, best.cost)}", terms.cost(best, size), given.cost
     else:
-        verdict = f"{opening}: no gain, as the given placement is just as good."
-    return [verdict, *([] if best.optimal else _least(best)), *_spare(best)]
+        does, change, whole = f"reaches {_reached(best)}", _counted(best, float(size)), 0
+    verdict = "no gain, as the given placement is just as good"
+    if better > 0:
+        verdict = f"a gain of {change}" + (f", or {percent(better, whole)}" if whole else "")
+    elif better < 0:
+        lead = f"costs {change} less" if best.within is None else f"reaches {change} more"
+        verdict = f"no gain, as the given placement {lead}"
+    opening = f"{name} for {_new(best, best.k)} {terms.allowed_sites(best)} {does}"
+    return [f"{opening}: {verdict}.", *([] if best.optimal else _best(best)), *_spare(best)]
+
+
+def improvement(before: Solution, after: Solution) -> Number:
+    """The fall in cost; with `within`, the rise in who is served."""
+    return gain(before.cost, after.cost) if after.within is None else gain(after.served, before.served)
 
 
 def gain(before: Number, after: Number) -> Number:
-    """The fall in cost. Floats that agree to the accuracy of a cost count as equal."""
+    """The fall from one to the other. Floats that agree to the accuracy of a cost count as equal."""
     fall = before - after
     if not isinstance(fall, float):
         return fall
@@ -149,20 +119,37 @@ def _new(solution: Solution, n: int) -> str:
     return count(n, "new center" if solution.existing else "center")
 
 
-def _least(solution: Solution) -> list[str]:
+def _best(solution: Solution) -> list[str]:
     if solution.k == 0:
         return []
-    none = f"No placement of {_new(solution, solution.k)} {allowed_sites(solution)} costs less"
+    none = f"No placement of {_new(solution, solution.k)} {terms.allowed_sites(solution)}"
+    if solution.within is not None:
+        if solution.optimal:
+            return [f"{none} reaches more."]
+        short = _toward(100 * (1 - solution.served / (solution.served_bound or 1)), 3, ROUND_UP)
+        return [
+            f"{none} reaches more than {_counted(solution, solution.served_bound)}.",
+            f"The search stopped early, at most {short}% short of the optimum.",
+        ]
+    none += " costs less" if solution.capacities is None else " within the capacities costs less"
     if solution.lower_bound == solution.cost:
         return [f"{none}."]
     if solution.lower_bound <= 0:
         return ["The search stopped before it had a lower bound, so the optimum may be far lower."]
-    excess = 100 * max(float(solution.cost / solution.lower_bound) - 1, 0)
-    above = decimal(float(Context(3, ROUND_UP).create_decimal(f"{excess:.12g}")))
+    above = _toward(100 * (float(solution.cost / solution.lower_bound) - 1), 3, ROUND_UP)
     return [
-        f"{none} than the lower bound {number(solution.lower_bound)}.",
+        f"{none} than the lower bound {with_unit(lower_bound(solution), terms.cost_unit(solution))}.",
         f"The search stopped early, with a cost at most {above}% above the optimum.",
     ]
+
+
+def lower_bound(solution: Solution) -> str:
+    return _toward(float(solution.lower_bound), max(4, len(f"{float(solution.lower_bound):.0f}")), ROUND_DOWN)
+
+
+def _toward(value: float, digits: int, rounding: str) -> str:
+    """Rounded to the side on which a claim stays true."""
+    return decimal(float(Context(digits, rounding).create_decimal(f"{max(value, 0):.12g}")))
 
 
 def _fewest(solution: Solution) -> str:
@@ -173,20 +160,16 @@ def _fewest(solution: Solution) -> str:
         return "The search stopped early, so fewer centers may do."
     if bound < solution.k:
         return f"The search stopped early, so fewer centers may do: the lower bound is {_new(solution, bound)}."
-    return f"That is the fewest: it cannot be reached with {_new(solution, solution.k - 1)} {allowed_sites(solution)}."
+    fewer = _new(solution, solution.k - 1)
+    return f"That is the fewest: it cannot be reached with {fewer} {terms.allowed_sites(solution)}."
 
 
 def _spare(solution: Solution) -> list[str]:
     used = len(solution.centers)
     if used >= solution.k or not solution.optimal:
         return []
-    return [
-        f"Fewer than the {solution.k:,} allowed suffice: the optimum is already reached with {_new(solution, used)}. "
-        + use_all(solution)
-    ]
-
-
-def use_all(solution: Solution) -> str:
+    rest = "--use-all (use_all=True in Python) places the others too, to shorten the mean trip."
     if solution.stats.get("use_all") or not solution.cost:
-        return "More would shorten no trip."
-    return "--use-all (use_all=True in Python) places the others too, to shorten the mean trip."
+        rest = "More would shorten no trip."
+    reached = f"the optimum is already reached with {_new(solution, used)}"
+    return [f"Fewer than the {solution.k:,} allowed suffice: {reached}. {rest}"]

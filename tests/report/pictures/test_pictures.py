@@ -30,22 +30,50 @@ def test_rings_are_round_and_apart_without_coordinates():
 def test_vertices_without_coordinates_go_near_their_neighbours():
     xy = np.array([[0, 0], [10, 0], [np.nan] * 2, [30, 0], [np.nan] * 2, [40, 0], [np.nan] * 2]) + 1e6
     network = replace(Network.from_arrays([0, 1, 2, 3, 3], [1, 2, 3, 4, 5], [1] * 5, [1] * 7), geography=Geography(xy))
-    points, _, remark = positions(network)
+    points, _, remark, *_ = positions(network)
     assert points[1] == complex(*xy[1]) and "3 vertices" in remark
     assert abs(points[2] - (points[1] + points[3]) / 2) < 5 and 1 < abs(points[4] - points[3]) < 10
     assert np.isfinite(points[6])
 
 
-def test_an_edge_changes_colour_halfway_between_centers():
+def test_an_edge_goes_to_the_nearest_center_and_is_coloured_by_the_trip():
     network = replace(Network.from_arrays([0], [1], [10]), geography=Geography(np.array([[0.0, 0], [10, 0]])))
-    drawn = scene.compose(opuntia.evaluate(network, [0, opuntia.Location(None, 0, 0, 1, 4.0), 1]))
-    assert drawn.segments.real == pytest.approx(np.array([[0, 2], [2, 7], [7, 10]]))
-    assert drawn.segment_center.tolist() == [0, 1, 2]
+    drawn = scene.compose(opuntia.evaluate(network, [opuntia.Location(None, 0, 0, 1, 4.0), 1]))
+    x = drawn.segments.real.mean(axis=1)
+    assert drawn.segment_center.tolist() == (x > 7).tolist()
+    assert drawn.bands.labels == ["0–1", "1–2", "2–3", "3–4", "over 4"]
+    assert drawn.segment_band.tolist() == (np.minimum(abs(x - 4), 10 - x) // 1).tolist()
+    assert drawn.borders.real == pytest.approx(7, abs=0.03)
 
 
-def test_neighbouring_centers_differ_in_colour():
-    colour = scene.compose(opuntia.evaluate(Network.from_edges(ring(0, 13)), range(13))).colour[:-1]
-    assert (colour != np.roll(colour, 1)).all()
+@pytest.mark.parametrize("travel", ["from-center", "to-center"])
+def test_a_one_way_edge_is_coloured_in_its_direction(travel):
+    network = Network.from_edges([(0, 1, 4), (1, 0, 4)], oneway=True)
+    network = replace(network, geography=Geography(np.array([[0.0, 0], [4, 0]])))
+    drawn = scene.compose(opuntia.evaluate(network, [0], travel=travel))
+    along = 4 * (drawn.pieces.edge + drawn.pieces.share.mean(axis=1))
+    trips = along if travel == "from-center" else 8 - along
+    assert drawn.segment_band.tolist() == np.minimum(np.ceil(trips - 1e-9) - 1, 4).tolist()
+
+
+def texts_of(solution, tmp_path):
+    root = ElementTree.parse(opuntia.write(solution, tmp_path / "map.svg")[0])
+    return [text.text for text in root.iterfind(".//{*}text")]
+
+
+def test_a_map_has_a_legend_and_a_scale_bar_that_is_true_on_the_ground(tmp_path):
+    geography = Geography(np.array([[10, 60], [10.2, 60]]), lonlat=True)
+    network = replace(Network.from_arrays([0], [1], [12]), geography=geography, length_unit="min")
+    solution = opuntia.solve(network, 1)
+    assert {"Travel time:", "0–1", "over 6 min", "1 km"} <= set(texts_of(solution, tmp_path))
+    ax = opuntia.plot(solution, Figure().add_subplot())
+    (bar,) = (line for line in ax.lines if line.get_marker() == "|")
+    assert np.ptp(bar.get_xdata()) / np.ptp(positions(network).vertices.real) == pytest.approx(1 / 11.12, rel=0.01)
+
+
+def test_a_schematic_has_no_scale_bar():
+    ax = opuntia.plot(opuntia.solve(Network.from_edges(ring(0, 5)), 1), Figure().add_subplot())
+    assert not [line for line in ax.lines if line.get_marker() == "|"]
 
 
 def test_a_huge_map_is_thinned_and_says_so(valley, monkeypatch):

@@ -1,4 +1,4 @@
-"""CSV: the centers, or a curve."""
+"""CSV: the centers, their leeway, or a curve."""
 
 from __future__ import annotations
 
@@ -16,7 +16,10 @@ _NUMBER = r"^-[0-9]+(\.[0-9]+)?$"
 
 
 def write(answer: Answer, path: Path) -> None:
-    write_table(tables.curve(answer.curve) if answer.curve else tables.centers(answer.solution), path)
+    if answer.leeway is not None:
+        write_table(tables.leeway(answer.solution, answer.leeway), path)
+    else:
+        write_table(tables.curve(answer.curve) if answer.curve else tables.centers(answer.solution), path)
 
 
 def write_table(table: pl.DataFrame, path: Path) -> None:

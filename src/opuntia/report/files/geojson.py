@@ -17,14 +17,14 @@ from opuntia.report.answer import Answer
 from opuntia.report.coordinates import crs_of
 from opuntia.report.files.tables import layers
 
-_KINDS = {"centers": "center", "assignments": "assignment"}
+_KINDS = {"centers": "center", "assignments": "assignment", "leeway": "leeway"}
 
 
 def write(answer: Answer, path: Path) -> None:
     geography = answer.solution.network.geography
     assert geography is not None
     crs = crs_of(geography)
-    tables = layers(answer.solution)
+    tables = layers(answer)
     with path.open("w", encoding="utf-8") as file:
         file.write('{"type": "FeatureCollection", "features": [')
         features = (line for name, table in tables.items() for line in _features(_KINDS[name], table, crs))

@@ -1,4 +1,4 @@
-"""A GeoPackage with the point layers centers and assignments, in the network's own coordinates."""
+"""A GeoPackage with points for each table and polygons for the catchments, in the network's own coordinates."""
 
 from __future__ import annotations
 
@@ -10,8 +10,10 @@ import polars as pl
 import pyogrio.errors
 import pyogrio.raw
 import shapely
+from numpy.typing import NDArray
 
 from opuntia.report.answer import Answer
+from opuntia.report.catchments import catchments
 from opuntia.report.coordinates import crs_of
 from opuntia.report.files.tables import layers
 
@@ -22,24 +24,27 @@ def write(answer: Answer, path: Path) -> None:
     try:
         with warnings.catch_warnings():
             warnings.filterwarnings("ignore", "'crs' was not provided")
-            for name, table in layers(answer.solution).items():
-                _add_layer(path, name, table, crs_of(geography))
+            for name, table in layers(answer).items():
+                xy = table.select("x", "y").to_numpy()
+                points = np.where(np.isfinite(xy).all(axis=1), shapely.points(xy), np.array(None))
+                _add_layer(path, name, table.drop("x", "y"), points, "Point", crs_of(geography))
+            _add_layer(path, "catchments", *catchments(answer.solution), "MultiPolygon", crs_of(geography))
     except (pyogrio.errors.DataSourceError, pyogrio.errors.DataLayerError) as error:
         raise OSError(str(error)) from error
 
 
-def _add_layer(path: Path, name: str, table: pl.DataFrame, crs: str | None) -> None:
-    xy = table.select("x", "y").to_numpy()
-    geometry = shapely.to_wkb(np.where(np.isfinite(xy).all(axis=1), shapely.points(xy), np.array(None)))
-    columns = table.drop("x", "y").get_columns()
+def _add_layer(
+    path: Path, name: str, table: pl.DataFrame, shapes: NDArray[np.object_], kind: str, crs: str | None
+) -> None:
+    columns = table.get_columns()
     pyogrio.raw.write(
         str(path),
-        geometry,
+        shapely.to_wkb(shapes),
         [(column.fill_null(0) if column.dtype.is_integer() else column).to_numpy() for column in columns],
         [column.name for column in columns],
         field_mask=[column.is_null().to_numpy() for column in columns],
         layer=name,
         driver="GPKG",
-        geometry_type="Point",
+        geometry_type=kind,
         crs=crs,
     )

@@ -4,17 +4,23 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Sequence
 from fractions import Fraction
-from typing import Any
 
 import numpy as np
 import polars as pl
 
+from opuntia.base.numbers import Number
+from opuntia.base.shares import people_of
 from opuntia.location import Location
 from opuntia.matrix import Matrix
 from opuntia.network import Network
-from opuntia.report.tracing import coordinates_of
+from opuntia.report.answer import Answer
 from opuntia.solution import Solution
+from opuntia.summary import terms
 from opuntia.summary.curve import gains, has_trips
+from opuntia.summary.leeway import Leeway
+from opuntia.summary.places import addresses, has_streets
+from opuntia.summary.service import displaced
+from opuntia.summary.tracing import coordinates_of
 
 
 def centers(solution: Solution) -> pl.DataFrame:
@@ -25,24 +31,51 @@ def centers(solution: Solution) -> pl.DataFrame:
         [
             pl.Series("center", np.arange(1, len(everywhere) + 1)),
             _text("status", ["new"] * len(solution.centers) + ["existing"] * len(solution.existing)),
-            _text("id", (at.vertex for at in everywhere)),
-            *_center_names(network, everywhere),
-            pl.Series("edge", [at.edge for at in everywhere], pl.Int64),
-            _text("source", (at.source for at in everywhere)),
-            _text("target", (at.target for at in everywhere)),
-            *_numbers("offset", [at.offset for at in everywhere]),
+            *_places(network, everywhere),
             pl.Series("clients", [load.clients for load in loads], pl.Int64),
             _floats("weight", (load.weight for load in loads)),
             _text("farthest", (load.farthest for load in loads)),
             _floats("distance", (None if load.farthest is None else load.distance for load in loads)),
             pl.Series("mean_distance", _mean_trips(solution), nan_to_null=True),
-            *([] if network.geography is None else _xy(coordinates_of(network, everywhere))),
+            *_on_the_ground(network, everywhere),
+            *([] if solution.capacities is None else [_floats("capacity", solution.capacities)]),
         ]
     )
 
 
+def leeway(solution: Solution, found: Leeway) -> pl.DataFrame:
+    """A row for each place to which a center can move. It too can be read back, as sites."""
+    places = [at for each in found.places for at in each]
+    return pl.DataFrame(
+        [
+            pl.Series("center", [i + 1 for i, each in enumerate(found.places) for _ in each], pl.Int64),
+            *_places(solution.network, places),
+            _floats("cost", (cost for each in found.places for cost in each.values())),
+            *_on_the_ground(solution.network, places),
+        ]
+    )
+
+
+def _places(network: Network | Matrix, locations: Sequence[Location]) -> list[pl.Series]:
+    return [
+        _text("id", (at.vertex for at in locations)),
+        *_center_names(network, locations),
+        pl.Series("edge", [at.edge for at in locations], pl.Int64),
+        _text("source", (at.source for at in locations)),
+        _text("target", (at.target for at in locations)),
+        *_numbers("offset", [at.offset for at in locations]),
+    ]
+
+
+def _on_the_ground(network: Network | Matrix, locations: Sequence[Location]) -> list[pl.Series]:
+    if network.geography is None:
+        return []
+    streets = [_text("address", addresses(network, locations))] if has_streets(network) else []
+    return [*_xy(coordinates_of(network, locations)), *streets]
+
+
 def assignments(solution: Solution) -> pl.DataFrame:
-    """A row for each vertex, with the number of its nearest center. The cells are empty where none is in reach."""
+    """A row for each vertex, with the number of its center. The cells are empty where none is in reach."""
     network, assignment = solution.network, solution.assignment
     reached = assignment.center >= 0
     distance = np.where(reached, assignment.distance, np.nan).astype(np.float64)
@@ -60,18 +93,22 @@ def assignments(solution: Solution) -> pl.DataFrame:
             pl.Series("distance", distance, nan_to_null=True),
             pl.Series(
                 "cost",
-                (network.weight if solution.share is None else np.sign(network.weight)) * distance,
+                (network.weight if terms.multiplies(solution) else np.sign(network.weight)) * distance,
                 nan_to_null=True,
             ),
             pl.Series("worst", worst),
-            *([] if solution.share is None else [pl.Series("left_out", assignment.left_out)]),
+            *([pl.Series("left_out", assignment.left_out)] if terms.leaves_out(solution) else []),
             *([] if network.geography is None else _xy(network.geography.xy[: len(reached)])),
+            *([] if network._people is None else [pl.Series("people", network._people)]),
+            *([] if solution.capacities is None else [pl.Series("displaced", displaced(solution))]),
         ]
     )
 
 
-def layers(solution: Solution) -> dict[str, pl.DataFrame]:
-    return {"centers": centers(solution), "assignments": assignments(solution)}
+def layers(answer: Answer) -> dict[str, pl.DataFrame]:
+    solution = answer.solution
+    more = {} if answer.leeway is None else {"leeway": leeway(solution, answer.leeway)}
+    return {"centers": centers(solution), "assignments": assignments(solution), **more}
 
 
 def curve(solutions: Sequence[Solution]) -> pl.DataFrame:
@@ -89,6 +126,8 @@ def curve(solutions: Sequence[Solution]) -> pl.DataFrame:
                 )
                 for name in ("mean", "longest")
             ),
+            _floats("served", (solution.served for solution in solutions)),
+            _floats("served_bound", (solution.served_bound for solution in solutions)),
         ]
     )
 
@@ -97,7 +136,7 @@ def _mean_trips(solution: Solution) -> np.ndarray:
     """By center: the mean trip of its clients, by weight."""
     assignment, count = solution.assignment, len(solution.centers + solution.existing)
     served = np.flatnonzero((solution.network.weight > 0) & ~assignment.left_out)
-    center, weight = assignment.center[served], solution.network.weight[served]
+    center, weight = assignment.center[served], people_of(solution.network)[served]
     total, trips = (np.bincount(center, w, count) for w in (weight, weight * assignment.distance[served].astype(float)))
     return np.divide(trips, total, out=np.full(count, np.nan), where=total > 0)
 
@@ -109,7 +148,7 @@ def _center_names(network: Network | Matrix, locations: Sequence[Location]) -> l
     return [_text("name", (None if at.vertex is None else network.names[next(places)] for at in locations))]
 
 
-def _text(name: str, values: Iterable[Any]) -> pl.Series:
+def _text(name: str, values: Iterable[object]) -> pl.Series:
     texts = [None if value is None else str(value) for value in values]
     try:
         return pl.Series(name, texts, pl.String)
@@ -117,11 +156,11 @@ def _text(name: str, values: Iterable[Any]) -> pl.Series:
         return _text(name, (text and text.encode("utf-8", "backslashreplace").decode() for text in texts))
 
 
-def _floats(name: str, values: Iterable[Any]) -> pl.Series:
+def _floats(name: str, values: Iterable[Number | None]) -> pl.Series:
     return pl.Series(name, [None if value is None else float(value) for value in values], pl.Float64)
 
 
-def _numbers(name: str, values: Sequence[Any]) -> list[pl.Series]:
+def _numbers(name: str, values: Sequence[Number | None]) -> list[pl.Series]:
     """A column of floats, and one of fractions beside it if there are any."""
     exact = [value if isinstance(value, Fraction) else None for value in values]
     return [_floats(name, values), *([_text(f"exact_{name}", exact)] if any(v is not None for v in exact) else [])]

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from pathlib import Path
-from typing import Any
 
 import polars as pl
 import xlsxwriter
@@ -33,10 +32,10 @@ def _sheets(answer: Answer) -> dict[str, pl.DataFrame]:
     summary = pl.DataFrame({"summary": document._replace(tables=()).text().splitlines()})
     if answer.curve:
         return {"curve": tables.curve(answer.curve), "summary": summary}
-    return {**tables.layers(answer.solution), "summary": summary}
+    return {**tables.layers(answer), "summary": summary}
 
 
-def _add_sheet(book: Any, name: str, table: pl.DataFrame) -> None:
+def _add_sheet(book: xlsxwriter.Workbook, name: str, table: pl.DataFrame) -> None:
     sheet = book.add_worksheet(name)
     sheet.freeze_panes(1, 0)
     # The text format keeps "007" and "=1+1" as they are even when someone edits the cell.
@@ -44,8 +43,8 @@ def _add_sheet(book: Any, name: str, table: pl.DataFrame) -> None:
     writers = []
     for column, series in enumerate(table):
         is_text = series.dtype == pl.String
-        longest: Any = series.str.len_chars().max() if is_text else 0
-        sheet.set_column(column, column, min(max(longest or 0, 10) + 2, 120), text if is_text else None)
+        longest = int(series.str.len_chars().fill_null(0).to_numpy().max(initial=0)) if is_text else 0
+        sheet.set_column(column, column, min(max(longest, 10) + 2, 120), text if is_text else None)
         sheet.write_string(0, column, series.name, bold)
         writers.append(sheet.write_string if is_text else sheet.write)
     for row, cells in enumerate(table.iter_rows(), 1):

@@ -6,14 +6,22 @@ import textwrap
 from typing import Any
 
 import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.legend import Legend
 from matplotlib.lines import Line2D
+from matplotlib.transforms import ScaledTranslation, blended_transform_factory
 
-from opuntia.base.wording import printable
+from opuntia.base.shares import people_of
+from opuntia.base.wording import brief, printable
+from opuntia.location import Location
 from opuntia.report.answer import Answer
-from opuntia.report.pictures.scene import PALETTE, WORST_COLOUR, Scene, compose
+from opuntia.report.pictures.scene import ALARM, BORDER, MARKED, Scene, compose, legend_title, round_step, spots
+from opuntia.report.pieces import span
 from opuntia.solution import Solution
-from opuntia.summary import sentences
-from opuntia.summary.places import labels
+from opuntia.summary import sentences, terms
+from opuntia.summary.leeway import Leeway
+from opuntia.summary.places import addresses, labels
+from opuntia.summary.tracing import Points
 
 INK, GREY = "#1d2329", "#68717a"
 AS_TEXT: dict[str, Any] = {"parse_math": False, "usetex": False}  # an id such as $x$ is not a formula
@@ -21,50 +29,53 @@ AS_TEXT: dict[str, Any] = {"parse_math": False, "usetex": False}  # an id such a
 _MOST_NUMBERED, _MOST_NAMED = 60, 6
 _MOST_VECTORS = 20_000  # beyond this a PDF or SVG is slow to open, so the lines and dots go in as an image
 _PATH_SEGMENTS = 2_000  # Agg refuses a path that covers too many pixels
+_BACKED = {"boxstyle": "round,pad=0.1", "facecolor": "white", "linewidth": 0, "alpha": 0.8}
 
 
-def draw_map(answer: Answer, ax: Any) -> None:
+def draw_map(answer: Answer, ax: Axes) -> None:
     solution, scene = answer.solution, answer.once(compose)
     scale = _scale(int(np.count_nonzero(solution.network.weight)))
-    _draw_edges(ax, scene, _scale(len(scene.shown)))
+    for band, colour in reversed(list(enumerate(scene.bands.colours))):
+        _draw_lines(ax, scene.segments[scene.segment_band == band], colour, 3 * _scale(len(scene.shown)), 1)
+    _draw_lines(ax, scene.borders, BORDER, 4, 0.5)
+    _draw_lines(ax, scene.detours, MARKED, 0.8 * _scale(len(scene.detours)), 1.5)
     _draw_clients(ax, solution, scene, scale)
     _draw_centers(ax, solution, scene)
     _draw_worst(ax, solution, scene, scale)
-    ax.set_title(
-        textwrap.fill(sentences.headline(solution, short=True), 90), loc="left", color=INK, weight="bold", **AS_TEXT
-    )
+    title = sentences.headline(solution)
+    if answer.leeway is not None:
+        _draw_leeway(ax, solution, scene, answer.leeway)
+        title = answer.describe(0).headline
+    ax.set_title(textwrap.fill(printable(title), 90), loc="left", color=INK, weight="bold", **AS_TEXT)
     ax.set_aspect("equal", adjustable="datalim")
     ax.margins(0.06)
     ax.set_axis_off()
-    _add_legend(ax, solution, scene)
+    _add_scale_bar(ax, scene)
+    _add_legends(ax, answer, scene)
 
 
 def _scale(items: int) -> float:
     return float(np.clip((60 / max(items, 1)) ** 0.3, 0.16, 1))
 
 
-def _draw_edges(ax: Any, scene: Scene, scale: float) -> None:
-    colour = scene.colour[scene.segment_center]
-    style = {"linewidth": 2.2 * scale, "solid_capstyle": "round", "rasterized": len(colour) > _MOST_VECTORS}
-    for shade in np.unique(colour):
-        segments = scene.segments[colour == shade]
-        for start in range(0, len(segments), _PATH_SEGMENTS):
-            path = np.insert(segments[start : start + _PATH_SEGMENTS], 2, np.nan, axis=1).ravel()
-            ax.plot(path.real, path.imag, color=PALETTE[shade], zorder=1, **style)
+def _draw_lines(ax: Axes, segments: Points, colour: str, width: float, layer: float) -> None:
+    is_image = len(segments) > _MOST_VECTORS / 5
+    for start in range(0, len(segments), _PATH_SEGMENTS):
+        path = np.insert(segments[start : start + _PATH_SEGMENTS], 2, np.nan, axis=1).ravel()
+        ax.plot(path.real, path.imag, color=colour, lw=width, solid_capstyle="round", zorder=layer, rasterized=is_image)
 
 
-def _draw_clients(ax: Any, solution: Solution, scene: Scene, scale: float) -> None:
-    """A dot's area grows with the weight, and the heaviest lie lowest."""
-    weight = solution.network.weight
+def _draw_clients(ax: Axes, solution: Solution, scene: Scene, scale: float) -> None:
+    """A dot's area grows with its people, and the heaviest lie lowest."""
+    weight, assignment = people_of(solution.network), solution.assignment
     clients = scene.shown[weight[scene.shown] > 0]
     clients = clients[np.argsort(-weight[clients], kind="stable")]
+    colours = np.array(scene.bands.colours)[scene.bands.of(assignment.distance[clients])]
     ax.scatter(
         scene.vertices[clients].real,
         scene.vertices[clients].imag,
         s=_areas(weight[clients], solution) * scale**2,
-        c=np.array(PALETTE)[
-            scene.colour[np.where(solution.assignment.left_out, -1, solution.assignment.center)[clients]]
-        ],
+        c=np.where(assignment.left_out[clients], ALARM, colours),
         edgecolors="white",
         linewidths=0.8 * scale if scale > 0.25 else 0,
         zorder=2,
@@ -72,34 +83,58 @@ def _draw_clients(ax: Any, solution: Solution, scene: Scene, scale: float) -> No
     )
 
 
+def _draw_leeway(ax: Axes, solution: Solution, scene: Scene, leeway: Leeway) -> None:
+    """Each place has a faint line to its center."""
+    scale = _scale(sum(map(len, leeway.places)))
+    for center, places in zip(scene.centers, leeway.places, strict=False):
+        at = spots(solution.network, scene.where, tuple(places))
+        _draw_lines(ax, np.column_stack([at, np.full(len(at), center)]), MARKED + "40", scale, 2.6)
+        ax.scatter(at.real, at.imag, s=70 * scale**2, c=MARKED, marker="D", linewidths=0, zorder=2.7)
+
+
 def _areas(weights: np.ndarray, solution: Solution) -> np.ndarray:
-    every = solution.network.weight
+    every = people_of(solution.network)
     if ((every == 0) | (every == every.max())).all():
         return np.full(len(weights), 60.0)
-    return 22 + 300 * weights / every.max()
+    return 16 + 260 * weights / every.max()
 
 
-def _draw_centers(ax: Any, solution: Solution, scene: Scene) -> None:
+def _draw_centers(ax: Axes, solution: Solution, scene: Scene) -> None:
     total, new = len(scene.centers), len(solution.centers)
     numbered = total <= _MOST_NUMBERED
-    area = 210 if numbered else max(3.0, 4000 / total)
-    colours = np.array(PALETTE)[scene.colour]
+    area = 230 if numbered else max(3.0, 4000 / total)
     marks = _apart(scene) if numbered else scene.centers
     for true, mark in zip(scene.centers[marks != scene.centers], marks[marks != scene.centers], strict=True):
         ax.plot([true.real, mark.real], [true.imag, mark.imag], color=INK, linewidth=1, marker=".", ms=4, zorder=3.5)
-    for part, marker, share in ((slice(0, new), "D", 0.85), (slice(new, total), "s", 1.0)):
-        at = marks[part]
-        style = {"edgecolors": INK, "linewidths": min(1.3, area / 25), "rasterized": total > _MOST_VECTORS}
-        ax.scatter(at.real, at.imag, s=area * share, c=colours[part], marker=marker, zorder=4, **style)
-    for number, at in enumerate(marks if numbered else (), 1):
-        style = {"ha": "center", "va": "center_baseline", "color": "white", "weight": "bold", "size": 8}
-        ax.text(at.real, at.imag, str(number), zorder=5, **style, **AS_TEXT)
+    edge, is_image = min(1.3, area / 60), total > _MOST_VECTORS
+    for at, marker, size in ((marks[:new], "D", 0.85 * area), (marks[new:], "s", area)):
+        ax.scatter(at.real, at.imag, size, INK, marker=marker, ec="white", lw=edge, zorder=4, rasterized=is_image)
+    for i, at in enumerate(marks if numbered else ()):
+        ax.text(at.real, at.imag, str(i + 1), ha="center", va="center_baseline", c="w", weight="bold", size=8, zorder=5)
+        if solution.capacities is not None:
+            load = f"{brief(solution.assignment.loads[i].weight)} of {brief(solution.capacities[i])}"
+            _label(ax, load, at, 12, INK)
+
+
+def _label(ax: Axes, text: str, point: complex, above: float, colour: str) -> None:
+    ax.annotate(
+        printable(text if len(text) <= 40 else text[:37] + "..."),
+        (point.real, point.imag),
+        (0, above),
+        textcoords="offset points",
+        ha="center",
+        va="bottom",
+        size=9,
+        color=colour,
+        bbox=_BACKED,
+        zorder=7,
+        **AS_TEXT,
+    )
 
 
 def _apart(scene: Scene) -> np.ndarray:
     """Where to draw each center's mark: in its place, or if another is there, as near as there is room."""
-    marks, everything = scene.centers.copy(), np.append(scene.vertices, scene.centers)
-    size = max(np.ptp(everything.real), np.ptp(everything.imag)) / 30
+    marks, size = scene.centers.copy(), span(scene.everything) / 30
     spiral = size * np.append(0, np.outer(1.1 * np.arange(1, 6), np.exp(0.25j * np.pi * np.arange(8))))
     for i in range(1, len(marks)):
         is_free = (np.abs((marks[i] + spiral)[:, None] - marks[:i]) >= size).all(axis=1)
@@ -107,41 +142,78 @@ def _apart(scene: Scene) -> np.ndarray:
     return marks
 
 
-def _draw_worst(ax: Any, solution: Solution, scene: Scene, scale: float) -> None:
-    at = scene.vertices[scene.worst]
+def _draw_worst(ax: Axes, solution: Solution, scene: Scene, scale: float) -> None:
+    network, at = solution.network, scene.vertices[scene.worst]
     least = 170 if len(at) <= 20 else 50
-    area = np.maximum(_areas(solution.network.weight[scene.worst], solution) * scale**2 * 1.5 + least * scale, least)
-    ax.scatter(at.real, at.imag, s=area, facecolors="none", edgecolors=WORST_COLOUR, linewidths=1.8, zorder=3)
+    area = np.maximum(_areas(people_of(network)[scene.worst], solution) * scale**2 * 1.5 + least * scale, least)
+    ax.scatter(at.real, at.imag, s=area, facecolors="none", edgecolors=ALARM, linewidths=1.8, zorder=3)
     if len(at) > _MOST_NAMED:
         return
-    names = labels(solution.network, solution.network.ids.take(scene.worst)).values()
-    for name, point, radius in zip(names, at, np.sqrt(area) / 2, strict=True):
-        ax.annotate(
-            printable(name if len(name) <= 40 else name[:37] + "..."),
-            (point.real, point.imag),
-            (0, 3 + radius),
-            textcoords="offset points",
-            ha="center",
-            va="bottom",
-            size=9,
-            color=WORST_COLOUR,
-            bbox={"boxstyle": "round,pad=0.1", "facecolor": "white", "linewidth": 0, "alpha": 0.8},
-            zorder=7,
-            **AS_TEXT,
-        )
+    ids = network.ids.take(scene.worst)
+    names, streets = labels(network, ids).values(), addresses(network, [Location(vertex) for vertex in ids], 1)
+    for name, street, point, radius in zip(names, streets, at, np.sqrt(area) / 2, strict=True):
+        _label(ax, street if street and network.names is None else name, point, 3 + radius, ALARM)
 
 
-def _add_legend(ax: Any, solution: Solution, scene: Scene) -> None:
-    def key(label: str, marker: str, face: str, edge: str) -> Line2D:
+def _add_scale_bar(ax: Axes, scene: Scene) -> None:
+    """Below the left end of the drawing, where it covers nothing."""
+    points = scene.everything
+    if scene.where.scale is None or not span(points):
+        return
+    size, unit = scene.where.scale
+    length, left = round_step(size * span(points) / 12), points.real.min()
+    where = blended_transform_factory(ax.transData, ax.transAxes)
+    ax.add_artist(Line2D([left, left + length / size], [0.015] * 2, c=INK, lw=1.5, marker="|", transform=where))
+    text = f"{brief(length / 1000)} km" if unit == "m" and length >= 1000 else f"{brief(length)} {unit}".strip()
+    right = (left + length / size, 0.015)
+    ax.annotate(printable(text), right, (6, 0), where, "offset points", va="center", size=9, color=INK, **AS_TEXT)
+
+
+def _add_legends(ax: Axes, answer: Answer, scene: Scene) -> None:
+    solution = answer.solution
+
+    def mark(label: str, marker: str, face: str, edge: str = "white") -> Line2D:
         return Line2D([], [], label=label, marker=marker, linestyle="", markersize=8, mfc=face, mec=edge, mew=1.3)
 
+    def line(label: str, colour: str, width: float) -> Line2D:
+        return Line2D([], [], label=label, color=colour, linewidth=width, solid_capstyle="butt")
+
+    noun = terms.whom(solution)
     keys = [
-        *([key("New center" if solution.existing else "Center", "D", GREY, INK)] if solution.centers else []),
-        *([key("Existing center", "s", GREY, INK)] if solution.existing else []),
-        key("Client" if sentences.is_unweighted(solution.network) else "Client, sized by weight", "o", GREY, "white"),
-        *([key("Worst-served client", "o", "none", WORST_COLOUR)] if len(scene.worst) else []),
+        (solution.centers, mark("New center" if solution.existing else "Center", "D", INK)),
+        (solution.existing, mark("Existing center", "s", INK)),
+        (True, mark("Client" if noun == "clients" else f"Client, sized by {noun}", "o", GREY)),
+        (len(scene.worst), mark("Worst served", "o", "none", ALARM)),
+        (solution.assignment.left_out.any(), mark("Left out", "o", ALARM)),
+        (answer.leeway, mark("Where it could stand", "D", MARKED)),
+        (len(scene.borders), line("Catchment border", BORDER, 4)),
+        (len(scene.detours), line("To a center that is not the nearest", MARKED, 0.8)),
     ]
-    caption = textwrap.fill(" ".join(["Each part has the colour of its nearest center.", *scene.remarks]), 130)
-    place = {"loc": "upper center", "bbox_to_anchor": (0.5, 0), "ncols": 4, "frameon": False, "handletextpad": 0.2}
-    legend = ax.legend(handles=keys, title=caption, fontsize=9, title_fontsize=9, **place)
-    legend.get_title().set_color(GREY)
+    bands = [line(label, colour, 8) for label, colour in zip(scene.bands.labels, scene.bands.colours, strict=True)]
+    bands.insert(0, line(f"{legend_title(solution)}:", "none", 0))
+
+    def legend(handles: list[Line2D], drop: float) -> Legend:
+        below = ax.transAxes + ScaledTranslation(0, -drop / 72, ax.figure.dpi_scale_trans)
+        found = Legend(
+            ax,
+            handles,
+            [str(handle.get_label()) for handle in handles],
+            loc="upper center",
+            bbox_to_anchor=(0.5, 0),
+            bbox_transform=below,
+            ncols=len(handles),
+            frameon=False,
+            fontsize=9,
+            handlelength=1.4,
+            handletextpad=0.4,
+            columnspacing=1.2,
+        )
+        for text in found.get_texts():
+            text.set(**AS_TEXT)
+        ax.add_artist(found).set_clip_on(False)
+        return found
+
+    legend(bands, 0)
+    last = legend([handle for is_shown, handle in keys if is_shown], 18)
+    caption = textwrap.fill(printable(" ".join(scene.remarks)), 130)
+    ax.annotate(caption, (0.5, 0), xycoords=last, ha="center", va="top", size=8, color=GREY, **AS_TEXT)

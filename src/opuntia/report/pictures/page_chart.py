@@ -7,18 +7,21 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from opuntia.base.wording import decimal, with_decimal
+from opuntia.base.shares import people_of
+from opuntia.base.wording import brief, decimal
+from opuntia.report.pictures.scene import round_step
 from opuntia.solution import Solution
+from opuntia.summary import terms
+from opuntia.summary.curve import bound, bound_name, score, score_name
 from opuntia.summary.document import escaped
-from opuntia.summary.sentences import measure, trip_measure
 
-_LEFT, _RIGHT, _TOP, _BOTTOM = 90, 880, 40, 370
+_LEFT, _RIGHT, _TOP, _BOTTOM = 100, 870, 44, 370
 
 
 def chart_svg(curve: Sequence[Solution]) -> str:
     first, last = curve[0].k, curve[-1].k
-    highest = max(float(solution.cost) for solution in curve) or 1.0
-    cost_step, k_step = _step(highest / 6), max(int(_step(max(last - first, 1) / 12)), 1)
+    highest = max(float(value(solution)) for solution in curve for value in (score, bound)) or 1.0
+    cost_step, k_step = round_step(highest / 6), max(int(round_step(max(last - first, 1) / 12)), 1)
     lines = math.ceil(highest / cost_step)
 
     def x(k: int) -> str:
@@ -27,29 +30,31 @@ def chart_svg(curve: Sequence[Solution]) -> str:
     def y(cost: float) -> str:
         return f"{_BOTTOM - (_BOTTOM - _TOP) * cost / (lines * cost_step):.1f}"
 
-    parts = [f'<text x="{_LEFT}" y="20">Cost: {escaped(measure(curve[0]))}</text>']
+    parts = [f'<text x="{_LEFT}" y="24">{escaped(score_name(curve[0]))}</text>']
     for cost in (i * cost_step for i in range(lines + 1)):
         parts.append(f'<path class="grid" d="M{_LEFT} {y(cost)}H{_RIGHT}"/>')
         parts.append(f'<text x="{_LEFT - 8}" y="{y(cost)}" dy="4" text-anchor="end">{decimal(cost, 6)}</text>')
     for k in range(first + -first % k_step, last + 1, k_step):
-        parts.append(f'<text x="{x(k)}" y="{_BOTTOM + 20}" text-anchor="middle">{k}</text>')
+        parts.append(f'<text x="{x(k)}" y="{_BOTTOM + 26}" text-anchor="middle">{k}</text>')
     proved = all(solution.optimal for solution in curve)
-    caption = "k, the number of centers" + ("" if proved else ". The dashed line is the lower bound.")
-    parts.append(f'<text x="{(_LEFT + _RIGHT) // 2}" y="{_BOTTOM + 44}" text-anchor="middle">{caption}</text>')
-    for line in ["cost"] if proved else ["lower_bound", "cost"]:
-        points = " ".join(f"{x(solution.k)},{y(float(getattr(solution, line)))}" for solution in curve)
+    caption = "k, the number of centers" + (
+        "" if proved else f". The dashed line is the {bound_name(curve[0]).lower()}."
+    )
+    parts.append(f'<text x="{(_LEFT + _RIGHT) // 2}" y="{_BOTTOM + 56}" text-anchor="middle">{caption}</text>')
+    for line, value in [("lower_bound", bound), ("cost", score)][proved:]:
+        points = " ".join(f"{x(solution.k)},{y(float(value(solution)))}" for solution in curve)
         parts.append(f'<polyline class="{line}" points="{points}"/>')
     for solution in curve if len(curve) <= 200 else ():
-        title = f"<title>k = {solution.k}: cost {with_decimal(solution.cost)}</title>"
-        parts.append(f'<circle cx="{x(solution.k)}" cy="{y(float(solution.cost))}" r="4">{title}</circle>')
-    return f'<svg viewBox="0 0 900 425" role="img" aria-label="Cost against k">{"".join(parts)}</svg>'
+        title = f"<title>k = {solution.k}: {brief(score(solution))}</title>"
+        parts.append(f'<circle cx="{x(solution.k)}" cy="{y(float(score(solution)))}" r="4">{title}</circle>')
+    return f'<svg viewBox="0 0 900 436" role="img" aria-label="The curve">{"".join(parts)}</svg>'
 
 
 def service_svg(solution: Solution, best: Solution | None) -> str:
     """The share of the weight that is served against the length of the trip."""
     lines = {"cost": _served(solution)} | ({} if best is None else {"best": _served(best)})
     longest = max(float(trips.max(initial=0)) for trips, _ in lines.values()) or 1.0
-    step = _step(longest / 8)
+    step = round_step(longest / 8)
     right = step * math.ceil(longest / step)
 
     def x(trip: float) -> str:
@@ -58,14 +63,17 @@ def service_svg(solution: Solution, best: Solution | None) -> str:
     def y(share: float) -> str:
         return f"{_BOTTOM - (_BOTTOM - _TOP) * share:.1f}"
 
-    parts = [f'<text x="{_LEFT}" y="20">Share of the weight served</text>']
+    parts = [f'<text x="{_LEFT}" y="24">Share of the {terms.whom(solution)} served</text>']
     for share in (0, 0.25, 0.5, 0.75, 1):
         parts.append(f'<path class="grid" d="M{_LEFT} {y(share)}H{_RIGHT}"/>')
         parts.append(f'<text x="{_LEFT - 8}" y="{y(share)}" dy="4" text-anchor="end">{share:.0%}</text>')
     for trip in (i * step for i in range(round(right / step) + 1)):
-        parts.append(f'<text x="{x(trip)}" y="{_BOTTOM + 20}" text-anchor="middle">{decimal(trip, 6)}</text>')
-    caption = escaped(f"Within this {trip_measure(solution.network)}")
-    parts.append(f'<text x="{(_LEFT + _RIGHT) // 2}" y="{_BOTTOM + 44}" text-anchor="middle">{caption}</text>')
+        parts.append(f'<text x="{x(trip)}" y="{_BOTTOM + 26}" text-anchor="middle">{decimal(trip, 6)}</text>')
+    caption = escaped(f"Within this {terms.trip_measure(solution.network)}")
+    parts.append(f'<text x="{(_LEFT + _RIGHT) // 2}" y="{_BOTTOM + 56}" text-anchor="middle">{caption}</text>')
+    if solution.within is not None and solution.within <= right:
+        mark = x(solution.within)
+        parts.append(f'<polyline class="lower_bound" points="{mark},{_TOP} {mark},{_BOTTOM}"/>')
     if solution.share is not None:
         parts.append(
             f'<polyline class="lower_bound" points="{_LEFT},{y(solution.share)} {_RIGHT},{y(solution.share)}"/>'
@@ -80,24 +88,18 @@ def service_svg(solution: Solution, best: Solution | None) -> str:
         else {"cost": "The given centers", "best": "The optimum" if best.optimal else "The best found"}
     )
     for row, (name, label) in enumerate(labels.items()):
-        height = _BOTTOM - 45 + 22 * row
-        parts.append(f'<polyline class="{name}" points="{_RIGHT - 170},{height} {_RIGHT - 140},{height}"/>')
-        parts.append(f'<text x="{_RIGHT - 132}" y="{height}" dy="4">{label}</text>')
-    return f'<svg viewBox="0 0 900 425" role="img" aria-label="Share served against trip">{"".join(parts)}</svg>'
+        height = _BOTTOM - 50 + 28 * row
+        parts.append(f'<polyline class="{name}" points="{_RIGHT - 270},{height} {_RIGHT - 240},{height}"/>')
+        parts.append(f'<text x="{_RIGHT - 232}" y="{height}" dy="4">{label}</text>')
+    return f'<svg viewBox="0 0 900 436" role="img" aria-label="Share served against trip">{"".join(parts)}</svg>'
 
 
 def _served(solution: Solution) -> tuple[np.ndarray, np.ndarray]:
     """Rising trips, and the share within each: no more of them than a chart can show."""
-    weight, trips = solution.network.weight, solution.assignment.distance.astype(float)
+    weight, trips = people_of(solution.network), solution.assignment.distance.astype(float)
     order = np.flatnonzero((weight > 0) & (trips < np.inf))
     order = order[np.argsort(trips[order])]
-    trips, shares = trips[order], np.cumsum(weight[order]) / weight.sum()
+    trips, shares = trips[order], np.cumsum(weight[order]) / terms.all_people(solution.network)
     pixel = np.floor(400 * shares) + np.floor(400 * trips / (trips.max(initial=0) or 1))
     kept = np.diff(pixel, append=np.inf) > 0
     return trips[kept], shares[kept]
-
-
-def _step(least: float) -> float:
-    """The first of 1, 2, 5, 10, 20, ... or their tenths that is at least `least`."""
-    power = 10.0 ** math.floor(math.log10(least))
-    return next(factor * power for factor in (1, 2, 5, 10, 20) if factor * power >= least)

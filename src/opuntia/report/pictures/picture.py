@@ -4,10 +4,10 @@ from __future__ import annotations
 
 import warnings
 from pathlib import Path
-from typing import Any
 
 import matplotlib
 import numpy as np
+from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from opuntia.report.answer import Answer
@@ -16,7 +16,7 @@ from opuntia.report.pictures.map import draw_map
 from opuntia.report.pictures.scene import compose
 
 
-def draw(answer: Answer, ax: Any = None) -> Any:
+def draw(answer: Answer, ax: Axes | None = None) -> Axes:
     if ax is None:
         from matplotlib import pyplot
 
@@ -40,7 +40,6 @@ def write(answer: Answer, path: Path) -> None:
 def _inches(answer: Answer) -> tuple[float, float]:
     if answer.curve:
         return 8.0, 5.0
-    scene = answer.once(compose)
-    points = np.concatenate([scene.vertices, scene.centers, scene.segments.ravel()])
+    points = answer.once(compose).everything
     width, height = np.ptp(points.real), np.ptp(points.imag)
-    return 10.0, 1.3 + 9.5 * float(np.clip(height / width if width else 1, 0.35, 1))
+    return 10.0, 1.5 + 9.5 * float(np.clip(height / width if width else 1, 0.35, 1))

@@ -9,20 +9,34 @@ from numpy.typing import NDArray
 
 from opuntia.base.wording import count
 from opuntia.geography import Geography
+from opuntia.io.cells import measure
+from opuntia.matrix import Matrix
 from opuntia.network import Network
-from opuntia.report.tracing import Points, as_points
+from opuntia.summary.tracing import Plane, Points, as_points, as_xy, plane_of
+
+_DEGREE = 111_195.0  # metres along a meridian, on a sphere of the earth's mean radius
 
 
 class Positions(NamedTuple):
-    """`drawn` has the points of the edges' lines, if they have any. `remark` warns of what is not true to place."""
+    """`drawn` has the points of the edges' lines, if they have any. `remark` warns of what is not true to place.
+
+    A schematic has no `plane`. `scale`, where it is known, is what one unit of the drawing measures, and in what.
+    """
 
     vertices: Points
     drawn: Points | None = None
     remark: str = ""
+    plane: Plane | None = None
+    scale: tuple[float, str] | None = None
 
 
-def positions(network: Network) -> Positions:
+def positions(network: Network | Matrix) -> Positions:
+    """A matrix has its clients, and then its sites."""
     geography = network.geography
+    if isinstance(network, Matrix):
+        assert geography is not None
+        plane = plane_of(points := as_points(geography.xy), geography.lonlat)
+        return Positions(plane.flat(points), plane=plane, scale=_scale(geography, points, geography.lonlat))
     if geography is None:
         return _schematic(network)
     vertices = as_points(geography.xy)
@@ -31,17 +45,34 @@ def positions(network: Network) -> Positions:
     everything = vertices[known] if drawn is None else np.concatenate([vertices[known], drawn[np.isfinite(drawn)]])
     if 2 * known.sum() < len(known) or (everything == everything[0]).all():
         return _schematic(network)
-    if geography.lonlat or _looks_like_degrees(network, vertices):
-        vertices, drawn = _flattened(vertices, everything), None if drawn is None else _flattened(drawn, everything)
+    lonlat = geography.lonlat or _looks_like_degrees(network, vertices)
+    plane, scale = plane_of(everything, lonlat), _scale(geography, everything, lonlat) or _by_lengths(network, vertices)
+    vertices, drawn = plane.flat(vertices), None if drawn is None else plane.flat(drawn)
     if known.all():
-        return Positions(vertices, drawn)
+        return Positions(vertices, drawn, "", plane, scale)
     remark = f"Placed by guess, for lack of coordinates: {count(int((~known).sum()), 'vertex', 'vertices')}."
-    return Positions(_completed(network, vertices, known), drawn, remark)
+    return Positions(_completed(network, vertices, known), drawn, remark, None, scale)
 
 
-def on_a_plane(geography: Geography) -> Points:
-    points = as_points(geography.xy)
-    return _flattened(points, points) if geography.lonlat else points
+def _scale(geography: Geography, points: Points, lonlat: bool) -> tuple[float, str] | None:
+    """On the ground, at the middle of the map."""
+    if lonlat:
+        return _DEGREE, "m"
+    if geography.crs is None or (unit := measure.unit_of(geography)) is None:
+        return None
+    middle = as_xy(points.mean(keepdims=True))
+    size = float(measure.distances(middle, middle + 0.5**0.5, geography)[0])
+    return (size, unit) if 0 < size < np.inf else None
+
+
+def _by_lengths(network: Network, vertices: Points) -> tuple[float, str] | None:
+    """Coordinates of no stated unit have a scale if most edges are as long as they are drawn, but for one factor."""
+    drawn = np.abs(vertices[network.source] - vertices[network.target])
+    ratios = network.length[drawn > 0] / drawn[drawn > 0]
+    if not len(ratios) or network.length_unit in ("s", "min", "h"):
+        return None
+    low, middle = np.quantile(ratios, [0.1, 0.5])
+    return (float(low), network.length_unit or "") if 0 < middle <= 1.05 * low else None
 
 
 def _schematic(network: Network) -> Positions:
@@ -61,13 +92,6 @@ def _looks_like_degrees(network: Network, vertices: Points) -> bool:
     ratios = [np.log(np.abs(drawn) / length) for drawn in (squeezed, step)]
     on_globe, on_plane = (np.median(np.abs(ratio - np.median(ratio))) for ratio in ratios)
     return bool(on_globe < 0.7 * on_plane)
-
-
-def _flattened(points: Points, everything: Points) -> Points:
-    """Longitude and latitude on a plane that is true at the middle latitude, uncut by the 180th meridian."""
-    across_180 = np.ptp(everything.real % 360) < np.ptp(everything.real) - 1
-    middle = (everything.imag.min() + everything.imag.max()) / 2
-    return (points.real % 360 if across_180 else points.real) * max(np.cos(np.radians(middle)), 0.05) + 1j * points.imag
 
 
 def _completed(network: Network, vertices: Points, known: NDArray[np.bool_]) -> Points:

@@ -14,7 +14,7 @@ from scipy.sparse import csgraph, csr_array, triu
 
 from opuntia.network import Network
 from opuntia.report.pictures.rings import find_rings
-from opuntia.report.tracing import Points
+from opuntia.summary.tracing import Points
 
 Places = NDArray[np.int64]
 

@@ -25,6 +25,23 @@ class Lines(NamedTuple):
         return np.interp(measure, self.measure, self.points) if len(measure) else np.zeros(0, complex)
 
 
+class Plane(NamedTuple):
+    """Longitude and latitude on a plane that is true at the middle latitude, and uncut by the 180th meridian."""
+
+    squeeze: float = 1.0
+    across_180: bool = False
+
+    def flat(self, points: Points) -> Points:
+        return (points.real % 360 if self.across_180 else points.real) * self.squeeze + 1j * points.imag
+
+
+def plane_of(points: Points, lonlat: bool) -> Plane:
+    if not lonlat:
+        return Plane()
+    middle = (points.imag.min() + points.imag.max()) / 2
+    return Plane(max(np.cos(np.radians(middle)), 0.05), bool(np.ptp(points.real % 360) < np.ptp(points.real) - 1))
+
+
 def as_points(xy: NDArray[np.float64]) -> Points:
     return np.where(np.isfinite(xy).all(axis=1), np.ascontiguousarray(xy, np.float64).view(complex)[:, 0], np.nan)
 
