@@ -11,13 +11,17 @@ from opuntia.cli.values import parse_ks
 EXAMPLES = Path(__file__).parents[2] / "examples"
 
 
+def table(out, title):
+    return [line.split() for line in out.partition(f"{title}\n")[2].partition("\n\n")[0].splitlines()[1:]]
+
+
 def test_solve_says_cost_place_worst_served_and_that_it_is_optimal(run):
     code, out, _ = run("solve NET -k 1")
     assert code == 0
     assert out.startswith("Cost 6 with 1 center: optimal\n")
     assert "largest weight x distance" in out
     assert "between b and c, 2 from b" in out
-    assert {line.split()[0] for line in out.partition("Worst-served clients")[2].splitlines()[2:]} == {"a", "b", "d"}
+    assert [row[0] for row in table(out, "Worst-served clients")] == ["a", "b", "d"]
 
 
 def test_json_has_the_centers_and_their_loads(run):
@@ -55,16 +59,16 @@ def test_it_says_when_fewer_centers_suffice(run):
 def test_a_printed_cost_can_be_pasted_into_cover(run, flags):
     Path("nodes.csv").write_text("id,weight\na,1\nb,2\n")
     Path("edges.csv").write_text("source,target,length\na,b,2\n")
-    cost = run(f"solve NET -k 1 {flags}").out.split()[1]
+    words = run(f"solve NET -k 1 {flags}").out.split()
+    cost = words[1] if flags else words[-1].rstrip(".")
     assert cost == ("4/3" if flags else "1.33333333333")
     assert run(f"cover NET --cost {cost} {flags}").out.startswith("1 center reaches")
 
 
 def test_curve_shows_the_gain_of_each_added_center(run):
-    rows = [line.split() for line in run("curve NET -k 1,2,4").out.splitlines()[-3:]]
-    assert rows == [
-        ["1", "6", "3.66667", "6"],
-        ["2", "3", "3", "50%", "1.33333", "3"],
+    assert table(run("curve NET -k 1,2,4").out, "Cost for each k") == [
+        ["1", "6", "3.67", "6"],
+        ["2", "3", "3", "50%", "1.33", "3"],
         ["4", "0", "1.5", "50%", "0", "0"],
     ]
     assert [step["gain"] for step in run("curve NET -k 1,2,4 --json").json["solutions"]] == [None, 3, 1.5]
@@ -126,15 +130,15 @@ def test_info_tells_the_shape(run):
     assert run("info NET --json").json["kind"] == "meshed"
 
 
-def test_notes_are_given_once_and_kept_with_the_answer(run):
+def test_notes_are_printed_once_and_kept_in_the_files(run):
     Path("nodes.csv").write_text("id,weight\na,1\nb,1\nc,1\n")
-    _, out, err = run("solve NET -k 1")
-    assert err.count("'d'") == 1 and "Warning" not in err
-    assert "'d'" in out
+    _, out, err = run("solve NET -k 1 -o plan.json -o plan.html")
+    assert (out + err).count("'d'") == 1 and "Warning" not in err
+    assert "'d'" in Path("plan.json").read_text() and "&#x27;d&#x27;" in Path("plan.html").read_text("utf-8")
 
 
-def test_lengths_from_coordinates_are_named_in_the_summary(run):
-    assert "coordinates" in run("solve NET -k 1 --length-from coordinates").out
+def test_lengths_from_coordinates_are_named(run):
+    assert "coordinates" in run("solve NET -k 1 --length-from coordinates").err
 
 
 def test_the_examples_run(monkeypatch, tmp_path):

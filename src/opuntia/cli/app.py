@@ -11,9 +11,9 @@ from opuntia import __version__
 from opuntia.cli import terminal
 from opuntia.cli.info import info
 from opuntia.cli.parameters import GROUPS, OUTPUTS, QUESTION, with_parameters
-from opuntia.cli.questions import cover, curve, evaluate, solve
+from opuntia.cli.questions import cover, curve, evaluate, leeway, solve
 
-COMMANDS = (solve, cover, curve, evaluate, info)
+COMMANDS = (solve, cover, curve, evaluate, leeway, info)
 
 
 class _Grouped(TyperCommand):

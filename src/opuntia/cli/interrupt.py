@@ -13,7 +13,6 @@ import sys
 import threading
 import time
 from contextlib import suppress
-from typing import Any
 
 from opuntia.cli import terminal
 
@@ -61,12 +60,12 @@ def finish(code: int) -> None:
         os._exit(code)
 
 
-def _raise(number: int, frame: Any) -> None:
+def _raise(number: int, frame: object) -> None:
     _pressed.set()
     raise KeyboardInterrupt
 
 
-def _notice_loss(unraisable: Any) -> None:
+def _notice_loss(unraisable: sys.UnraisableHookArgs) -> None:
     if not pressed():
         sys.__unraisablehook__(unraisable)
     elif isinstance(unraisable.exc_value, KeyboardInterrupt):

@@ -2,16 +2,17 @@
 
 from __future__ import annotations
 
+import math
 import os
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from opuntia.cli import interrupt, terminal
 from opuntia.cli.progress import Bar
 from opuntia.cli.reading import Source, with_sidecars
-from opuntia.cli.values import parse_part
+from opuntia.cli.values import parse_capacity, parse_part
 from opuntia.errors import InputError, Interrupted
 from opuntia.report.answer import Answer
 from opuntia.report.outputs import Outputs
@@ -21,7 +22,9 @@ if TYPE_CHECKING:
     from opuntia.matrix import Matrix
     from opuntia.network import Network
 
+RULES = ("share", "within", "capacity")
 _SITE_WORDS = ("anywhere", "vertices")
+_MOST_CENTERS, _MOST_KS = 50, 100
 
 
 @dataclass(frozen=True)
@@ -34,7 +37,10 @@ class Job:
     all: bool = False
     output: list[Path] | None = None
     centers: Path | None = None
+    places_new: bool = True
     curve: bool = False
+    leeway: bool = False
+    _capacities: dict[Location, float] = field(default_factory=dict, init=False)  # from the files read so far
 
     def run(self, ask: Callable[[Network | Matrix, Bar], Answer]) -> None:
         outputs = self._check()
@@ -45,6 +51,8 @@ class Job:
             answer = self._answer(ask, network, bar)
             bar.stage("Summing up")
             result = self._result(answer)
+            for caution in answer.cautions():
+                terminal.note(caution)
         terminal.emit(result)
         self._write(outputs, answer)
         if answer.hurried:
@@ -52,32 +60,51 @@ class Job:
 
     def begin_search(self, network: Network | Matrix, bar: Bar, searches: int = 1) -> dict[str, Any]:
         """Read the sites and the existing centers, and give the keyword arguments of `solve`, `cover` and `curve`."""
-        sites, existing = self._sites_file(), self.options["existing"]
-        options = {
-            **self._parsed(),
-            "sites": self.options["sites"].lower() if sites is None else self._locations(sites, network, "sites"),
-            "existing": [] if existing is None else self._locations(existing, network, "existing"),
-            "progress": bar.bounds,
-        }
+        options: dict[str, Any] = self._parsed() | {"sites": self.options["sites"].lower(), "existing": []}
+        if self.capacity_column is not None:
+            options["capacity"] = self._capacities
+        for role, path in (("sites", self._sites_file()), ("existing", self.options["existing"])):
+            if path is not None:
+                new, existing = self.placement(path, network, role)
+                options[role] = new + existing
         bar.searching(searches, self.options["time_limit"])
-        return options
+        return options | {"progress": bar.reached if "within" in options else bar.bounds}
 
     def placement(self, path: Path, network: Network | Matrix, role: str) -> tuple[list[Location], list[Location]]:
         """The new and the existing centers in a file. Only a saved solution tells them apart."""
         from opuntia.io import saved
 
         if saved.is_saved(path):
-            return saved.load_placement(path, network)
-        return self.source.locations(path, network, role), []
+            new, existing = saved.load_placement(path, network)
+            for at, capacity in zip(new + existing, saved.load_question(path).get("capacities") or (), strict=False):
+                self._capacities.setdefault(at, capacity)
+            return new, existing
+        if self.capacity_column is None:
+            return self.source.locations(path, network, role), []
+        found = self.source.capacities(path, network, role, self.capacity_column, self._capacities)
+        self._capacities.update(found)
+        return list(found), []
 
-    def _locations(self, path: Path, network: Network | Matrix, role: str) -> list[Location]:
-        new, existing = self.placement(path, network, role)
-        return new + existing
+    def asked_of(self, path: Path) -> dict[str, Any]:
+        """The question of a saved `placement`, as options. A rule that is given now takes the place of its own."""
+        from opuntia.io import saved
+
+        asked = saved.load_question(path) if saved.is_saved(path) else {}
+        if capacities := asked.pop("capacities", None):
+            asked["capacity"] = capacities[0] if len(set(capacities)) == 1 else self._capacities
+        dropped = RULES if any(self.options[name] is not None for name in RULES) else ()
+        return {name: value for name, value in asked.items() if value is not None and name not in dropped}
+
+    @property
+    def capacity_column(self) -> str | None:
+        capacity = self._parsed().get("capacity")
+        return capacity if isinstance(capacity, str) else None
 
     def _parsed(self) -> dict[str, Any]:
         """The options that were given."""
         given = {name: value for name, value in self.options.items() if value is not None}
-        return given | {name: parse_part(name, given[name]) for name in ("share", "gap") if name in given}
+        given |= {name: parse_part(name, given[name]) for name in ("share", "gap") if name in given}
+        return given | ({"capacity": parse_capacity(given["capacity"])} if "capacity" in given else {})
 
     def _sites_file(self) -> Path | None:
         sites = self.options["sites"]
@@ -87,15 +114,24 @@ class Job:
         """Refuse now what would otherwise fail only after a long read or search."""
         if (seconds := self.options["time_limit"]) is not None and not seconds >= 0:
             raise InputError(f"--time-limit is {seconds}. Give a number of seconds that is 0 or more.")
+        if (within := self.options["within"]) is not None and not 0 <= within < math.inf:
+            raise InputError(f"--within is {within:g}. Give a trip that is 0 or more, in the unit of the lengths.")
+        if len(rules := [name for name in RULES if self.options[name] is not None]) > 1:
+            raise InputError(f"--{rules[0]} and --{rules[1]} ask different questions. Give only one of them.")
         if self._parsed().get("travel", "to-center") not in ("from-center", "to-center"):
             raise InputError(f"--travel is {self.options['travel']!r}. Give from-center or to-center.")
         if (sites := self._sites_file()) is not None and not os.path.exists(sites):
             raise InputError(
                 f"--sites is {str(sites)!r}, and there is no such file. Give anywhere, vertices or a file."
             )
+        if self.capacity_column is not None and sites is None and self.places_new:
+            raise InputError(
+                f"--capacity is {self.capacity_column!r}, which is no number. Give a number for all centers, "
+                "or --sites FILE with a column of that name."
+            )
         given = (sites, self.options["existing"], self.centers)
         places = [part for path in given if path for part in with_sidecars(path)]
-        return Outputs(self.output or (), [*self.source.paths(), *places], curve=self.curve)
+        return Outputs(self.output or (), [*self.source.paths(), *places], curve=self.curve, leeway=self.leeway)
 
     def _answer(self, ask: Callable[[Network | Matrix, Bar], Answer], network: Network | Matrix, bar: Bar) -> Answer:
         try:
@@ -114,9 +150,9 @@ class Job:
 
             return as_json(answer)
         # What Ctrl-C has left cannot be had again with --all, so none of it is cut.
-        limits: dict[str, Any] = {"most": None} if self.all or answer.hurried else {}
-        rest = "add --all, or -o FILE.csv, for them all"
-        return answer.describe(rest=rest, notes=not terminal.has_shown_notes(), **limits).text()
+        most = None if self.all or answer.hurried else _MOST_KS if self.curve else _MOST_CENTERS
+        document = answer.describe(most, "add --all, or -o FILE.csv, for them all")
+        return (document._replace(notes=()) if terminal.has_shown_notes() else document).text()
 
     def _write(self, outputs: Outputs, answer: Answer) -> None:
         if not outputs.files:

@@ -7,10 +7,13 @@ import math
 import sys
 import threading
 import time
-from typing import Any
+from typing import TYPE_CHECKING
 
-from opuntia.base.wording import rounded
+from opuntia.base.wording import brief, rounded
 from opuntia.cli import terminal
+
+if TYPE_CHECKING:
+    from rich.progress import Progress, TaskID
 
 _stages = logging.getLogger("opuntia.stage")  # where a long reading says how far it is
 _DELAY = 1.0  # seconds: quicker work shows no bar, and does not load Rich
@@ -55,12 +58,18 @@ class Bar:
 
     def bounds(self, k: int, lower_bound: float, cost: float) -> None:
         """The `progress` of a search."""
-        self._seen.add(k)
         known = f"between {rounded(lower_bound)} and {rounded(cost)}"
         if cost == math.inf:
             known = f"at least {rounded(lower_bound)}"
-        done = (min(len(self._seen), self._searches) - 1 + _closeness(lower_bound, cost)) / self._searches
-        self._state = (f"k = {k}: cost {known}", done)
+        self._narrowed(k, f"cost {known}", _closeness(lower_bound, cost))
+
+    def reached(self, k: int, served: float, bound: float) -> None:
+        """The `progress` of a search for the most people within a trip."""
+        self._narrowed(k, f"{brief(served)} reached, of at most {brief(bound)}", _closeness(served, bound))
+
+    def _narrowed(self, k: int, known: str, closeness: float) -> None:
+        self._seen.add(k)
+        self._state = (f"k = {k}: {known}", (min(len(self._seen), self._searches) - 1 + closeness) / self._searches)
 
     def _show(self) -> None:
         if self._over.wait(_DELAY):
@@ -78,7 +87,7 @@ class Bar:
         finally:
             terminal.close_display()
 
-    def _draw(self, display: Any, task: Any) -> None:
+    def _draw(self, display: Progress, task: TaskID) -> None:
         (text, done), now = self._state, time.monotonic()
         if self._time_limit:
             done = max(done or 0, (now - self._search_began) / self._time_limit)
@@ -93,7 +102,7 @@ def _closeness(lower_bound: float, cost: float) -> float:
     return -math.log10(max(1 - float(lower_bound / cost), 10.0**-_DIGITS)) / _DIGITS
 
 
-def _display() -> Any:
+def _display() -> Progress:
     from rich.console import Console
     from rich.progress import BarColumn, Progress, TextColumn
 

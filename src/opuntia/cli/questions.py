@@ -1,18 +1,20 @@
-"""The commands solve, cover, curve and evaluate."""
+"""The commands solve, cover, curve, evaluate and leeway."""
 
 from __future__ import annotations
 
 from dataclasses import replace
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import TYPE_CHECKING, Annotated, Any
 
 from typer import Option
 
 import opuntia
-from opuntia.cli.job import Job
+from opuntia.cli import terminal
+from opuntia.cli.job import RULES, Job
 from opuntia.cli.progress import Bar
 from opuntia.cli.values import (
     check_k,
+    parse_allowance,
     parse_cost,
     parse_ks,
 )
@@ -22,6 +24,10 @@ from opuntia.report.answer import Answer
 if TYPE_CHECKING:
     from opuntia.matrix import Matrix
     from opuntia.network import Network
+    from opuntia.solution import Solution
+
+_OF_EVALUATE = ("existing", "exact", "travel", *RULES)
+_OF_SEARCH = {"gap": None, "time_limit": None, "threads": None, "use_all": False, "polish": True, "method": "auto"}
 
 
 def solve(
@@ -49,6 +55,8 @@ def cover(
     For example, to bring every client within 15: opuntia cover edges.csv --cost 15 --unweighted
     """
     target = parse_cost(cost)
+    if job.options["within"] is not None:
+        raise InputError("cover does not take --within. Give that trip as --cost, with --unweighted or a --share.")
 
     def ask(network: Network | Matrix, bar: Bar) -> Answer:
         return Answer(opuntia.cover(network, target, **job.begin_search(network, bar)))
@@ -85,22 +93,72 @@ def evaluate(
 
     For example: opuntia evaluate edges.csv --centers depots.csv -k 3
     """
-    if k is None and job.options["sites"].lower() != "anywhere":
+    if k is None and job.options["sites"].lower() != "anywhere" and job.capacity_column is None:
         raise InputError("--sites says where the optimum may put its centers. Add -k to see it, or leave --sites out.")
-    job = replace(job, centers=centers)
+    job = replace(job, centers=centers, places_new=k is not None)
 
     def ask(network: Network | Matrix, bar: Bar) -> Answer:
-        new, built = job.placement(centers, network, "centers")
-        options = job.begin_search(network, bar)
-        options["existing"] = list(dict.fromkeys(built + options["existing"]))
-        from opuntia.io import saved
-
-        options = (saved.load_question(centers) if saved.is_saved(centers) else {}) | options
-        asked = {name: options[name] for name in ("existing", "exact", "travel", "share") if name in options}
-        given = opuntia.evaluate(network, new, **asked)
+        given, options = _given(job, centers, network, bar)
         try:
             return Answer(given, best=None if k is None else opuntia.solve(network, k, **options))
         except Interrupted as stop:
             return Answer(given, best=stop.solution, hurried=True)
 
     job.run(ask)
+
+
+def leeway(
+    job: Job,
+    k: Annotated[int | None, Option("-k", metavar="K", help="Place this many new centers first.")] = None,
+    centers: Annotated[
+        Path | None, Option("--centers", metavar="FILE", help="Or take these: a table of ids or a saved solution.")
+    ] = None,
+    cost: Annotated[
+        str, Option("--cost", metavar="C", help="The cost to keep within: 7, or 5% above the placement's.")
+    ] = "5%",
+) -> None:
+    """Show where else each center could stand.
+
+    For example: opuntia leeway edges.csv -k 5 --cost 10% -o places.csv
+    """
+    if (k is None) == (centers is None):
+        raise InputError("Say whose leeway: give either -k to place the centers, or --centers FILE with your own.")
+    for name in RULES:
+        if job.options[name] is not None:
+            raise InputError(f"Leeway is for serving everyone from the nearest center. Leave out --{name}.")
+    if k is not None:
+        check_k(k, False)
+    (factor, most), job = parse_allowance(cost), replace(job, centers=centers, places_new=k is not None, leeway=True)
+
+    def ask(network: Network | Matrix, bar: Bar) -> Answer:
+        from opuntia.summary.leeway import Leeway
+
+        if centers is None:
+            placed = opuntia.solve(network, k or 1, **job.begin_search(network, bar))
+        else:
+            placed, options = _given(job, centers, network, bar)
+            for name in options.keys() & RULES:
+                raise InputError(
+                    f"{centers} was solved with --{name}, and leeway is for serving everyone from the nearest center. "
+                    "To ask that of its centers, write them with evaluate -o FILE.csv, and give that file."
+                )
+            if not isinstance(sites := options["sites"], str):
+                placed = replace(placed, sites="candidates", _sites=tuple(sites))
+        bar.stage("Finding the leeway")
+        allowed = factor * float(placed.cost) + most
+        return Answer(placed, leeway=Leeway(allowed, opuntia.leeway(placed, allowed)))
+
+    job.run(ask)
+
+
+def _given(job: Job, path: Path, network: Network | Matrix, bar: Bar) -> tuple[Solution, dict[str, Any]]:
+    """The placement in a file, scored, and the options of `solve` that ask the same question."""
+    if not job.places_new:
+        for name in (name for name, usual in _OF_SEARCH.items() if job.options[name] != usual):
+            flag = "no-polish" if name == "polish" else name.replace("_", "-")
+            terminal.note(f"--{flag} has no effect: without -k nothing is searched.")
+    options = job.begin_search(network, bar)
+    new, built = job.placement(path, network, "centers")
+    options = job.asked_of(path) | options | {"existing": list(dict.fromkeys(built + options["existing"]))}
+    asked = {name: options[name] for name in _OF_EVALUATE if name in options}
+    return opuntia.evaluate(network, new, **asked), options

@@ -11,12 +11,15 @@ import sys
 import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
-from typing import Any, TextIO
+from typing import TYPE_CHECKING, TextIO
 
 from opuntia.base.wording import printable
 from opuntia.errors import InputError, InputWarning
 
-display: Any = None  # the progress bar, while one is showing
+if TYPE_CHECKING:
+    from rich.progress import Progress
+
+display: Progress | None = None  # the progress bar, while one is showing
 _noted: set[str] = set()
 
 
@@ -62,11 +65,10 @@ def close_display() -> None:
 
 
 def has_shown_notes() -> bool:
-    """Whether the reader of the results has seen the notes too: in one stream, or on a terminal by way of any pipe."""
+    """Whether the results can do without the notes. A file that is saved from a terminal would otherwise lose them."""
     with suppress(OSError, AttributeError):
-        is_saved = stat.S_ISREG(os.fstat(sys.stdout.fileno()).st_mode)
-        return os.path.sameopenfile(sys.stdout.fileno(), sys.stderr.fileno()) or (sys.stderr.isatty() and not is_saved)
-    return False
+        return not (sys.stderr.isatty() and stat.S_ISREG(os.fstat(sys.stdout.fileno()).st_mode))
+    return True
 
 
 @contextmanager

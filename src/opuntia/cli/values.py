@@ -40,6 +40,24 @@ def parse_cost(text: str) -> Fraction:
     raise InputError(f"--cost is {text!r}. Give a finite number that is 0 or more, such as 1250, 6.5 or 13/2.")
 
 
+def parse_allowance(text: str) -> tuple[float, float]:
+    """The --cost of leeway, as a factor of the placement's cost and a cost: 5% is (1.05, 0), and 7 is (0, 7)."""
+    if not text.strip().endswith("%"):
+        return 0.0, float(parse_cost(text))
+    if not _DECIMAL.fullmatch(number := text.strip()[:-1].strip()) or float(number) > 1e9:
+        raise InputError(f"--cost is {text!r}. Give a cost such as 6.5, or how far above the placement's, as 5%.")
+    return 1 + float(number) / 100, 0.0
+
+
+def parse_capacity(text: str) -> float | str:
+    """A number, or else the name of a column."""
+    if not re.fullmatch(r"(?i)([0-9\s.,%+-]+(e[+-]?[0-9]+)?)?|[+-]?(inf|nan)", text):
+        return text
+    if not _DECIMAL.fullmatch(text.strip()) or float(text) > 1e100:
+        raise InputError(f"--capacity is {text!r}. Give a number that is 0 or more, as 2500, or a column of --sites.")
+    return float(text)
+
+
 def check_k(k: int, with_existing: bool) -> None:
     if k < (0 if with_existing else 1):
         raise InputError(f"-k is {k}. Give a whole number that is 1 or more; 0 is allowed only with --existing.")
