@@ -15,6 +15,10 @@ def test_it_lists_the_other_places_in_every_format(run):
     done = run("leeway NET -k 1 --sites vertices --cost 12 -o l.csv -o l.gpkg -o l.svg -o l.html -o l.xlsx")
     assert done.out.startswith("1 of 1 center can stand elsewhere at a cost of at most 12\n")
     assert rows("l.csv") == [("1", "b", 8), ("1", "a", 12)]
+    record = run("leeway NET -k 1 --sites vertices --cost 12 --json").json
+    assert record["leeway_cost"] == 12 and record["leeway"] == [
+        [{"vertex": "b", "cost": 8}, {"vertex": "a", "cost": 12}]
+    ]
     assert pyogrio.read_info("l.gpkg", layer="leeway")["features"] == 2
     assert "Where it could stand" in Path("l.svg").read_text("utf-8")
     assert run("solve NET -k 1 --sites l.csv --json").json["centers"] == [{"vertex": "b"}]

@@ -7,11 +7,11 @@ from pathlib import Path
 
 from opuntia.base.shares import people_of
 from opuntia.io.fingerprint import network_record, plain
-from opuntia.io.saved import FORMAT, Record, as_record, long_lists, number_record
+from opuntia.io.saved import FORMAT, Record, as_record, location_record, long_lists, number_record
 from opuntia.report.answer import Answer
 from opuntia.solution import Solution
 from opuntia.summary.curve import gains, has_trips
-from opuntia.summary.sentences import gain
+from opuntia.summary.sentences import improvement
 
 
 def write(answer: Answer, path: Path) -> None:
@@ -41,9 +41,12 @@ def _single(answer: Answer) -> Record:
     solution, best = answer.solution, answer.best
     record = as_record(solution) | ({} if answer.hurried else _service(solution))
     if best is not None:
-        record |= number_record("gain", gain(solution.cost, best.cost)) | {
+        record |= number_record("gain", improvement(solution, best)) | {
             "optimum": as_record(best) | ({} if answer.hurried else _trips(best))
         }
+    if answer.leeway is not None:
+        places = [[location_record(at) | {"cost": cost} for at, cost in each.items()] for each in answer.leeway.places]
+        record |= {"leeway_cost": answer.leeway.cost, "leeway": places}
     return record | long_lists(solution)
 
 
