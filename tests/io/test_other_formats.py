@@ -3,6 +3,7 @@
 import bz2
 import gzip
 import io
+import warnings
 import zipfile
 from decimal import Decimal
 
@@ -110,7 +111,8 @@ def test_decimal_ids_in_parquet(tmp_path, edges_of):
 
 def test_a_primary_key_as_the_id_and_a_stated_code_page(layer):
     homes = layer([("POINT (500010 3)", {"id": 41, "pop": 2})], "h.gpkg", layer_options={"FID": "id"})
-    assert list(opuntia.read(layer(ROAD, "r.shp"), homes, encoding="cp1251").ids) == ["Москва", "b", "41"]
+    with pytest.warns(InputWarning, match="--encoding .* no effect"):
+        assert list(opuntia.read(layer(ROAD, "r.shp"), homes, encoding="cp1251").ids) == ["Москва", "b", "41"]
 
 
 @pytest.mark.parametrize(
@@ -123,6 +125,7 @@ def test_the_decimal_option_reaches_text_and_leaves_numbers(save, mark, text, le
         "g.geojson": f'{{"type": "Feature", "properties": {{"length": {text}}}, "geometry": {line}}}',
         "g.inp": PIPES.replace("100", text),
     }
+    warnings.filterwarnings("ignore", "--decimal .* no effect")
     for name, content in files.items():
         assert (
             opuntia.read(save(content, name), decimal=mark, length=None if "inp" in name else "length").length[0]

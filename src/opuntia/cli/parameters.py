@@ -7,6 +7,7 @@ import inspect
 from collections.abc import Callable
 from enum import StrEnum
 from pathlib import Path
+from types import GenericAlias
 from typing import Annotated, Any
 
 import typer
@@ -24,7 +25,13 @@ class MethodName(StrEnum):
 
 
 def _option(
-    group: str, name: str, metavar: str | None, help: str, *flags: str, kind: Any = str, default: Any = None
+    group: str,
+    name: str,
+    metavar: str | None,
+    help: str,
+    *flags: str,
+    kind: type | GenericAlias = str,
+    default: object = None,
 ) -> inspect.Parameter:
     """A keyword parameter as Typer reads it. Without a `metavar` it is a flag."""
     flags = (f"--{name.replace('_', '-')}", *flags)
@@ -39,7 +46,7 @@ def _switch(group: str, name: str, help: str, default: bool | None) -> inspect.P
     return _keyword(name, bool | None, info, default)
 
 
-def _keyword(name: str, kind: Any, info: Any, default: Any = inspect.Parameter.empty) -> inspect.Parameter:
+def _keyword(name: str, kind: object, info: object, default: object = inspect.Parameter.empty) -> inspect.Parameter:
     return inspect.Parameter(name, inspect.Parameter.KEYWORD_ONLY, default=default, annotation=Annotated[kind, info])
 
 
@@ -57,9 +64,16 @@ _NETWORK = _keyword(
 )
 # The arguments of `opuntia.read`.
 _SOURCE = (
-    _question("nodes", "FILE", "The clients: a table of vertex ids and weights, or points or polygons.", kind=Path),
+    _question(
+        "nodes",
+        "FILE",
+        "The clients: a table of vertex ids and weights, points, polygons or a GeoTIFF of people.",
+        kind=Path,
+    ),
     _question("unweighted", None, "Let every client weigh 1."),
-    _reading("matrix", None, "NETWORK is a table of trips from clients to sites, wide or long."),
+    _reading(
+        "matrix", None, "NETWORK is a table of trips from clients to sites: wide, long, or OSRM's or Valhalla's JSON."
+    ),
     _reading("speed", "SPEED", "Turn lengths into minutes: a column or tag in km/h, or one number."),
     _reading("mode", "MODE", "For OpenStreetMap and layers made from it: drive (the default), bike or walk."),
     _reading("area", "AREA", "Read only this part of an extract or layer: W,S,E,N in degrees, or a FILE of polygons."),
@@ -87,7 +101,7 @@ _SOURCE = (
     _reading("format", "NAME", "csv, xlsx, parquet, graphml, gml, epanet, pmed, geojson, gpkg, shp or osm."),
     _reading("sheet", "NAME", "The sheet with the edges."),
     _reading("layer", "NAME", "The layer with the lines."),
-    _reading("nodes_layer", "NAME", "The layer or sheet of --nodes.", "--nodes-sheet"),
+    _reading("nodes_layer", "NAME", "The layer, sheet or band of --nodes.", "--nodes-sheet"),
     _reading("encoding", "NAME", "The encoding of text that is not UTF-8, such as cp1250."),
     _reading("delimiter", "CHARACTER", "What stands between cells: a character, 'tab' or 'space'."),
     _reading("decimal", "MARK", "Whether 'point' or 'comma' marks decimals."),
@@ -102,7 +116,7 @@ _ASKED = (
     _question("capacity", "CAPACITY", "The most people that a center takes: a number, or a column of --sites."),
     _question("time_limit", "SECONDS", "Stop the search with the best placement so far.", kind=float),
     _detail("share", "SHARE", "Serve only this part of the weight, as 90% or 0.9. The cost is then a distance."),
-    _detail("travel", "WAY", "On one-way edges: from-center (the default) or to-center."),
+    _detail("travel", "WAY", "On one-way edges, or a matrix of one set of places: from-center or to-center."),
     _detail("gap", "GAP", "Stop once the cost is this near its bound, as 2% or 0.02."),
     _detail("use_all", None, "Also place the centers that the optimum does not need."),
     _switch(DETAILS, "polish", "Shorten the mean trip at the same cost. On by default.", True),
@@ -142,7 +156,9 @@ def with_parameters(command: Callable[..., None], asks: bool) -> Callable[..., N
             for name, value in read.items()
             if value is not None and (value is not False or name in ("largest_piece", "turns"))
         }
-        source = Source(network, given.pop("nodes", None), given, chosen, given.pop("matrix", False))
+        files = {role: str((options | arguments)[role] or "anywhere") for role in roles}
+        places = {role: Path(path) for role, path in files.items() if path.lower() not in ("anywhere", "vertices")}
+        source = Source(network, given.pop("nodes", None), given, chosen, given.pop("matrix", False), places)
         command(Job(source, options, **outputs), **arguments)
 
     keywords = [parameter.replace(kind=inspect.Parameter.KEYWORD_ONLY) for parameter in own]

@@ -11,6 +11,7 @@ from typing import TYPE_CHECKING, Any
 from opuntia.errors import InputError
 
 if TYPE_CHECKING:
+    from opuntia.io.options import Reading
     from opuntia.location import Location
     from opuntia.matrix import Matrix
     from opuntia.network import Network
@@ -23,8 +24,8 @@ _FOR_LOCATIONS = ("id", "x", "y", "encoding", "delimiter", "decimal", "crs", "po
 class Source:
     """The input files and how to read them.
 
-    `options` are those of `opuntia.read`. `parts` has the sheet or layer to take from the "sites", "existing" or
-    "centers" file.
+    `options` are those of `opuntia.read`. `places` has the "sites", "existing" and "centers" files that were given, and
+    `parts` the sheet or layer to take from each.
     """
 
     path: Path
@@ -32,25 +33,63 @@ class Source:
     options: Mapping[str, Any] = field(default_factory=dict)
     parts: Mapping[str, str | None] = field(default_factory=dict)
     is_matrix: bool = False
+    places: Mapping[str, Path] = field(default_factory=dict)
+    # An option may be meant for any of the files, so it is known to be idle only when none is left unread.
+    _used: set[str] = field(default_factory=set, init=False)
+    _unread: set[str] = field(default_factory=set, init=False)
 
     def network(self) -> Network | Matrix:
-        from opuntia.io import read, read_matrix
+        from opuntia.io import matrices, networks
 
-        reader: Any = read_matrix if self.is_matrix else read
-        for name in self.options.keys() - inspect.signature(reader).parameters.keys():
+        parameters = inspect.signature(matrices.read_matrix if self.is_matrix else networks.read).parameters
+        for name in self.options.keys() - parameters.keys():
             raise InputError(
                 f"--{name.replace('_', '-')} does not apply to a matrix. Leave it out, or leave out --matrix."
             )
-        return reader(self.path, self.nodes, **{"nodes_sheet": self.options.get("nodes_layer"), **self.options})
+        arguments = {name: parameter.default for name, parameter in parameters.items()}
+        arguments.update(self.options, path=self.path, nodes=self.nodes, nodes_sheet=self.options.get("nodes_layer"))
+        if self.places:
+            from opuntia.io.saved import is_saved
+
+            self._unread.update(role for role, path in self.places.items() if not is_saved(path))
+        read = matrices.read_matrix_with if self.is_matrix else networks.read_with
+        network = read(arguments, self._used, _FOR_LOCATIONS)
+        self._done_with("network")
+        return network
 
     def locations(self, path: Path, network: Network | Matrix, role: str = "sites") -> list[Location]:
         """The places in the file that was given as `--sites`, `--existing` or `--centers`."""
         from opuntia.io.locations import locations_in
+
+        locations = locations_in(path, network, self._reading(role))
+        self._done_with(role)
+        return locations
+
+    def capacities(
+        self, path: Path, network: Network | Matrix, role: str, column: str, known: Mapping[Location, float]
+    ) -> dict[Location, float]:
+        """The same places, each with its number in `column`, or without that from `known`: what other files gave."""
+        from opuntia.io.locations import capacities_in
+
+        capacities = capacities_in(path, network, column, self._reading(role), known)
+        self._done_with(role)
+        return capacities
+
+    def _reading(self, role: str) -> Reading:
         from opuntia.io.options import Reading
 
-        options: dict[str, Any] = {name: self.options.get(name) for name in _FOR_LOCATIONS}
+        options = {name: value for name, value in self.options.items() if name in _FOR_LOCATIONS}
         part = self.parts.get(role)
-        return locations_in(path, network, Reading(**options, sheet=part, layer=part, subject=role))
+        return Reading(**options, sheet=part, layer=part, subject=role, used=self._used)
+
+    def _done_with(self, role: str) -> None:
+        from opuntia.io.effects import warn_of_idle
+
+        self._unread.discard(role)
+        if not self._unread:
+            reading, parts = self._reading(role), [f"{one}_layer" for one, part in self.parts.items() if part]
+            warn_of_idle([*(name for name in self.options if name in _FOR_LOCATIONS), *parts], reading)
+            reading.raise_warnings()
 
     def paths(self) -> list[Path]:
         """Every file that the network is read from."""

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 from opuntia.io.locations import read_locations
 from opuntia.io.matrices import read_matrix
@@ -14,7 +14,7 @@ if TYPE_CHECKING:
 __all__ = ["load", "read", "read_locations", "read_matrix"]
 
 
-def __getattr__(name: str) -> Any:
+def __getattr__(name: str) -> object:
     if name == "load":
         from opuntia.io.saved import load
 

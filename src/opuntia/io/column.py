@@ -10,7 +10,8 @@ import math
 import re
 import unicodedata
 from collections.abc import Iterable, Iterator, Sequence
-from typing import Any, Literal
+from numbers import Integral
+from typing import Any, Literal, overload
 
 import numpy as np
 from numpy.typing import NDArray
@@ -34,8 +35,15 @@ class Column(Sequence[str]):
     def __len__(self) -> int:
         return len(self.cells)
 
-    def __getitem__(self, row: Any) -> Any:
-        return self.cells[row]
+    @overload
+    def __getitem__(self, row: int | np.integer) -> str: ...
+    @overload
+    def __getitem__(self, row: slice) -> list[str]: ...
+    def __getitem__(self, row: int | np.integer | slice) -> str | list[str]:
+        return self._some(row) if isinstance(row, slice) else self.cells[int(row)]
+
+    def _some(self, rows: slice) -> list[str]:
+        return self.cells[rows]
 
     def __iter__(self) -> Iterator[str]:
         return iter(self.cells)
@@ -82,17 +90,17 @@ class TextIds(Ids):
     def __init__(self, column: Column) -> None:
         super().__init__(column)
 
-    def take(self, places: NDArray[np.integer]) -> list[Any]:
+    def take(self, places: NDArray[np.integer]) -> list[str]:
         return list(self._values.take(places))
 
-    def find(self, vertices: Iterable[Any]) -> NDArray[np.int64]:
-        if isinstance(self._values.cells, list):
-            return super().find(vertices)
-        # No id is blank, so a blank finds nothing.
-        texts = (
-            vertices if isinstance(vertices, Column) else Column([v if isinstance(v, str) else "" for v in vertices])
-        )
-        return self._values.rows_of(texts)
+    def find(self, vertices: Iterable[object]) -> NDArray[np.int64]:
+        """A whole number finds its text, as a frame's ids were often numbers. No id is blank."""
+        texts = vertices if isinstance(vertices, Column) else Column(list(map(_spelt, vertices)))
+        return super().find(texts) if isinstance(self._values.cells, list) else self._values.rows_of(texts)
+
+
+def _spelt(vertex: object) -> str:
+    return vertex if isinstance(vertex, str) else str(vertex) if isinstance(vertex, Integral) else ""
 
 
 def text_of(ids: Ids) -> Column:
@@ -112,14 +120,18 @@ class Names(Sequence[str | None]):
     def __iter__(self) -> Iterator[str | None]:
         return (name or None for name in self.column)
 
-    def __getitem__(self, place: Any) -> Any:
+    @overload
+    def __getitem__(self, place: int) -> str | None: ...
+    @overload
+    def __getitem__(self, place: slice) -> list[str | None]: ...
+    def __getitem__(self, place: int | slice) -> str | list[str | None] | None:
         if isinstance(place, slice):
             return [name or None for name in self.column[place]]
         return self.column[place] or None
 
 
-def number_text(value: float) -> str:
+def number_text(value: object) -> str:
     """A stored number as an id would be typed: 7, not 7.0. NaN is blank."""
-    if value != value:
+    if isinstance(value, float) and math.isnan(value):
         return ""
     return str(int(value)) if isinstance(value, float) and value.is_integer() and abs(value) < 1e18 else str(value)

@@ -5,7 +5,7 @@ from __future__ import annotations
 import io
 import re
 import zipfile
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from importlib import import_module
 
 from opuntia.errors import InputError
@@ -13,18 +13,22 @@ from opuntia.io.cells.table import Table, listed
 from opuntia.io.options import Reading, option
 from opuntia.io.raw.decoding import marked_encoding
 from opuntia.io.raw.files import File, unread
+from opuntia.io.raw.frames import Frame, Source
 from opuntia.io.raw.packing import members
 
-TABLES = {"csv": "delimited", "xlsx": "excel", "parquet": "parquet"}
+TABLES = {"csv": "delimited", "xlsx": "excel", "parquet": "parquet", "frame": "frames"}
 GRAPHS = ("graphml", "gml", "epanet", "pmed")
-LAYERS = ("geojson", "gpkg", "shp")
+LAYERS = ("geojson", "gpkg", "shp", "geoframe")
+_NAMED = [name for name in (*TABLES, *GRAPHS, *LAYERS, "osm") if not name.endswith("frame")]
 
 _ALIASES = {
-    **{name: name for name in (*TABLES, *GRAPHS, *LAYERS, "osm")},
+    **{name: name for name in _NAMED},
+    **dict.fromkeys(("geojsonl", "geojsons", "geojsonseq", "ndjson", "jsonl"), "geojson"),
     **{"tsv": "csv", "tab": "csv", "xlsm": "xlsx", "excel": "xlsx", "pq": "parquet", "inp": "epanet"},
     **{"pbf": "osm", "json": "geojson", "geopackage": "gpkg", "shapefile": "shp"},
 }
 _MAGIC = {b"PK\x03\x04": "xlsx", b"PAR1\x15": "parquet", b"SQLite format 3\x00": "gpkg", b"\x00\x00\x27\x0a": "shp"}
+TIFF_MAGIC = (b"II*\0", b"MM\0*", b"II+\0", b"MM\0+")
 _OPENINGS = {
     "graphml": r"<(\?xml|graphml|!DOCTYPE graphml|!--)",
     "geojson": r'\{\s*"',
@@ -49,14 +53,18 @@ _OTHER_MAPS = {
 }
 
 
-def format_of(file: File, named: str | None = None) -> str:
+def format_of(file: Source, named: str | None = None) -> str:
     """The format that is named, or else the one shown by the first bytes, the extension or the opening words."""
+    if isinstance(file, Frame):
+        if named is not None:
+            raise InputError(f"format= is for files, and {file} is none. Leave it out.")
+        return "frame" if file.geometry is None else "geoframe"
     if named is not None:
         if named.lower().lstrip(".") not in _ALIASES:
-            raise InputError(
-                f"{option('format', 'NAME')} takes {listed([*TABLES, *GRAPHS, *LAYERS, 'osm'])}, not {named!r}."
-            )
+            raise InputError(f"{option('format', 'NAME')} takes {listed(_NAMED)}, not {named!r}.")
         return _ALIASES[named.lower().lstrip(".")]
+    if file.head.startswith(TIFF_MAGIC):
+        return "raster"
     for magic, what in _UNREAD.items():
         if file.head.startswith(magic):
             raise InputError(f"{file} is {what}.")
@@ -84,13 +92,27 @@ def _archive_format(file: File) -> str:
     if file.suffix in ("xlsx", "xlsm") and not zipfile.is_zipfile(stream):
         return "xlsx"
     suffixes = {name.rpartition(".")[2].lower() for name in members(stream, str(file))}
+    if suffixes & {"tif", "tiff"} and not suffixes & {"shp", "rels"}:  # as GHSL's come, with their manual
+        raise InputError(f"{file} is an archive of several files. Unpack it, and name the .tif file.")
     for other in suffixes & _OTHER_MAPS.keys() if "shp" not in suffixes else ():
         raise unread(file, _OTHER_MAPS[other])
     return "shp" if "shp" in suffixes else "xlsx"
 
 
-def open_table(file: File, format: str, roles: Sequence[str], reading: Reading) -> Table:
+def open_table(file: Source, format: str, roles: Sequence[str], reading: Reading) -> Table:
     """The table in `file` whose header best names the columns for `roles`."""
     if format not in TABLES:
         raise InputError(f"{file} is a whole network ({format}). Give a table with an id column, or a point layer.")
     return import_module(f"opuntia.io.tables.{TABLES[format]}").read_table(file, roles, reading)
+
+
+def open_slices(file: Source, format: str, roles: Sequence[str], reading: Reading) -> Iterator[Table]:
+    """The same, some rows at a time."""
+    return import_module(f"opuntia.io.tables.{TABLES[format]}").read_slices(file, roles, reading)
+
+
+def misplaced_raster(file: Source) -> InputError:
+    return InputError(
+        f"{file} is a raster, which can only say where people live. Give it as {option('nodes', 'FILE')}, "
+        "with a network that has coordinates."
+    )

@@ -11,6 +11,7 @@ CELLS = 100_000_000  # of a sheet, or filled in by the defaults of a GraphML fil
 CELL_CHARACTERS = 2**24
 PARQUET_ROWS = 100_000_000
 PARQUET_ROWS_A_BYTE = 100  # beyond the first million
+RASTER_CELLS = 1_000_000_000  # in the window that is read
 NESTING = 100
 HEADER_ROW = 100
 UNLISTED_VERTICES = 100_000  # that a pmed header may claim beyond those its edges could touch

@@ -4,21 +4,24 @@ from __future__ import annotations
 
 import math
 import re
+from collections.abc import Mapping
 from fractions import Fraction
-from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 from opuntia.errors import InputError
-from opuntia.io import formats
+from opuntia.io import effects, formats
 from opuntia.io.cells import headers, identity, numerals
 from opuntia.io.cells.coordinates import axes_of, coordinates_of
 from opuntia.io.cells.table import Table, shown
 from opuntia.io.column import Column, text_of
 from opuntia.io.draft import EndIds
-from opuntia.io.options import Reading
-from opuntia.io.raw.files import File, FilePath, local_file
+from opuntia.io.listings import lie_elsewhere, open_places
+from opuntia.io.options import Reading, option
+from opuntia.io.raw.documents import documents
+from opuntia.io.raw.files import File
+from opuntia.io.raw.frames import Input, Source, source_of
 from opuntia.location import Location
 from opuntia.matrix import Matrix, site_ids
 from opuntia.network import Network
@@ -28,7 +31,7 @@ _ROUNDING = 1e-12  # a spreadsheet keeps only 15 digits
 
 
 def read_locations(
-    path: FilePath,
+    path: Input,
     network: Network | Matrix,
     *,
     id: str | None = None,
@@ -44,65 +47,115 @@ def read_locations(
 ) -> list[Location]:
     """Read places on `network`, to pass as `sites`, `existing` or `centers`.
 
-    The file is a table with an `id` column, a table of centers or a solution that Opuntia wrote, or points, which
-    are snapped to the nearest place on an edge. An `InputWarning` gives the largest snapping distance, and
-    counts the points beyond `max_snap`, which are left out. For a matrix, the file lists the ids of sites.
+    The file or frame is a table with an `id` column, a table of centers or a solution that Opuntia wrote, or points,
+    which are snapped to the nearest place on an edge. An `InputWarning` gives the largest snapping distance,
+    and counts the points beyond `max_snap`, which are left out. For a matrix, the file lists the ids of sites.
     """
     options = {key: value for key, value in dict(locals()).items() if key not in ("path", "network")}
-    return locations_in(path, network, Reading(**options, subject="sites"))
-
-
-def locations_in(path: FilePath, network: Network | Matrix, reading: Reading) -> list[Location]:
-    if not isinstance(network, Network | Matrix):
-        raise InputError(f"The locations need their Network, not a {type(network).__name__}. Read that first.")
-    locations = _read(local_file(path), network, reading)
+    reading = Reading(**options, subject="sites")
+    locations = _read(source_of(path, "sites"), network, reading)[1]
+    effects.warn_of_idle(effects.given_among(options), reading)
     reading.raise_warnings(every_note=True)
     return locations
 
 
-def _read(file: File, network: Network | Matrix, reading: Reading) -> list[Location]:
-    format = formats.format_of(file)
-    if format == "geojson" and _is_saved_solution(file, reading):
+def locations_in(given: object, network: Network | Matrix, reading: Reading) -> list[Location]:
+    locations = _read(source_of(given, reading.subject), network, reading)[1]
+    reading.raise_warnings(every_note=True)
+    return locations
+
+
+def locations_of_frame(frame: object, network: Network | Matrix, role: str) -> list[Location]:
+    """The frame that a question was given as its "sites", "existing" or "centers"."""
+    return locations_in(frame, network, Reading(subject=role))
+
+
+def capacities_in(
+    given: object, network: Network | Matrix, name: str, reading: Reading, known: Mapping[Location, float]
+) -> dict[Location, float]:
+    """The places of `locations_in`, each with its number in the column `name`, or without that from `known`."""
+    source = source_of(given, reading.subject)
+    table, locations = _read(source, network, reading)
+    reading.raise_warnings(every_note=True)
+    if table is None or not (columns := table.candidates("capacity", name)):
+        lack = f"{source} has no column {name!r}. {table.inventory if table else 'It is a saved solution.'}"
+        for row in [row for row, location in enumerate(locations) if location not in known][:1]:
+            whose = table.row_name(row) if table else f"center {row + 1}"
+            lack += f" Nor does another file give a capacity for its {whose}." * bool(known)
+            raise InputError(f"{lack} Give a column or a number as {option('capacity', 'CAPACITY')}.")
+        return {location: known[location] for location in locations}
+    capacities: dict[Location, float] = {}
+    reading.notes.clear()
+    values = numerals.amounts(table, columns[0], "capacity", reading).tolist()
+    for row, (location, value) in enumerate(zip(locations, values, strict=True)):
+        if capacities.setdefault(location, value) != value:
+            raise InputError(
+                f"{table.where(row, columns[0])}: {table.row_name(locations.index(location))} gives the same place "
+                "another capacity. Keep one row for each place."
+            )
+    reading.raise_warnings(every_note=True)
+    return capacities
+
+
+def _read(source: Source, network: Network | Matrix, reading: Reading) -> tuple[Table | None, list[Location]]:
+    """The places, and a table with a row for each. A saved solution has none."""
+    if not isinstance(network, Network | Matrix):
+        raise InputError(f"The locations need their Network, not a {type(network).__name__}. Read that first.")
+    format = formats.format_of(source)
+    if format == "geojson" and isinstance(source, File) and _is_saved_solution(source, reading):
         from opuntia.io.saved import load_placement
 
-        centers, existing = load_placement(file.path, network)
-        return centers + existing
-    if format in formats.LAYERS:
-        from opuntia.io.maps.layers import read_points
-
-        table, points = read_points(file, format, reading)
-    else:
-        table, points = formats.open_table(file, format, headers.LOCATION_ROLES, reading), None
+        centers, existing = load_placement(source.path, network)
+        return None, centers + existing
+    by_id = isinstance(network, Matrix) or network.geography is None
+    table, points, _ = open_places(source, format, headers.LOCATION_ROLES, reading, by_id)
     reading = reading.limited_to(table.names)
     if "kind" in table.names and "offset" in table.names:  # Opuntia's own GeoJSON also has the assignments
         table = table.only(np.flatnonzero(~table.column(table.names.index("kind")).matches("^assignment$")))
     if isinstance(network, Matrix):
         if (column := table.find("id", reading) if len(table.names) > 1 or table.usual("site") is None else 0) is None:
             raise table.lacks(["id"], " A list of ids needs a first row that says id.")
-        return _vertices(table, column, network)
-    if not _is_snapped(table, points is not None, network, reading):
-        return _listed(table, network, reading)
-    from opuntia.io.maps.snapping import snap_locations
+        return table, _vertices(table, column, network)
+    by_place = _go_by_place(table, points is not None, network, reading)
+    if by_place is None:
+        return table, _listed(table, network, reading)
+    from opuntia.io.maps.snapping import snapped_rows
 
-    return snap_locations(network, table, points or coordinates_of(table, reading), reading)
+    listed, placed = np.flatnonzero(~by_place), np.flatnonzero(by_place)
+    some = table.only(placed)
+    rows, snapped = snapped_rows(network, some, points or coordinates_of(some, reading), reading)
+    reading.use("max_snap")
+    found = dict(zip(placed[rows].tolist(), snapped, strict=True))
+    found.update(
+        zip(listed.tolist(), _listed(table.only(listed), network, reading) if len(listed) else (), strict=True)
+    )
+    return table.only(np.array(sorted(found), np.int64)), [found[row] for row in sorted(found)]
 
 
 def _is_saved_solution(file: File, reading: Reading) -> bool:
-    from opuntia.io.maps.geojson import is_geojson, parse
+    first, *more = [None, None] if file.suffix == "geojson" else documents(file, reading)
+    return not more and not (isinstance(first, dict) and "type" in first)
 
-    return file.suffix != "geojson" and not is_geojson(parse(file, reading))
 
-
-def _is_snapped(table: Table, is_layer: bool, network: Network, reading: Reading) -> bool:
+def _go_by_place(table: Table, is_layer: bool, network: Network, reading: Reading) -> NDArray[np.bool_] | None:
+    """The rows to be snapped, if there are any. A point is where its coordinates say, whatever its id."""
     if table.usual("edge") is not None and table.usual("offset") is not None:
-        return False
+        return None
     if not is_layer and axes_of(table, reading) is None:
-        return False
-    if not headers.candidates(table.names, "id", reading.id):
-        return True
+        return None
+    every = np.ones(table.size, bool)
+    if not table.candidates("id", reading.id):
+        return every
     if network.geography is None or is_layer or isinstance(network.ids, EndIds):
-        return network.geography is not None
-    return bool((_places(table.column(table.find("id", reading) or 0), network) < 0).all())
+        return None if network.geography is None else every
+    column = table.find("id", reading) or 0
+    vertex = _places(table.column(column), network)
+    if (vertex < 0).all():
+        return every
+    points = coordinates_of(table, reading)
+    by_place = (vertex < 0) & (points is not None and ~np.isnan(points.xy[:, 0]))
+    by_place |= lie_elsewhere(table, column, vertex, network.geography, reading)
+    return by_place if by_place.any() else None
 
 
 def _listed(table: Table, network: Network, reading: Reading) -> list[Location]:
@@ -185,7 +238,7 @@ def _edges(table: Table, column: int, network: Network) -> NDArray[np.int64]:
     return numbers.astype(np.int64)
 
 
-def _offsets(table: Table, column: int, lengths: NDArray[np.float64], reading: Reading) -> list[Any]:
+def _offsets(table: Table, column: int, lengths: NDArray[np.float64], reading: Reading) -> list[float | Fraction]:
     """A fraction that Opuntia wrote beside an offset counts, unless the offset has since been edited."""
     values = numerals.amounts(table, column, "offset", reading)
     for row in np.flatnonzero(values > lengths * (1 + _ROUNDING))[:1]:

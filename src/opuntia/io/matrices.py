@@ -2,30 +2,41 @@
 
 from __future__ import annotations
 
+import logging
+import re
+from collections.abc import Collection, Iterator, Mapping
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
+from opuntia.base.shares import Absent
+from opuntia.base.wording import rounded
+from opuntia.convert.doubts import doubts_of
 from opuntia.errors import InputError
 from opuntia.geography import Geography
-from opuntia.io import formats
-from opuntia.io.cells import headers, identity
+from opuntia.io import effects, formats
+from opuntia.io.cells import headers, identity, numerals
 from opuntia.io.cells.coordinates import axes_of, coordinates_of
 from opuntia.io.cells.table import Table, listed
 from opuntia.io.column import Column, Names, TextIds
-from opuntia.io.options import Reading, option
-from opuntia.io.raw.files import File, FilePath, local_file
-from opuntia.io.tables.delimited import read_slices
+from opuntia.io.listings import open_places
+from opuntia.io.options import Reading, key, option
+from opuntia.io.raw.documents import documents
+from opuntia.io.raw.files import File
+from opuntia.io.raw.frames import Input, Source, source_of
+from opuntia.io.tables import routers
 from opuntia.io.tables.trips import Trips, read_trips
 from opuntia.io.tables.vertices import names_of, warn_no_weights, weights_of
 from opuntia.matrix import Matrix
 
-SLICE_BYTES = 2**23
+_stage = logging.getLogger("opuntia.stage")
 
 
 def read_matrix(
-    path: FilePath,
-    nodes: FilePath | None = None,
+    path: Input | Mapping[str, object],
+    nodes: Input | None = None,
     *,
     format: str | None = None,
     source: str | None = None,
@@ -46,73 +57,144 @@ def read_matrix(
     length_unit: str | None = None,
     unweighted: bool = False,
 ) -> Matrix:
-    """Read trips from CSV, xlsx or Parquet: wide, with a row for each client, or long, with one for each pair.
+    """Read trips from a frame, CSV, xlsx or Parquet: wide, with a row for each client, or long, with one for each pair.
 
     In a long table `source` names the column of clients, `target` that of sites and `length` that of trips. A blank or
     missing pair is no trip. `weight` may name a column of the same table. `nodes` is a table of the clients' weights
     and names; with the coordinates of all clients and sites it also gives a map. The rest is as for `read`.
+
+    The JSON answer of OSRM or Valhalla is read too, as a file or as a dict. `length` then picks times or distances.
     """
-    options = {key: value for key, value in dict(locals()).items() if not key.startswith(("path", "nodes"))}
-    reading, file = Reading(**options, has_nodes=nodes is not None), local_file(path)
-    if (format := formats.format_of(file, format)) not in formats.TABLES and format != "pmed":
-        raise InputError(f"{file} is not a table ({format}), so it holds no matrix. Read it as a network.")
-    if format in ("csv", "pmed"):
-        slices = read_slices(file, headers.MATRIX_ROLES, reading, SLICE_BYTES)
-    else:
-        slices = iter([formats.open_table(file, format, headers.MATRIX_ROLES, reading)])
-    trips = read_trips(next(slices), slices, reading)
-    weights = np.ones(len(trips.clients)) if trips.weight is None else trips.weight
-    ids = {"clients": TextIds(trips.clients), "sites": TextIds(trips.sites)}
-    matrix = Matrix([[0]])._with(costs=trips.costs, weight=weights, length_unit=length_unit or trips.unit, **ids)
-    if nodes is not None:
-        matrix = _with_nodes(
-            matrix, trips, local_file(nodes), replace(reading, subject="nodes", sheet=nodes_sheet, layer=nodes_layer)
+    return read_matrix_with(dict(locals()))
+
+
+def read_matrix_with(arguments: dict[str, Any], used: set[str] | None = None, later: Collection[str] = ()) -> Matrix:
+    """As `networks.read_with`."""
+    options = {name: value for name, value in arguments.items() if not name.startswith(("path", "nodes"))}
+    reading = Reading(**options, has_nodes=arguments["nodes"] is not None, used=set() if used is None else used)
+    trips = _read_trips(arguments["path"], reading)
+    clients, sites = TextIds(trips.clients), TextIds(trips.sites)
+    for doubt in doubts_of(trips.costs, clients, sites, mend=True):
+        reading.warn(doubt)
+    if trips.unit and reading.length_unit not in (None, trips.unit):
+        reading.warn(
+            f"The trips seem to be in {trips.unit}, and are now only called {reading.length_unit}: "
+            f"{option('length-unit', 'UNIT')} converts nothing."
         )
-    reading.raise_warnings()
-    return (matrix.unweighted() if unweighted else matrix)._with(notes=tuple(reading.notes))
+    matrix = Matrix([[0]])._with(
+        costs=trips.costs,
+        weight=np.ones(len(clients)) if trips.weight is None else trips.weight,
+        clients=clients,
+        sites=sites,
+        geography=trips.geography,
+        length_unit=reading.length_unit or trips.unit,
+        _starts_at_rows=not re.match("dest|to(?:id)?$|target", key(trips.client_column or "")),
+    )
+    if reading.has_nodes:
+        part = replace(reading, subject="nodes", sheet=arguments["nodes_sheet"], layer=arguments["nodes_layer"])
+        matrix = _with_nodes(matrix, trips, source_of(arguments["nodes"], "nodes"), part)
+        reading.use("unweighted")
+    effects.warn_of_idle([name for name in effects.given_among(arguments) if name not in later], reading)
+    reading.raise_warnings(depth=2)
+    return (matrix.unweighted() if reading.unweighted else matrix)._with(notes=tuple(reading.notes))
 
 
-def _with_nodes(matrix: Matrix, trips: Trips, file: File, reading: Reading) -> Matrix:
-    if (format := formats.format_of(file)) in formats.LAYERS:
-        from opuntia.io.maps.layers import read_points
+def _read_trips(given: object, reading: Reading) -> Trips:
+    if isinstance(given, Mapping):
+        return routers.read_trips("the router's answer", given, reading)
+    source = source_of(given, "matrix")
+    format = formats.format_of(source, reading.format)
+    if format == "geojson" and isinstance(source, File):
+        answer, *more = documents(source, reading)
+        if more:
+            raise InputError(f"{source} holds several JSON documents. Give one answer of a router, or a table.")
+        return routers.read_trips(str(source), answer, reading)
+    format = {"pmed": "csv", "geoframe": "frame"}.get(format, format)
+    if format not in formats.TABLES:
+        raise InputError(f"{source} is not a table ({format}), so it holds no matrix. Read it as a network.")
+    slices = _counted(formats.open_slices(source, format, headers.MATRIX_ROLES, reading))
+    return read_trips(next(slices), slices, reading)
 
-        table, points = read_points(file, format, reading)
+
+def _counted(slices: Iterator[Table]) -> Iterator[Table]:
+    rows = 0
+    for table in slices:
+        yield table
+        _stage.debug(f"Reading trips: {(rows := rows + table.size):,} rows")
+
+
+def _with_nodes(matrix: Matrix, trips: Trips, source: Source, reading: Reading) -> Matrix:
+    table, points, _ = open_places(source, formats.format_of(source), headers.VERTEX_ROLES, reading, by_id=True)
+    if trips.client_column is None and _is_in_order(table, trips, reading):
+        reading.note(f"The rows of {table.label} are the router's sources, in their order.")
+        ids, column, names = trips.clients, None, table.usual("id")
     else:
-        table, points = formats.open_table(file, format, headers.VERTEX_ROLES, reading), None
-    column = _id_column(table, trips, reading)
-    table = table.without_total(column, lambda row: table.column(column)[row] in trips.clients, reading)
-    ids, places = identity.number(table.ids(column, "id"))
-    identity.refuse_repeats(table, column, places)
+        column, names = _id_column(table, trips, reading), None
+        table = table.without_total(column, lambda row: table.column(column or 0)[row] in trips.clients, reading)
+        ids, places = identity.number(table.ids(column, "id"))
+        identity.refuse_repeats(table, column, places)
     rows, site_rows = identity.find(ids, trips.clients), identity.find(ids, trips.sites)
-    names, points = names_of(table, column, reading), points or coordinates_of(table, reading)
+    labels = names_of(table, column, reading) or (None if names is None else table.column(names))
+    if trips.client_column is None:  # a router numbers its sources and its targets alike
+        points, site_rows = None, site_rows[:0]
+    else:
+        points = points or coordinates_of(table, reading)
     known = weights_of(table.only(rows[rows >= 0]), reading)
     if known is None and not reading.unweighted:
-        if names is None and points is None and axes_of(table, reading) is None:
+        if labels is None and points is None and axes_of(table, reading) is None:
             raise table.lacks(["weight"], f" To let every listed client weigh 1, give {option('unweighted')}.")
         warn_no_weights(table, reading)
     weight = np.zeros(len(rows))
     weight[rows >= 0] = 1 if known is None else known
     if len(missing := np.flatnonzero(rows < 0)):
         reading.warn(f"Clients that are missing from {table.label} weigh 0: {identity.some(trips.clients, missing)}.")
-    if len(unused := np.setdiff1d(np.arange(table.size), np.append(rows, site_rows))):
-        reading.warn(
-            f"Ids in {table.label} that the matrix lacks have no trips, and were left out: "
-            f"{identity.some(ids, unused)}."
-        )
+    if points is not None:
+        xy = np.vstack([points.xy, [np.nan] * 2])[np.append(rows, site_rows)]
+        matrix = matrix._with(geography=Geography(xy, points.crs, points.lonlat))
     return matrix._with(
         weight=weight,
-        names=None if names is None else Names(names.followed_by(Column([""])).take(rows % (table.size + 1))),
-        geography=points
-        and Geography(np.vstack([points.xy, [np.nan] * 2])[np.append(rows, site_rows)], points.crs, points.lonlat),
+        names=None if labels is None else Names(labels.followed_by(Column([""])).take(rows % (table.size + 1))),
+        _absent=_absent(table, ids, np.setdiff1d(np.arange(table.size), rows), site_rows, reading),
     )
+
+
+def _is_in_order(table: Table, trips: Trips, reading: Reading) -> bool:
+    """Whether a table has a row for each of a router's sources, and does not go by their numbers."""
+    column = table.find("id", reading) if reading.id else table.usual("id")
+    if column is not None and (identity.find(trips.clients, table.column(column)) >= 0).all():
+        return False
+    if table.size != len(trips.clients) and column is None:
+        raise InputError(
+            f"{table.label} has {table.size:,} rows for the router's {len(trips.clients):,} sources. Give a row for "
+            "each, in their order, or a column id with their numbers from 0."
+        )
+    return table.size == len(trips.clients) and (column is None or "0" not in table.column(column))
+
+
+def _absent(table: Table, ids: Column, rows: NDArray[np.int64], sites: NDArray[np.int64], reading: Reading) -> Absent:
+    """The people in `rows`, which are no clients of the matrix. A site has none unless its row says so."""
+    is_site, column = np.isin(rows, sites), table.find("weight", reading)
+    weights = 1.0 * ~is_site if column is None else numerals.numbers(table.only(rows), column, reading, numerals.BLANK)
+    if len(empty := rows[~(weights > 0) & ~is_site]):
+        reading.warn(
+            f"Ids in {table.label} that the matrix lacks, and that weigh nothing: {identity.some(ids, empty)}."
+        )
+    rows, weight = rows[weights > 0], float(weights[weights > 0].sum())
+    if len(rows):
+        reading.warn(
+            f"Ids in {table.label} that are no clients of the matrix have no trips: {identity.some(ids, rows)}. Their "
+            f"weight of {rounded(weight)} counts as not served."
+        )
+    return Absent(len(rows), weight)
 
 
 def _id_column(table: Table, trips: Trips, reading: Reading) -> int:
     """The one that was named, or else the first that fits: named as in the matrix, or as usual, or in first place."""
     usual = [
         *headers.candidates(table.names, "id", trips.client_column),
-        *headers.candidates(table.names, "id", None),
-        0,
+        *table.candidates("id"),
+        *table.index,
+        len(table.index) % len(table.names or [""]),
     ]
     columns = [table.find("id", reading) or 0] if reading.id else list(dict.fromkeys(usual))
     for column in columns:

@@ -2,38 +2,30 @@
 
 from __future__ import annotations
 
+from collections.abc import Collection
 from dataclasses import replace
 from importlib import import_module
 from typing import Any
 
+import numpy as np
+
+from opuntia.base.wording import count, decimal
+from opuntia.convert.doubts import marks_in
 from opuntia.errors import InputError
-from opuntia.io import formats
-from opuntia.io.cells import headers
+from opuntia.io import effects, formats
+from opuntia.io.cells import headers, identity, numerals
 from opuntia.io.cells.coordinates import axes_of, coordinates_of
 from opuntia.io.cells.speeds import one_speed
+from opuntia.io.cells.table import Table
 from opuntia.io.draft import Draft, EndIds
 from opuntia.io.largest_piece import keep_largest_piece
+from opuntia.io.listings import Listed, lie_elsewhere, open_places
 from opuntia.io.options import Area, Reading, option
-from opuntia.io.raw.files import File, FilePath, local_file
+from opuntia.io.raw.files import File
+from opuntia.io.raw.frames import Input, Source, source_of
 from opuntia.io.tables.edges import from_edge_table
-from opuntia.io.tables.vertices import add_vertex_table, names_no_vertex
+from opuntia.io.tables.vertices import add_vertex_table
 from opuntia.network import Network
-
-_GRAPH = ("graphml", "gml")
-# Options that only some formats can obey. To ignore one would answer another question than the one asked.
-_ONLY_FOR = {
-    "source": (*formats.TABLES, *formats.LAYERS),
-    "target": (*formats.TABLES, *formats.LAYERS),
-    "length": (*formats.TABLES, *formats.LAYERS, *_GRAPH),
-    "sheet": ("xlsx",),
-    "layer": formats.LAYERS,
-    "join": formats.LAYERS,
-    "junctions": formats.LAYERS,
-    "mode": ("osm", *formats.LAYERS),
-    "area": ("osm", *formats.LAYERS),
-    "turns": ("osm",),
-    "label_ids": _GRAPH,
-}
 
 
 class _Default(str):
@@ -44,8 +36,8 @@ _DRIVE = _Default("drive")
 
 
 def read(
-    path: FilePath,
-    nodes: FilePath | None = None,
+    path: Input,
+    nodes: Input | None = None,
     *,
     format: str | None = None,
     source: str | None = None,
@@ -83,7 +75,9 @@ def read(
 ) -> Network:
     """Read a table of edges, a GraphML, GML, EPANET or pmed file, a layer of lines, or an OpenStreetMap extract.
 
-    `nodes` is a table of vertices with their weights, or points or polygons to be snapped to the edges as clients.
+    `nodes` is a table of vertices with their weights, or points, polygons or a raster of people to be snapped to the
+    edges as clients. A pandas, Polars or GeoPandas frame may stand in for either file.
+
     `source` to `y` name columns whose names are not the usual ones. `length_from` is "coordinates" or "hops", for a
     file with no lengths. `join` joins the ends of lines that lie within that distance, and `junctions` says where else
     they meet. `speed`, a column or km/h, turns lengths into minutes. `largest_piece` drops what is cut off, and
@@ -96,66 +90,116 @@ def read(
     first names them, and then those that only `nodes` has. What the reader assumed is in `Network.notes`, and
     whatever may be a mistake is also an `InputWarning`.
     """
-    return read_with({key: value for key, value in locals().items() if value is not _DRIVE})
+    return read_with(dict(locals()))
 
 
-def read_with(arguments: dict[str, Any]) -> Network:
-    """`arguments` are those of `read`, or any other fields of a `Reading`."""
+def read_with(arguments: dict[str, Any], used: set[str] | None = None, later: Collection[str] = ()) -> Network:
+    """`arguments` are those of `read`, or any other fields of a `Reading`.
+
+    `used` gathers the options that had an effect. Those in `later` may yet have one, on another file of the run.
+    """
+    arguments = {key: value for key, value in arguments.items() if value is not _DRIVE}
     options = {key: value for key, value in arguments.items() if not key.startswith(("path", "nodes"))}
-    reading = Reading(**options, has_mode="mode" in options, has_nodes=arguments["nodes"] is not None)
-    file, nodes = local_file(arguments["path"]), local_file(arguments["nodes"]) if reading.has_nodes else None
-    format = formats.format_of(file, reading.format)
+    has_mode, has_nodes = "mode" in options, arguments["nodes"] is not None
+    reading = Reading(**options, has_mode=has_mode, has_nodes=has_nodes, used=set() if used is None else used)
+    source, nodes = (
+        source_of(arguments["path"], "network"),
+        source_of(arguments["nodes"], "nodes") if has_nodes else None,
+    )
+    format, given = formats.format_of(source, reading.format), effects.given_among(arguments)
+    effects.refuse_unfit(given, source, format, reading)
     reading.largest_piece = format == "osm" if reading.largest_piece is None else reading.largest_piece
-    draft = _read_network(file, format, reading)
+    draft = _read_network(source, format, reading)
     draft.drop_closed(reading)
+    _doubt_lengths(draft, reading)
     if nodes is not None:
         part = {"sheet": arguments["nodes_sheet"], "layer": arguments["nodes_layer"]}
         _add_nodes(draft, nodes, replace(reading, subject="nodes", **part))
     elif reading.largest_piece:
         keep_largest_piece(draft, reading)
-    paths = {"path": str(file.path.absolute()), "nodes": nodes and str(nodes.path.absolute())}
-    network = replace(draft.network(reading), _origin=arguments | paths)
+    if draft.weight is not None:
+        reading.use("unweighted")
+    if draft.back is not None or np.any(draft.way):
+        reading.use("ignore_direction")
+    effects.warn_of_idle([name for name in dict.fromkeys(given + ["mode"] * has_mode) if name not in later], reading)
+    network = draft.network(reading)
+    if isinstance(source, File) and isinstance(nodes, File | None):
+        paths = {"path": str(source.path.absolute()), "nodes": nodes and str(nodes.path.absolute())}
+        network = replace(network, _origin=arguments | paths)
     if not (reading.as_released or reading.plain_streets):
         reading.raise_warnings(depth=2)
     return network.unweighted() if reading.unweighted else network
 
 
-def _read_network(file: File, format: str, reading: Reading) -> Draft:
-    for name, able in _ONLY_FOR.items():
-        value = getattr(reading, name)
-        if format not in able and value is not None and (name == "area" or value != getattr(Reading, name)):
-            raise InputError(f"--{name.replace('_', '-')} ({name}= in Python) does not apply to {file} ({format}).")
-    if reading.weight and not reading.has_nodes and format not in _GRAPH:
+def _read_network(source: Source, format: str, reading: Reading) -> Draft:
+    if format == "raster":
+        raise formats.misplaced_raster(source)
+    if reading.weight and not reading.has_nodes and format not in effects.ATTRIBUTED:
         raise InputError(f"{option('weight', 'COLUMN')} names a column of {option('nodes', 'FILE')}. Give that too.")
     if reading.speed is not None and one_speed(reading) is None and format in ("epanet", "pmed"):
-        raise InputError(f"{file} has no speeds. Give one for all edges, in km/h, with {option('speed', 'SPEED')}.")
+        raise InputError(f"{source} has no speeds. Give one for all edges, in km/h, with {option('speed', 'SPEED')}.")
     if format in formats.TABLES:
-        return from_edge_table(formats.open_table(file, format, headers.EDGE_ROLES, reading), reading)
+        return from_edge_table(formats.open_table(source, format, headers.EDGE_ROLES, reading), reading)
     module = f"graphs.{format}" if format in formats.GRAPHS else "maps.osm" if format == "osm" else "maps.line_layer"
     reader = import_module(f"opuntia.io.{module}")
-    return reader.read_draft(file, format, replace(reading, decimal=None) if reading.as_released else reading)
+    return reader.read_draft(source, format, replace(reading, decimal=None) if reading.as_released else reading)
 
 
-def _add_nodes(draft: Draft, file: File, reading: Reading) -> None:
+def _doubt_lengths(draft: Draft, reading: Reading) -> None:
+    for lengths in (lengths for lengths in (draft.length, draft.back) if lengths is not None):
+        for mark in marks_in(lengths):
+            edges = np.flatnonzero(lengths == mark)
+            ends = " to ".join(repr(draft.ids[int(end[edges[0]])]) for end in (draft.source, draft.target))
+            reading.warn(
+                f"{draft.label}: {decimal(mark)} stands for {count(len(edges), 'length')}, such as that from {ends}. "
+                "It counts as one. If it is a mark for no route, delete those edges, or make them one-way."
+            )
+
+
+def _add_nodes(draft: Draft, source: Source, reading: Reading) -> None:
     """Rows are matched to vertices by id. Points are snapped to the edges, if the network has coordinates."""
-    format = formats.format_of(file)
-    if format in formats.LAYERS:
-        from opuntia.io.maps.layers import read_points
+    format = formats.format_of(source)
+    if format == "raster" and isinstance(source, File) and draft.geography is not None:
+        from opuntia.io.maps.rasters import read_cells
 
-        table, points = read_points(file, format, reading)
-        snapped = True
-    else:
-        table, points = formats.open_table(file, format, headers.VERTEX_ROLES, reading), None
-        by_id = draft.ids_type is not EndIds and table.find("id", reading) is not None
-        snapped = draft.geography is not None and axes_of(table, reading) is not None
-        snapped = snapped and (not by_id or (not reading.as_released and names_no_vertex(draft, table, reading)))
-    if not (snapped and draft.geography is not None):
-        add_vertex_table(draft, table, reading, points)
-        if reading.largest_piece:
+        if reading.largest_piece:  # first, as the window follows it
             keep_largest_piece(draft, reading)
+        listed = Listed(*read_cells(source, draft.geography, reading))
+        _add_points(draft, listed, replace(reading, weight=None), merge=True)
         return
-    from opuntia.io.maps.clients import add_clients
-
+    listed = open_places(source, format, headers.VERTEX_ROLES, reading, by_id=draft.geography is None)
+    is_snapped = draft.geography is not None and (
+        listed.points is not None or _goes_by_place(draft, listed.table, reading)
+    )
+    if not is_snapped:
+        add_vertex_table(draft, listed.table, reading, listed.points)
     if reading.largest_piece:
         keep_largest_piece(draft, reading)
-    add_clients(draft, table, points or coordinates_of(table, reading), reading)
+    if is_snapped:
+        _add_points(draft, listed, reading)
+
+
+def _goes_by_place(draft: Draft, table: Table, reading: Reading) -> bool:
+    """A table with coordinates goes by its ids only if they name vertices, and those lie where it says."""
+    assert draft.geography is not None
+    column = None if draft.ids_type is EndIds else table.find("id", reading)
+    if axes_of(table, reading) is None:
+        return False
+    if column is None or reading.as_released or not table.size:
+        return column is None
+    vertex = identity.find(draft.ids, table.column(column))
+    if draft.geography.points is None and table.size == len(draft.ids) and (vertex >= 0).all():
+        return False  # a table of all the vertices moves them, where no lines are drawn
+    return bool((vertex < 0).all() or lie_elsewhere(table, column, vertex, draft.geography, reading).any())
+
+
+def _add_points(draft: Draft, listed: Listed, reading: Reading, merge: bool = False) -> None:
+    from opuntia.io.maps.clients import add_clients
+
+    add_clients(draft, listed.table, listed.points or coordinates_of(listed.table, reading), reading, merge)
+    reading.use("max_snap", "legs", *["leg_speed"] * (reading.legs and draft.length_unit in ("s", "min", "h")))
+    if (nowhere := listed.nowhere) is not None and nowhere.size:
+        column = nowhere.find("weight", reading)
+        weights = np.ones(nowhere.size) if column is None else numerals.numbers(nowhere, column, reading)
+        draft.leave_out(weights[weights > 0])
+        reading.note(f"The features of {nowhere.label} without a geometry ({nowhere.size:,}) count as not served.")

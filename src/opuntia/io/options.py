@@ -3,14 +3,12 @@
 from __future__ import annotations
 
 import os
-import re
-import unicodedata
 import warnings
 from collections.abc import Sequence
 from dataclasses import dataclass, field, fields, replace
-from typing import Any
 
 from opuntia.base.numbers import fault_of
+from opuntia.base.roles import key as key
 from opuntia.errors import InputError, InputWarning
 
 Area = str | os.PathLike[str] | Sequence[float]  # W,S,E,N in degrees, or a file of polygons
@@ -22,11 +20,6 @@ _CHOICES = {
     "junctions": ("ends", "touches", "crossings"),
     "length_unit": ("m", "km", "ft", "mi", "s", "min", "h"),
 }
-
-
-def key(name: str) -> str:
-    """A name without its case, spaces and punctuation."""
-    return re.sub(r"[\W_]+", "", unicodedata.normalize("NFKC", name).casefold())
 
 
 def option(name: str, value: str = "") -> str:
@@ -81,6 +74,7 @@ class Reading:
     has_nodes: bool = False
     has_mode: bool = False  # whether `mode` was given: a layer obeys it only then
     notes: dict[str, bool] = field(default_factory=dict)  # whether each may mean a mistake
+    used: set[str] = field(default_factory=set)  # the options that have had an effect
 
     def __post_init__(self) -> None:
         for name in (entry.name for entry in fields(self) if entry.type == "str | None"):
@@ -108,9 +102,20 @@ class Reading:
                 flag = option(name.replace("_", "-"), "NAME")
                 raise InputError(f"{flag} takes {', '.join(choices[:-1])} or {choices[-1]}, not {choice!r}.")
 
-    @property
+    def use(self, *options: str) -> None:
+        """These options have had their effect. One that is given and never gets here is reported."""
+        self.used.update(options)
+
+    def use_part(self, name: str) -> None:
+        """This input's sheet or layer was chosen by `name`. The command gives one name for both."""
+        for part in ("sheet", "layer"):
+            if getattr(self, part) == name:
+                self.use(f"{self.subject}_{part}", *[part] * (self.subject != "nodes"))
+
     def crs_if_unstated(self) -> str | None:
-        return self.crs if self.subject == "network" else self.points_crs or self.crs
+        name = "points_crs" if self.points_crs and self.subject != "network" else "crs"
+        self.use(name)
+        return getattr(self, name)
 
     def note(self, text: str) -> None:
         self.notes.setdefault(text, False)
@@ -128,8 +133,9 @@ class Reading:
     def limited_to(self, names: Sequence[str]) -> Reading:
         """Less the names of vertex columns that are not among `names`: they were given for another of the files."""
         roles = [role for role in ("id", "name", "x", "y") if getattr(self, role)]
-        absent: dict[str, Any] = {role: None for role in roles if key(getattr(self, role)) not in map(key, names)}
-        return replace(self, **absent)
+        twin = replace(self)
+        vars(twin).update({role: None for role in roles if key(getattr(self, role)) not in map(key, names)})
+        return twin
 
     def part_option(self, part: str) -> str:
         """The option that picks this input's "sheet" or "layer"."""

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
-from typing import Any, Literal
+from typing import Literal
 
 import numpy as np
 import polars as pl
@@ -19,8 +19,8 @@ class SeriesColumn(Column):
     def trimmed(cls, series: pl.Series) -> Column:
         return cls(series.fill_null("").str.strip_chars(SPACES))
 
-    def __getitem__(self, row: Any) -> Any:
-        return self.cells[row].to_list() if isinstance(row, slice) else self.cells[int(row)]
+    def _some(self, rows: slice) -> list[str]:
+        return self.cells[rows].to_list()
 
     def __iter__(self) -> Iterator[str]:
         return iter(self.cells.to_list())

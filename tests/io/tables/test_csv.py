@@ -177,9 +177,9 @@ def test_the_unit_comes_from_the_header(save):
     assert opuntia.read(save("u,v,Distance (miles)\na,b,1\n")).length_unit == "mi"
 
 
-def test_ids_pickle_and_find_only_text(save):
+def test_ids_pickle_and_find_text_and_whole_numbers(save):
     ids = pickle.loads(pickle.dumps(opuntia.read(save(CLEAN)))).ids
-    assert ids.find(["7", 7, "007", None, ["7"], "", "\ud800"]).tolist() == [2, -1, 0, -1, -1, -1, -1]
+    assert ids.find(["7", 7, "007", None, ["7"], "", "\ud800"]).tolist() == [2, 2, 0, -1, -1, -1, -1]
     assert ids.find(["7", "x"] * 1000).tolist() == [2, -1] * 1000
     assert ids.take(np.array([3, 0])) == ["New Mill", "007"]
     assert (ids[-1], ids[1:3], "7" in ids) == ("New Mill", ["Åby", "7"], True)

@@ -54,7 +54,7 @@ def test_a_table_of_coordinates_alone(files):
     [
         ("id,weight\na,1\nb,2\n\na,3\n", "nodes.csv, row 5, column 'id': the id 'a' is repeated from row 2"),
         ("id,weight\na,1\nz,2\nz,3\n", "row 4, column 'id': the id 'z' is repeated from row 3"),
-        ("id,weight\na,1\nb,\n", "row 3, column 'weight': the weight is blank"),
+        ("id,weight\na,\nb,\n", "row 2, column 'weight': the weight is blank"),
         ("id,weight\na,-1\n", "row 2, column 'weight': the weight is negative"),
         ("id,weight\n,1\n", "row 2, column 'id': the id is blank"),
         ("id,homes\na,1\n", "--weight COLUMN"),

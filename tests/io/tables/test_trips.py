@@ -15,7 +15,7 @@ LONG = "from_id,to_id,travel_time\na,north,1.5\na,south,5\nb,north,4\nb,south,2\
 @pytest.fixture(params=[False, True], ids=["whole", "sliced"])
 def slices(request, monkeypatch):
     if request.param:
-        monkeypatch.setattr("opuntia.io.matrices.SLICE_BYTES", 5)
+        monkeypatch.setattr("opuntia.io.tables.delimited.SLICE_BYTES", 5)
 
 
 @pytest.mark.parametrize(
@@ -61,7 +61,7 @@ def test_weights_from_the_same_table_or_another(save):
         (LONG + "a,north,9\n", "row [27].*another value"),
         (WIDE + "a,1,1\n", "row 5.*'a' is repeated"),
         (WIDE + "d,1,far\n", "row 5, column 'south': the trip is 'far'"),
-        (WIDE + "d,-1,1\n", "row 5, column 'north': the trip is '-1'"),
+        (WIDE + "d,-2,1\n", "row 5, column 'north': the trip is '-2'"),
         ("zone,s,s\na,1,2\n", "'s' is repeated"),
         ("0.5,1.5\n2.5,3.5\n", "looks like trips"),
         ("p,q,minutes\na,s,1\nb,s,1\n", "--source"),

@@ -59,7 +59,8 @@ def coordinates_of(table: Table, reading: Reading, crs: str | None = None) -> Ge
     xy, names = np.column_stack([_axis(table, column, reading) for column in axes]), [table.names[c] for c in axes]
     if any([*map(headers.rank, names, order)] == [headers.LONLAT] * 2 for order in ("xy", "yx")):
         crs = WGS84
-    elif stated := reading.crs_if_unstated:
+        reading.use(*(name for name in ("crs", "points_crs") if (getattr(reading, name) or "").upper() == WGS84))
+    elif stated := reading.crs_if_unstated():
         crs = stated
         if crs.upper() != WGS84:
             parse_crs(crs)
@@ -83,7 +84,7 @@ def _axis(table: Table, column: int, reading: Reading) -> NDArray[np.float64]:
     values[np.abs(values) > 1e30] = np.nan
     unknown = np.flatnonzero(np.isnan(values))
     cells = table.column(column).take(unknown)
-    for row in unknown[~cells.matches("(?i)^(?:|na|n/a|nan|null|none)$")][:1]:
+    for row in unknown[~cells.matches(numerals.BLANK)][:1]:
         reading.warn(
             f"{table.where(row, column)}: {shown(table.column(column)[row])} is no coordinate and is left out."
         )

@@ -14,6 +14,7 @@ from opuntia.io.cells.table import Table, shown
 from opuntia.io.column import PLAIN_NUMBER, Column
 from opuntia.io.options import Reading, option
 
+BLANK = "(?i)^(?:|na|n/a|nan|null|none)$"
 _WORDS = {".": "point", ",": "comma"}
 _REMEDY = f"Say which with {option('decimal', 'point')} or {option('decimal', 'comma')}."
 
@@ -25,6 +26,18 @@ def amounts(table: Table, column: int, role: str, reading: Reading, signed: bool
     for row in np.flatnonzero(~(((sizes >= SMALLEST) & (sizes <= LARGEST)) | (values == 0)))[:1]:
         fault = _fault(table.column(column)[row]) if np.isnan(values[row]) else fault_of(float(sizes[row]))
         raise InputError(f"{table.where(row, column)}: the {role} {fault}. Give a finite number that is 0 or more.")
+    return values
+
+
+def people(table: Table, column: int, reading: Reading) -> NDArray[np.float64]:
+    """Weights. A blank is nobody."""
+    unread = np.flatnonzero(np.isnan(numbers(table, column, reading, BLANK)))
+    blank = unread[table.column(column).take(unread).matches(BLANK)] if len(unread) else unread
+    if len(blank) in (0, table.size):
+        return amounts(table, column, "weight", reading)
+    filled, values = np.delete(np.arange(table.size), blank), np.zeros(table.size)
+    values[filled] = amounts(table.only(filled), column, "weight", reading)
+    reading.warn(f"{table.where(blank[0], column)}: a blank weight counts as 0, or nobody ({len(blank):,} in all).")
     return values
 
 
@@ -52,6 +65,8 @@ def _fault(text: str) -> str:
 def _parse(table: Table, column: int, reading: Reading, missing: str) -> NDArray[np.float64]:
     cells = table.column(column)
     values = cells.floats()
+    if reading.decimal and not cells.blank().all():
+        reading.use("decimal")
     sure = table.point_is_sure and reading.decimal != ","
     if cells.take(np.flatnonzero(np.isnan(values))).matches(missing).all() and (
         sure or not cells.matches(r"\.[0-9]{3}").any()

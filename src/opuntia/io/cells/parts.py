@@ -26,6 +26,7 @@ def choose_part(file: File, kind: str, names: Sequence[str], fitting: Sequence[s
         found = [given] if given in names else [name for name in names if key(name) == key(given)]
         if len(found) != 1:
             raise InputError(f"{file} has no {kind} {given!r}, only {listed(names)}. {remedy}")
+        reading.use_part(given)
         return found[0]
     if not fitting:
         raise InputError(f"{file} has no {kind} that can hold the {reading.subject}. Check that it is the right file.")

@@ -6,7 +6,6 @@ import re
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cache
-from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -31,6 +30,7 @@ class Table:
     `typed` gives the values of those cells of a column that the file stores as numbers, NaN for the others.
     `decimal` is the mark that the format or the delimiter suggests. Where `point_is_sure`, 1.234 needs no second look.
     `stack` is a quick way to the text or the values of many columns, one below the other.
+    `index` has the columns that were the index of a frame, and `id_column` holds the ids whatever its name.
     """
 
     label: str
@@ -43,7 +43,9 @@ class Table:
     point_is_sure: bool = True
     noun: str = "column"
     header_name: str | None = None
-    stack: Callable[[Sequence[int]], tuple[Column | None, NDArray[np.float64] | None]] | None = None
+    stack: Callable[[Sequence[int]], tuple[Callable[[], Column], NDArray[np.float64] | None]] | None = None
+    index: Sequence[int] = ()
+    id_column: int | None = None
 
     def __post_init__(self) -> None:
         if len(self.names) > limits.COLUMNS:
@@ -56,7 +58,7 @@ class Table:
     def find(self, role: str, reading: Reading) -> int | None:
         """The column that plays `role`, if any. One that the user named must be there."""
         given = getattr(reading, role, None)
-        found = headers.candidates(self.names, role, given)
+        found = self.candidates(role, given)
         if len(found) > 1:
             names = [self.names[place] for place in found]
             remedy = "Rename one." if len(set(names)) == 1 else f"Choose one with {option(role, 'COLUMN')}."
@@ -66,11 +68,18 @@ class Table:
                 f"{self._header}: there is no {self.noun} {given!r}. {self.inventory} "
                 f"Name one of them with {option(role, 'COLUMN')}."
             )
+        if found:
+            reading.use(role)
         return found[0] if found else None
+
+    def candidates(self, role: str, given: str | None = None) -> list[int]:
+        if role == "id" and given is None and self.id_column is not None:
+            return [self.id_column]
+        return headers.candidates(self.names, role, given)
 
     def usual(self, role: str) -> int | None:
         """The first column with a usual name for `role`, where a second would do no harm."""
-        return next(iter(headers.candidates(self.names, role, None)), None)
+        return next(iter(self.candidates(role)), None)
 
     def lacks(self, roles: Sequence[str], remedy: str = "") -> InputError:
         """The error that asks for all the missing columns at once."""
@@ -105,15 +114,23 @@ class Table:
         if not self.stack and any(self.typed(column) is not None for column in columns):
             typed = (self.typed(column) for column in columns)
             values = np.concatenate([np.full(self.size, np.nan) if some is None else some for some in typed])
-        cells = cache(
-            lambda _: Column([cell for column in columns for cell in self.column(column)]) if text is None else text
-        )
+        cells = cache(lambda _: text() if text else Column([cell for one in columns for cell in self.column(one)]))
 
         def row_name(row: int) -> str:
             return f"{self.row_name(row % self.size)}, {self.noun} {self.names[columns[row // self.size]]!r}"
 
         size = self.size * len(columns)
-        return replace(self, names=[""], size=size, column=cells, row_name=row_name, typed=lambda _: values, stack=None)
+        return replace(
+            self,
+            names=[""],
+            size=size,
+            column=cells,
+            row_name=row_name,
+            typed=lambda _: values,
+            stack=None,
+            index=(),
+            id_column=None,
+        )
 
     def without_total(self, column: int, is_data: Callable[[int], bool], reading: Reading) -> Table:
         """Less a last row that says "Total" in `column`, unless `is_data` finds it a proper one."""
@@ -133,7 +150,7 @@ class Table:
         return f"{self.label}, {self.header_name}" if self.header_name else self.label
 
 
-def listed(items: Sequence[Any], spell: Callable[[Any], str] | None = None) -> str:
+def listed(items: Sequence[str], spell: Callable[[str], str] | None = None) -> str:
     """'a', 'b' and 'c'."""
     words = [(spell or shown)(item) for item in items[:40]] + [f"{len(items) - 40:,} more"] * (len(items) > 40)
     return " and ".join(filter(None, [", ".join(words[:-1]), *words[-1:]]))

@@ -16,7 +16,7 @@ from collections.abc import Iterator
 from contextlib import closing, contextmanager
 from functools import cache
 from pathlib import Path
-from typing import Any
+from types import ModuleType
 
 import numpy as np
 from numpy.typing import NDArray
@@ -37,7 +37,9 @@ _PARTS = (".shp", ".shx", ".dbf", ".prj", ".cpg")
 _OPENINGS = (b"SQLi", b"\x00\x00\x27\x0a")
 
 
-def read_features(file: File, format: str, kind: str, reading: Reading) -> tuple[Table, Any, str | None]:
+def read_features(
+    file: File, format: str, kind: str, reading: Reading
+) -> tuple[Table, NDArray[np.object_], str | None]:
     """The attributes, the Shapely geometries and the stated coordinate system."""
     pyogrio = require("pyogrio", "geo", f"Reading a {_NAMES[format]}")
     shapely = require("shapely", "geo", f"Reading a {_NAMES[format]}")
@@ -59,6 +61,7 @@ def read_features(file: File, format: str, kind: str, reading: Reading) -> tuple
                 _refuse_views(file, path, layer)
             states_encoding = _has_part(path, ".cpg") and not reading.as_released
             encoding = reading.encoding if format == "shp" and not states_encoding else None
+            reading.use(*["encoding"] * bool(encoding))
             meta, keys, wkb, fields = pyogrio.raw.read(
                 str(path), layer=layer, encoding=encoding, datetime_as_string=True, return_fids=True
             )
@@ -124,7 +127,7 @@ def _refuse_views(file: File, path: Path, layer: str) -> None:
                 raise InputError(f"{file}: {name!r} is a view, and views are not run. Export it as a plain layer.")
 
 
-def _checked_path(file: File, path: Path, pyogrio: Any) -> str:
+def _checked_path(file: File, path: Path, pyogrio: ModuleType) -> str:
     if not path.is_file() or str(path).startswith("/vsi") or pyogrio.util.vsi_path(str(path)) != str(path):
         raise InputError(f"GDAL would not take {file} for a plain file. Copy it to a simpler path with its extension.")
     with path.open("rb") as stream:
@@ -135,11 +138,11 @@ def _checked_path(file: File, path: Path, pyogrio: Any) -> str:
     return str(path)
 
 
-def _text(values: NDArray[Any]) -> Column:
+def _text(values: NDArray[np.generic]) -> Column:
     return Column.of("" if value is None else number_text(value) for value in values.tolist())
 
 
-def _typed(values: NDArray[Any]) -> NDArray[np.float64] | None:
+def _typed(values: NDArray[np.generic]) -> NDArray[np.float64] | None:
     if values.dtype.kind not in "iuf":
         return None
     return (values.astype(str) if values.dtype == np.float32 else values).astype(np.float64)

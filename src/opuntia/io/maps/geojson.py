@@ -5,64 +5,60 @@ from __future__ import annotations
 import json
 import math
 import re
-from typing import Any
+from typing import Any, TypeGuard
 
 import numpy as np
+import shapely
+from numpy.typing import NDArray
 
-from opuntia.base.extras import require
 from opuntia.errors import InputError
 from opuntia.geography import WGS84
-from opuntia.io import limits
 from opuntia.io.cells.table import Numeral, Table, from_records
 from opuntia.io.column import number_text
 from opuntia.io.options import Reading, option
-from opuntia.io.raw.decoding import as_text
+from opuntia.io.raw.documents import documents
 from opuntia.io.raw.files import File
+
+Json = dict[str, Any]
 
 _GEOMETRIES = ("Point", "MultiPoint", "LineString", "MultiLineString", "Polygon", "MultiPolygon", "GeometryCollection")
 
 
-def parse(file: File, reading: Reading) -> Any:
-    text = as_text(file, reading)
-    brackets = np.frombuffer(re.sub(r'(?s)"(?:[^"\\]++|\\.)*+"?|[^"\[\]{}]++', "", text).encode(), np.uint8)
-    if np.cumsum(np.where(np.isin(brackets, list(b"[{")), 1, -1)).max(initial=0) > limits.NESTING:
-        raise limits.too_deep(str(file))
-    try:
-        return json.loads(text, strict=False)
-    except json.JSONDecodeError as error:
-        raise InputError(
-            f"{file}, line {error.lineno}, column {error.colno}: this is not valid JSON ({error.msg}). "
-            "Correct it, or export the file again."
-        ) from None
-    except ValueError:
-        raise InputError(f"{file} holds a number with thousands of digits. Export it again.") from None
-
-
-def is_geojson(document: Any) -> bool:
+def is_geojson(document: object) -> TypeGuard[Json]:
     return isinstance(document, dict) and document.get("type") in ("FeatureCollection", "Feature", *_GEOMETRIES)
 
 
-def read_features(file: File, reading: Reading) -> tuple[Table, Any, str | None]:
+def read_features(file: File, reading: Reading) -> tuple[Table, NDArray[np.object_], str | None]:
     """The attributes, the Shapely geometries and the stated coordinate system."""
-    shapely = require("shapely", "geo", "Reading GeoJSON")
-    document = parse(file, reading)
-    features = _features(file, document)
+    parts = [_checked(file, document) for document in documents(file, reading)]
+    features = [feature for part in parts for feature in _features(file, part)]
     records = [_record(feature) for feature in features]
     table = from_records(str(file), records, lambda row: f"feature {row + 1}")
     geometries = np.full(len(features), None, object)
     for row, feature in enumerate(features):
         try:
-            geometries[row] = _geometry(shapely, feature.get("geometry"))
+            geometries[row] = _geometry(feature.get("geometry"))
         except (shapely.errors.ShapelyError, ArithmeticError, AttributeError, LookupError, TypeError, ValueError):
             raise InputError(
                 f"{table.where(row)}: the geometry is not valid. A point is [x, y], and a line has two or more."
             ) from None
-    return table, geometries, None if reading.crs and reading.subject == "network" else _crs(file, document)
+    if reading.crs and reading.subject == "network":
+        return table, geometries, None
+    if len(stated := {_crs(file, part) for part in parts} - {None}) > 1:
+        raise InputError(f"{file} states several coordinate systems. Export all its features in one.")
+    return table, geometries, next(iter(stated), None)
 
 
-def _features(file: File, document: Any) -> list[dict[str, Any]]:
+def _checked(file: File, document: object) -> Json:
     if not is_geojson(document):
-        raise InputError(f"{file} is JSON but not GeoJSON. Give a FeatureCollection of lines or points.")
+        raise InputError(
+            f"{file} is JSON but not GeoJSON. Give a FeatureCollection of lines or points. If it is a router's table "
+            "of trips, give --matrix (read_matrix in Python)."
+        )
+    return document
+
+
+def _features(file: File, document: Json) -> list[Json]:
     if document["type"] != "FeatureCollection":
         return [document if document["type"] == "Feature" else {"geometry": document}]
     features = document.get("features")
@@ -71,7 +67,7 @@ def _features(file: File, document: Any) -> list[dict[str, Any]]:
     return features
 
 
-def _record(feature: dict[str, Any]) -> dict[str, str]:
+def _record(feature: Json) -> dict[str, str]:
     properties = feature.get("properties")
     values = dict(properties) if isinstance(properties, dict) else {}
     if "id" in feature and not any(name.lower() == "id" for name in values):
@@ -79,17 +75,17 @@ def _record(feature: dict[str, Any]) -> dict[str, str]:
     return {_text(name): _text(value) for name, value in values.items()}
 
 
-def _text(value: Any) -> str:
+def _text(value: object) -> str:
     """JSON can spell half a surrogate pair, which could never be printed."""
     text = "" if value is None else number_text(value).encode(errors="replace").decode()
     return Numeral(text) if type(value) in (int, float) else text
 
 
-def _geometry(shapely: Any, geometry: Any) -> Any:
+def _geometry(geometry: Json | None) -> shapely.Geometry | None:
     if geometry is None:
         return None
     if geometry["type"] == "GeometryCollection":
-        return shapely.GeometryCollection([_geometry(shapely, part) for part in geometry["geometries"]])
+        return shapely.GeometryCollection([_geometry(part) for part in geometry["geometries"]])
     coordinates = _positions(geometry["coordinates"], str(geometry["type"]).endswith("LineString"))
     with np.errstate(invalid="ignore"):
         return shapely.geometry.shape({"type": geometry["type"], "coordinates": coordinates})
@@ -105,7 +101,7 @@ def _positions(coordinates: object, with_heights: bool) -> list[object]:
     return [*map(float, coordinates[:2]), *[height] * (with_heights and len(coordinates) > 1)]
 
 
-def _crs(file: File, document: dict[str, Any]) -> str | None:
+def _crs(file: File, document: Json) -> str | None:
     """Today's GeoJSON is always in degrees, but GIS programs still write the older "crs" member."""
     if document.get("crs") is None:
         return None

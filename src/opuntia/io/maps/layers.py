@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -13,9 +13,10 @@ from opuntia.errors import InputError
 from opuntia.geography import WGS84, Geography
 from opuntia.io.cells.coordinates import in_degrees, parse_crs
 from opuntia.io.cells.table import Table
-from opuntia.io.maps import gdal, geojson
 from opuntia.io.options import Reading, option
-from opuntia.io.raw.files import File
+from opuntia.io.raw.frames import Frame, Source
+
+Shapes = NDArray[np.object_]
 
 _TYPE_IDS = {"point": 0, "line": 1}  # Shapely's
 _FIRST_COLLECTION_ID = 4
@@ -33,20 +34,51 @@ class Layer(NamedTuple):
     z: NDArray[np.float64] | None = None  # the height of each of `points`, NaN where it has none
 
 
-def read_points(file: File, format: str, reading: Reading) -> tuple[Table, Geography]:
-    layer = read_layer(file, format, "point", reading)
-    return layer.table, Geography(layer.points, layer.crs, layer.lonlat)
+def read_points(source: Source, format: str, reading: Reading, keep_all: bool) -> tuple[Table, Geography, Table]:
+    """A row for each point, the points, and the features without a geometry.
+
+    With `keep_all` there is a row for each feature instead, at NaN if it has no point.
+    """
+    table, geometries, crs = _features(source, format, "point", reading)
+    import shapely
+
+    nowhere = shapely.is_missing(geometries) | shapely.is_empty(geometries)
+    if keep_all and nowhere.any():
+        placed, xy = np.flatnonzero(~nowhere), np.full((table.size, 2), np.nan)
+        layer = _parts(source, format, table.only(placed), geometries[placed], crs, "point", reading)
+        xy[placed[layer.feature]] = layer.points
+        return table, Geography(xy, layer.crs, layer.lonlat), table.only(placed[:0])
+    layer = _parts(source, format, table, geometries, crs, "point", reading)
+    return layer.table, Geography(layer.points, layer.crs, layer.lonlat), table.only(np.flatnonzero(nowhere))
 
 
-def read_layer(file: File, format: str, kind: str, reading: Reading) -> Layer:
+def read_layer(source: Source, format: str, kind: str, reading: Reading) -> Layer:
     """The parts that are of `kind`, "line" or "point"."""
-    shapely = require("shapely", "geo", "Reading a map layer")
-    if format == "geojson":
-        table, geometries, crs = geojson.read_features(file, reading)
-    else:
-        table, geometries, crs = gdal.read_features(file, format, kind, reading)
+    return _parts(source, format, *_features(source, format, kind, reading), kind, reading)
+
+
+def _features(source: Source, format: str, kind: str, reading: Reading) -> tuple[Table, Shapes, str | None]:
+    require("shapely", "geo", "Reading a map layer")
+    if isinstance(source, Frame):
+        from opuntia.io.tables.frames import columns_of
+
+        return columns_of(source, (), reading).whole(reading), *source.shapes()
+    from opuntia.io.maps import gdal, geojson
+
+    return (
+        geojson.read_features(source, reading)
+        if format == "geojson"
+        else gdal.read_features(source, format, kind, reading)
+    )
+
+
+def _parts(
+    file: Source, format: str, table: Table, geometries: Shapes, crs: str | None, kind: str, reading: Reading
+) -> Layer:
+    import shapely
+
     if kind == "point" and not reading.as_released:
-        geometries = _areas_as_points(shapely, geometries, table, reading)
+        geometries = _areas_as_points(geometries, table, reading)
     parts, feature = geometries, np.arange(len(geometries))
     while (shapely.get_type_id(parts) >= _FIRST_COLLECTION_ID).any():
         parts, whole = shapely.get_parts(parts, return_index=True)
@@ -75,8 +107,10 @@ def read_layer(file: File, format: str, kind: str, reading: Reading) -> Layer:
     return Layer(table, feature, points, np.concatenate([[0], counts.cumsum()]), crs, lonlat, z)
 
 
-def _areas_as_points(shapely: Any, geometries: Any, table: Table, reading: Reading) -> Any:
+def _areas_as_points(geometries: Shapes, table: Table, reading: Reading) -> Shapes:
     """A tract counts once, however many parts it has: at its centroid, or at a point inside it if that is outside."""
+    import shapely
+
     rows = np.flatnonzero((shapely.get_dimensions(geometries) == 2) & ~shapely.is_empty(geometries))
     if not len(rows):
         return geometries
@@ -92,7 +126,7 @@ def _areas_as_points(shapely: Any, geometries: Any, table: Table, reading: Readi
     return geometries
 
 
-def _report_left_out(table: Table, geometries: Any, used: NDArray[np.int64], kind: str, reading: Reading) -> None:
+def _report_left_out(table: Table, geometries: Shapes, used: NDArray[np.int64], kind: str, reading: Reading) -> None:
     if not len(used):
         found = sorted({geometry.geom_type for geometry in geometries if geometry is not None})
         remedy = f"Give the lines as the network, and points as {option('nodes', 'FILE')}."
@@ -101,13 +135,14 @@ def _report_left_out(table: Table, geometries: Any, used: NDArray[np.int64], kin
         reading.warn(f"{table.where(others[0])}: features that are no {kind} were left out ({len(others):,} in all).")
 
 
-def _crs(file: File, format: str, stated: str | None, points: NDArray[np.float64], reading: Reading) -> str | None:
+def _crs(file: Source, format: str, stated: str | None, points: NDArray[np.float64], reading: Reading) -> str | None:
     """The option overrules the network's file. For other files it only fills a gap."""
     if reading.crs and reading.subject == "network":
         if stated and not parse_crs(stated).equals(parse_crs(reading.crs), ignore_axis_order=True):
             reading.warn(f"{file} states another coordinate system, but was taken to be in {reading.crs}.")
-        return reading.crs
+        return reading.crs_if_unstated()
     if stated:
+        reading.use(*(name for name in ("crs", "points_crs") if (getattr(reading, name) or "").upper() == stated))
         return stated
     if format == "geojson" and in_degrees(points).all() and not (reading.points_crs and reading.subject != "network"):
         return WGS84
@@ -117,4 +152,4 @@ def _crs(file: File, format: str, stated: str | None, points: NDArray[np.float64
             f"{file} states no coordinate system{' and is not in degrees' * (not doubt)}, so it was taken to lie in "
             f"a plane. {doubt}Name the system with {option('crs', 'CRS')}."
         )
-    return reading.crs_if_unstated
+    return reading.crs_if_unstated()

@@ -3,7 +3,11 @@
 from __future__ import annotations
 
 import codecs
+import io
 import re
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import IO
 
 from opuntia.errors import InputError
 from opuntia.io.options import Reading, option
@@ -37,21 +41,55 @@ def marked_encoding(head: bytes) -> str | None:
 def as_utf8(file: File, reading: Reading) -> bytes:
     """The text in UTF-8 with no byte-order mark. Plain ASCII is not copied."""
     if file.data.isascii() and not marked_encoding(file.head) and not _BINARY.search(file.head):
+        reading.use("encoding")
         return file.data
     return as_text(file, reading).encode(errors="replace")
 
 
 def as_text(file: File, reading: Reading, declared: str | None = None) -> str:
     """A mark decides, then valid UTF-8, then the option: so one option serves a run whose files differ."""
-    if marked := marked_encoding(file.head):
+    marked = marked_encoding(file.head)
+    if file.data.isascii() or _is_unicode(reading.encoding):  # the option is true of the file
+        reading.use("encoding")
+    if marked:
         return _decode(file, marked).lstrip("\ufeff")
     if len(_BINARY.findall(file.head)) > len(file.head) // 100:
         raise InputError(f"{file} is not text, nor any format that Opuntia reads. Export it as CSV.")
     try:
         return file.data.decode()
     except UnicodeDecodeError as error:
+        reading.use("encoding")
         named = reading.encoding or declared
         return _decode(file, named) if named else _as_western(file, reading, error.start)
+
+
+@contextmanager
+def utf8_stream(file: File, reading: Reading) -> Iterator[IO[bytes]]:
+    """As `as_utf8`. A file that is UTF-8 already is never held whole."""
+    marked = marked_encoding(file.head)
+    if marked not in (None, "utf-8-sig") or _BINARY.search(file.head) or not _is_utf8(file, reading):
+        yield io.BytesIO(as_utf8(file, reading))
+        return
+    with file.opened() as stream:
+        stream.read(len(codecs.BOM_UTF8) * bool(marked))
+        yield stream
+
+
+def _is_utf8(file: File, reading: Reading) -> bool:
+    decoder, is_ascii = codecs.getincrementaldecoder("utf-8")(), True
+    try:
+        for chunk in file.chunks():
+            is_ascii &= decoder.decode(chunk).isascii()
+        decoder.decode(b"", final=True)
+    except UnicodeDecodeError:
+        return False
+    if is_ascii or _is_unicode(reading.encoding):
+        reading.use("encoding")
+    return True
+
+
+def _is_unicode(encoding: str | None) -> bool:
+    return (encoding or "").lower().startswith("utf")
 
 
 def line_at(text: str, position: int) -> int:

@@ -6,14 +6,16 @@ import io
 import os
 import re
 import stat
+from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
-from typing import BinaryIO
+from typing import IO, BinaryIO
 
 from opuntia.errors import InputError
 from opuntia.io import limits
-from opuntia.io.raw.packing import members, packing_of, unpacked
+from opuntia.io.raw.packing import check_size, members, packing_of, unpacked, unpacking
 
 FilePath = str | os.PathLike[str]
 
@@ -31,7 +33,7 @@ class File:
 
     @cached_property
     def data(self) -> bytes:
-        return self._read(None)
+        return self._read(-1)
 
     @cached_property
     def head(self) -> bytes:
@@ -67,22 +69,41 @@ class File:
     def _piped(self) -> bytes:
         return self.path.read_bytes()
 
-    def _read(self, size: int | None) -> bytes:
+    @contextmanager
+    def opened(self) -> Iterator[IO[bytes]]:
+        """The unpacked bytes, whose size only `chunks` holds to the limit."""
         with self.stored() as stream:
+            if self.packing:
+                with unpacking(str(self)), unpacked(stream, self.packing, str(self)) as inner:
+                    yield inner
+                return
             try:
-                data = unpacked(stream, self.packing, size, str(self)) if self.packing else stream.read(size or -1)
+                yield stream
             except OSError as error:
                 raise InputError(f"{self} cannot be read: {error.strerror}.") from None
+
+    def chunks(self) -> Iterator[bytes]:
+        with self.stored() as stream:
+            packed, total = stream.seek(0, os.SEEK_END), 0
+        with self.opened() as stream:
+            while chunk := stream.read(2**22):
+                if self.packing:
+                    check_size(total := total + len(chunk), packed, str(self), "Unpack it first.")
+                yield chunk
+
+    def _read(self, size: int) -> bytes:
+        with self.opened() as stream:
+            data = b"".join(self.chunks()) if self.packing and size < 0 else stream.read(size)
         if not data:
             raise InputError(f"{self} is empty. Save or export it again.")
         return data
 
 
-def local_file(path: FilePath) -> File:
+def local_file(path: object) -> File:
     if not isinstance(path, str | os.PathLike):
         raise InputError(
-            f"Give the path of a file, not a {type(path).__name__}. For data in memory, use Network.from_edges, "
-            "from_arrays, from_networkx or from_scipy."
+            f"Give the path of a file, or a pandas, Polars or GeoPandas frame, not a {type(path).__name__}. For other "
+            "data in memory, use Network.from_edges, from_arrays, from_networkx or from_scipy."
         )
     if _REMOTE.match(os.fsdecode(path)):
         raise InputError(f"{path} is not a local file, and Opuntia reads no others. Download it first.")

@@ -4,12 +4,11 @@ from __future__ import annotations
 
 import bz2
 import gzip
-import os
 import zipfile
 import zlib
 from collections.abc import Iterator
 from contextlib import contextmanager
-from typing import IO
+from typing import IO, cast
 
 from opuntia.errors import InputError
 from opuntia.io import limits
@@ -30,22 +29,12 @@ def members(stream: IO[bytes], label: str) -> list[str]:
     return [name for name in names if not name.endswith(("/", ".DS_Store")) and not name.startswith("__MACOSX/")]
 
 
-def unpacked(stream: IO[bytes], packing: str, size: int | None, label: str) -> bytes:
-    """The first `size` bytes, or all."""
-    packed = stream.seek(0, os.SEEK_END)
+def unpacked(stream: IO[bytes], packing: str, label: str) -> IO[bytes]:
+    """Read it within `unpacking`."""
     stream.seek(0)
-    with unpacking(label):
-        if packing == "zip":
-            inner = zipfile.ZipFile(stream).open(members(stream, label)[0])
-        else:
-            inner = (gzip if packing == "gz" else bz2).open(stream)
-        chunks, total = [], 0
-        while chunk := inner.read(size or 2**24):
-            if size:
-                return chunk
-            chunks.append(chunk)
-            check_size(total := total + len(chunk), packed, label, "Unpack it first.")
-    return b"".join(chunks)
+    if packing == "zip":
+        return zipfile.ZipFile(stream).open(members(stream, label)[0])
+    return cast(IO[bytes], gzip.GzipFile(fileobj=stream) if packing == "gz" else bz2.BZ2File(stream))
 
 
 def check_size(size: int, packed: int, label: str, remedy: str) -> None:

@@ -9,12 +9,12 @@ from __future__ import annotations
 import csv
 import io
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import suppress
 from dataclasses import replace
 from functools import cache
 from itertools import islice
-from typing import NamedTuple
+from typing import IO, NamedTuple
 
 import numpy as np
 
@@ -24,10 +24,12 @@ from opuntia.io.cells import headers
 from opuntia.io.cells.table import Table, from_rows, is_empty, note_title
 from opuntia.io.column import SPACES, Column
 from opuntia.io.options import Reading, option
-from opuntia.io.raw.decoding import as_utf8
+from opuntia.io.raw.decoding import as_utf8, utf8_stream
 from opuntia.io.raw.files import File
 
 LARGE_BYTES = 1_000_000  # about where Polars repays its import
+SLICE_BYTES = 2**22
+_OPENING_BYTES = 2**22  # in which the header is sought
 
 Row = tuple[int, list[str]]
 
@@ -41,25 +43,31 @@ class Layout(NamedTuple):
 
 
 def read_table(file: File, roles: Sequence[str], reading: Reading) -> Table:
-    return next(read_slices(file, roles, reading, limits.FILE_BYTES * 4))
-
-
-def read_slices(file: File, roles: Sequence[str], reading: Reading, size: int) -> Iterator[Table]:
-    """The table in slices of about `size` bytes, so that its cells are never all held at once."""
     data = _without_wrapping(as_utf8(file, reading))
-    layout = _find_layout(str(file), data, roles, reading)
-    note_title(str(file), layout.rows[: layout.header], layout.rows[layout.header][1], reading)
-    if len(data) <= size or len(layout.rows) == layout.header + 1 or b"\n" not in data:
-        yield _read(str(file), data, layout, reading)
-        return
-    body = start = _line_start(data, layout.rows[layout.header + 1][0])
-    skipped = 0
-    while start < len(data):
-        end = data.find(b"\n", start + size) + 1 or len(data)
-        if data.count(b'"', start, end) % 2:  # the cut may be inside a cell
-            end = len(data)
-        yield _read(str(file), data[:body] + data[start:end], layout._replace(skipped=skipped), reading)
-        start, skipped = end, skipped + data.count(b"\n", start, end)
+    return _read(str(file), data, _find_layout(str(file), data, roles, reading), reading)
+
+
+def read_slices(file: File, roles: Sequence[str], reading: Reading) -> Iterator[Table]:
+    """The table in slices, so that neither its text nor its cells are ever all held at once."""
+    with utf8_stream(file, reading) as stream:
+        origin, data = stream.tell(), _next_lines(stream, max(SLICE_BYTES, _OPENING_BYTES))
+        if data.startswith(b"```"):
+            yield read_table(file, roles, reading)
+            return
+        layout = _find_layout(str(file), data, roles, reading)
+        if len(layout.rows) == layout.header + 1 or b"\n" not in data:
+            yield _read(str(file), data + stream.read(), layout, reading)
+            return
+        data, skipped = data[: _line_start(data, layout.rows[layout.header + 1][0])], 0
+        stream.seek(origin + len(data))
+        while lines := _next_lines(stream, SLICE_BYTES):
+            yield _read(str(file), data + lines, layout._replace(skipped=skipped), reading)
+            skipped += lines.count(b"\n")
+
+
+def _next_lines(stream: IO[bytes], size: int) -> bytes:
+    lines = stream.read(size) + stream.readline()
+    return lines + stream.read() if lines.count(b'"') % 2 else lines  # the cut may be inside a cell
 
 
 def _read(label: str, data: bytes, layout: Layout, reading: Reading) -> Table:
@@ -116,7 +124,10 @@ def _find_layout(label: str, data: bytes, roles: Sequence[str], reading: Reading
     if not layouts:
         next(_rows(label, data, delimiters[0]), None)
         raise InputError(f"{label} is empty. Give it a header, such as {','.join(roles[:3])}, and rows below that.")
-    return max(layouts, key=_merit)
+    layout = max(layouts, key=_merit)
+    note_title(label, layout.rows[: layout.header], layout.rows[layout.header][1], reading)
+    reading.use("delimiter")
+    return layout
 
 
 def _merit(layout: Layout) -> tuple[int, ...]:
@@ -184,8 +195,8 @@ def _read_regular(label: str, data: bytes, layout: Layout) -> Table | None:
         below = (line for line, _ in _rows(label, data, layout.delimiter) if line >= first_rows[0][0])
         return f"row {next(islice(below, row, None)) + layout.skipped}"
 
-    def stack(places: Sequence[int]) -> tuple[Column, None]:
-        return SeriesColumn.trimmed(pl.concat([frame.to_series(place) for place in places], rechunk=True)), None
+    def stack(places: Sequence[int]) -> tuple[Callable[[], Column], None]:
+        return lambda: SeriesColumn.trimmed(pl.concat([frame.to_series(place) for place in places], rechunk=True)), None
 
     empty = column(0).blank()
     for place in range(1, width):

@@ -11,7 +11,7 @@ from collections.abc import Iterator, Sequence
 from contextlib import closing, suppress
 from dataclasses import replace
 from itertools import islice
-from typing import Any
+from typing import IO, TYPE_CHECKING
 from xml.parsers import expat
 
 import numpy as np
@@ -29,6 +29,11 @@ from opuntia.io.raw.files import File
 from opuntia.io.raw.markup import guarded_parser
 from opuntia.io.raw.packing import check_size
 
+if TYPE_CHECKING:
+    from openpyxl import Workbook
+    from openpyxl.cell.read_only import ReadOnlyCell
+    from openpyxl.worksheet._read_only import ReadOnlyWorksheet
+
 Row = tuple[int, list[str]]
 
 _ESCAPE = re.compile("_x(00[01][0-9A-Fa-f])_")  # how a workbook spells a control character
@@ -40,12 +45,12 @@ class _Formula(str):
 
 
 def read_table(file: File, roles: Sequence[str], reading: Reading) -> Table:
-    openpyxl = require("openpyxl", "excel", "Reading a workbook")
+    require("openpyxl", "excel", "Reading a workbook")
     try:
         _check_archive(file)
         with warnings.catch_warnings():
             warnings.filterwarnings("ignore", module="openpyxl")  # about styles and extensions that it drops
-            label, rows = _read_sheet(openpyxl, file, roles, reading)
+            label, rows = _read_sheet(file, roles, reading)
     except InputError:
         raise
     except Exception as error:  # a damaged part can fail anywhere in zipfile, zlib, expat or openpyxl
@@ -58,12 +63,17 @@ def read_table(file: File, roles: Sequence[str], reading: Reading) -> Table:
     return replace(from_rows(label, rows[header], body), typed=lambda column: _typed(body, column))
 
 
-def _read_sheet(openpyxl: Any, file: File, roles: Sequence[str], reading: Reading) -> tuple[str, list[Row]]:
+def read_slices(file: File, roles: Sequence[str], reading: Reading) -> Iterator[Table]:
+    yield read_table(file, roles, reading)
+
+
+def _read_sheet(file: File, roles: Sequence[str], reading: Reading) -> tuple[str, list[Row]]:
     """A formula gives way to its saved value. Programs that write formulas without working them out save none, or 0."""
+    import openpyxl
 
     data = _transitional(file.data)
 
-    def book(data_only: bool) -> Any:
+    def book(data_only: bool) -> Workbook:
         return openpyxl.load_workbook(io.BytesIO(data), read_only=True, data_only=data_only, keep_links=False)
 
     with closing(book(data_only=False)) as formulas:
@@ -112,7 +122,7 @@ def _check_archive(file: File) -> None:
                 _check_opening(f"{file}, part {part.filename}", stream)
 
 
-def _check_opening(label: str, stream: Any) -> None:
+def _check_opening(label: str, stream: IO[bytes]) -> None:
     """Entities are declared before the first element, and runaway nesting is caught if it starts early."""
     parser, depth, elements = guarded_parser(label), 0, 0
 
@@ -132,7 +142,7 @@ def _check_opening(label: str, stream: Any) -> None:
             parser.Parse(chunk)
 
 
-def _choose_sheet(file: File, book: Any, roles: Sequence[str], reading: Reading) -> Any:
+def _choose_sheet(file: File, book: Workbook, roles: Sequence[str], reading: Reading) -> ReadOnlyWorksheet:
     """The sheet that was named, or else the visible one whose header names the most columns."""
     sheets = {sheet.title: sheet for sheet in book.worksheets}
     openings = {
@@ -154,7 +164,7 @@ def _choose_sheet(file: File, book: Any, roles: Sequence[str], reading: Reading)
     return sheets[chosen]
 
 
-def _rows(label: str, sheet: Any) -> Iterator[Row]:
+def _rows(label: str, sheet: ReadOnlyWorksheet) -> Iterator[Row]:
     sheet.reset_dimensions()  # some programs state them wrongly
     cells = 0
     for number, row in enumerate(sheet.iter_rows(), 1):
@@ -169,7 +179,7 @@ def _rows(label: str, sheet: Any) -> Iterator[Row]:
             yield number, texts
 
 
-def _text(cell: Any) -> str:
+def _text(cell: ReadOnlyCell) -> str:
     if cell.data_type == "f":
         return _Formula(getattr(cell.value, "text", cell.value) or "=")
     if isinstance(cell.value, bool) or not isinstance(cell.value, int | float):

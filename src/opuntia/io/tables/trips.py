@@ -4,13 +4,18 @@ from __future__ import annotations
 
 import re
 from collections.abc import Iterable
+from itertools import chain
 from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
 from opuntia.base.numbers import LARGEST, SMALLEST
+from opuntia.base.roles import is_id, is_trip
+from opuntia.convert.doubts import is_mark
+from opuntia.convert.wide import LONG_COLUMNS, has_pairs
 from opuntia.errors import InputError
+from opuntia.geography import Geography
 from opuntia.io.cells import headers, identity, numerals
 from opuntia.io.cells.table import Table, listed, shown
 from opuntia.io.column import Column
@@ -20,9 +25,9 @@ from opuntia.matrix import check_size
 Floats = NDArray[np.float64]
 
 _NO_TRIP = r"(?i)^(?:|-|na|n/a|#n/a|nan|null|none|\+?inf|infinity|∞)$"
-_TRIP_WORDS = "time|duration|minutes|seconds|cost|dist|leng|miles|met(?:er|re)s|(?:^|total)km"
 _CORNER = "|unnamed0|index|.*(?:id|zone|code|name|client|origin|from|tract|from.?to)"
-_PANDAS_INDEX = "__index_level_0__"
+_REMARKS = "(?:remark|note|comment|description|memo|info|status)s?"
+_NUMBERLIKE = "^[-+.,]*[0-9]|^[=#]"
 _CELLS = 2**19  # that are parsed at once
 _AS_LONG = (
     f"If it has a row for each pair, name the clients' column with {option('source', 'COLUMN')} "
@@ -31,14 +36,15 @@ _AS_LONG = (
 
 
 class Trips(NamedTuple):
-    """`client_column` is the name of the column of clients."""
+    """`client_column` is the name of the column of clients, if they have one. `geography` is as a `Matrix`'s."""
 
     clients: Column
     sites: Column
     costs: Floats
     weight: Floats | None
     unit: str | None
-    client_column: str
+    client_column: str | None
+    geography: Geography | None = None
 
 
 def read_trips(first: Table, rest: Iterable[Table], reading: Reading) -> Trips:
@@ -46,14 +52,26 @@ def read_trips(first: Table, rest: Iterable[Table], reading: Reading) -> Trips:
     if not first.size:
         raise InputError(f"{first.label} has no trips. Give it a row for each client, or for each pair.")
     client, site = (_end(first, role, name, reading) for role, name in (("client", "source"), ("site", "target")))
+    if len(first.index) == 2 and (client is None or site is None) and _has_pairs_as_index(first):
+        client, site = first.index[::-1] if client == first.index[1] or site == first.index[0] else first.index
     if site is None and reading.length is not None:
         raise first.lacks(["target"] if client is not None else ["source", "target"])
     if site is not None and client is None and (reading.target or np.isnan(first.column(site).floats()).all()):
         raise first.lacks(["source"])
-    slices = (table for tables in ([first], rest) for table in tables)
     if client is None or site is None or client == site:
-        return _wide(first, slices, client, reading)
-    return _long(first, slices, client, site, reading)
+        return _wide(first, rest, client, reading)
+    return _long(first, chain([first], rest), client, site, reading)
+
+
+def first_fault(trips: Floats) -> int | None:
+    """The first that is no trip's length, nor infinite, nor a mark for no route."""
+    odd = np.flatnonzero(~(((trips >= SMALLEST) & (trips <= LARGEST)) | (trips == 0) | (trips == np.inf)))
+    values, places = np.unique(trips[odd], return_inverse=True)
+    return next(iter(odd[~is_mark(values)[places]].tolist()), None)
+
+
+def _has_pairs_as_index(table: Table) -> bool:
+    return len(table.names) == 3 or any(map(is_trip, table.names[2:]))
 
 
 def _end(table: Table, role: str, name: str, reading: Reading) -> int | None:
@@ -78,6 +96,10 @@ def _weight_column(table: Table, taken: list[int], reading: Reading) -> int | No
     column = table.find("weight", reading)
     if column is not None and column not in taken and not reading.unweighted:
         reading.note(f"Weights are those in {table.names[column]!r}.")
+    if column in taken and reading.weight:
+        raise InputError(f"{table.label}: {reading.weight!r} cannot also be the weights. {table.inventory}")
+    if column is not None and column not in taken:
+        reading.use("unweighted")
     return None if column in taken else column
 
 
@@ -87,7 +109,7 @@ def _values(table: Table, column: int, reading: Reading, remedy: str = "") -> Fl
     unread = np.flatnonzero(np.isnan(values))
     if len(unread):
         values[unread[table.column(column).take(unread).matches(_NO_TRIP)]] = np.inf
-    for row in np.flatnonzero(~(((values >= SMALLEST) & (values <= LARGEST)) | (values == 0) | (values == np.inf)))[:1]:
+    if (row := first_fault(values)) is not None:
         raise InputError(
             f"{table.where(row, column)}: the trip is {shown(table.column(column)[row])}. Give a number that is 0 or "
             f"more, or leave the cell blank for no trip. {remedy}".strip()
@@ -95,11 +117,8 @@ def _values(table: Table, column: int, reading: Reading, remedy: str = "") -> Fl
     return values + 0.0
 
 
-def _wide(first: Table, slices: Iterable[Table], client: int | None, reading: Reading) -> Trips:
-    names = first.names
-    if client is None:
-        client = names.index(_PANDAS_INDEX) if _PANDAS_INDEX in names else 0
-        _check_corner(first, client, reading)
+def _wide(first: Table, rest: Iterable[Table], client: int | None, reading: Reading) -> Trips:
+    names, client = first.names, _first_column(first, reading) if client is None else client
     weight = _weight_column(first, [client], reading)
     about = [
         c
@@ -108,32 +127,80 @@ def _wide(first: Table, slices: Iterable[Table], client: int | None, reading: Re
     ]
     if others := [names[column] for column in about if column != weight]:
         reading.note(f"{first.label}: {listed(others)} describe the clients, and are no sites.")
-    columns = [column for column in range(len(names)) if column not in {client, weight, *about}]
-    sites = _site_ids(first, columns)
+    taken = {client, weight, *about, *first.index}
+    columns = [column for column in range(len(names)) if column not in taken]
     ids, weights, costs = Column([]), [], np.zeros((0, len(columns)))
-    for table in slices:
-        table = table.without_total(client, lambda row: False, reading)
-        done, step = len(ids), _CELLS // max(table.size, 1) + 1
+    for table in chain([first], rest):
+        table, done = table.without_total(client, lambda row: False, reading), len(ids)
         ids, places = identity.number(ids.followed_by(table.ids(client, "client")))
         for row in np.flatnonzero(places != np.arange(len(places)))[:1] - done:
             raise InputError(
                 f"{table.where(row, client)}: the client {shown(table.column(client)[row])} is repeated. "
                 f"Give each one row. {_AS_LONG}"
             )
-        check_size(len(ids), len(sites), first.label)
-        costs.resize((len(ids), len(columns)), refcheck=False)
-        for start in range(0, len(columns) if table.size else 0, step):
-            some = table.stacked(columns[start : start + step])
-            costs[done:, start : start + step] = _values(some, 0, reading, _AS_LONG).reshape(-1, table.size).T
-        weights += [] if weight is None else [numerals.amounts(table, weight, "weight", reading)]
+        check_size(len(ids), len(columns), first.label)
+        try:
+            _append(costs, table, columns, reading)
+        except InputError:
+            if done or not (remarks := _remarks(table, columns, reading)):
+                raise
+            columns = [column for column in columns if column not in remarks]
+            _append(costs := np.zeros((0, len(columns))), table, columns, reading)
+        weights += [] if weight is None else [numerals.people(table, weight, reading)]
+    sites = _site_ids(first, columns)
     reading.note(f"Each row of {first.label} is a client ({len(ids):,}), and each column a site ({len(sites):,}).")
     return Trips(ids, sites, costs, np.concatenate(weights) if weights else None, None, names[client])
+
+
+def _append(costs: Floats, table: Table, columns: list[int], reading: Reading) -> None:
+    done, step = len(costs), _CELLS // max(table.size, 1) + 1
+    costs.resize((done + table.size, len(columns)), refcheck=False)
+    for start in range(0, len(columns) if table.size else 0, step):
+        some = table.stacked(columns[start : start + step])
+        costs[done:, start : start + step] = _values(some, 0, reading, _AS_LONG).reshape(-1, table.size).T
+
+
+def _remarks(table: Table, columns: list[int], reading: Reading) -> list[int]:
+    """Columns with words, and either no numbers or a name such as notes."""
+    found = []
+    for column in columns:
+        numberlike = (cells := table.column(column)).matches(_NUMBERLIKE)
+        is_named = re.fullmatch(_REMARKS, key(table.names[column]))
+        if (~numberlike & ~cells.matches(_NO_TRIP)).any() and (is_named or not numberlike.any()):
+            found.append(column)
+            # Words beside one column of numbers are more likely the sites of a long table.
+            if not is_named and len(columns) == 2 and any(is_trip(table.names[other]) for other in columns):
+                return []
+            tell = reading.note if is_named else reading.warn
+            tell(f"{table.label}: {shown(table.names[column])} holds remarks, and is no site.")
+    return found if len(found) < len(columns) else []
+
+
+def _first_column(table: Table, reading: Reading) -> int:
+    """The one with the clients. An index of unnamed numbers gives way to a column of ids."""
+    if not table.index:
+        _check_corner(table, 0, reading)
+        return 0
+    index, others = table.index[0], [column for column in range(len(table.names)) if column not in table.index]
+    if not others or "index" not in key(table.names[index]) or np.isnan(table.column(index).floats()).any():
+        return index
+    name, cells = table.names[others[0]], table.column(others[0])
+    if is_id(name) or not cells.matches(f"{_NO_TRIP}|{_NUMBERLIKE}").all():
+        return others[0]
+    if len(others) <= LONG_COLUMNS and has_pairs([np.array(table.column(column)[:10_000]) for column in others]):
+        return others[0]  # which is then refused, for its repeats
+    could_be_ids = not name.isdigit() and (cells.floats() % 1 == 0).all() and len(set(cells)) == table.size
+    (reading.warn if could_be_ids else reading.note)(
+        f"The index of {table.label} names the clients, and {name!r} is a site."
+        + f" If that holds their ids, name it with {option('source', 'COLUMN')}." * bool(could_be_ids)
+    )
+    return index
 
 
 def _check_corner(table: Table, column: int, reading: Reading) -> None:
     """A table of bare trips would lose its first row and its first column."""
     name, values = table.names[column], table.column(column).floats()
-    if re.fullmatch(_CORNER, key(name)) or name == _PANDAS_INDEX or np.isnan(values).any():
+    if re.fullmatch(_CORNER, key(name)) or np.isnan(values).any():
         return
     remedy = (
         "Give it a first column of client ids and a first row of site ids, "
@@ -185,10 +252,12 @@ def _long(first: Table, slices: Iterable[Table], client: int, site: int, reading
         )
         if weight is not None:
             remedy = f"Give the weights in {option('nodes', 'FILE')}, or none with {option('unweighted')}."
-            values = numerals.amounts(table, weight, "weight", reading)
-            _fill(weights, row, np.sign(values) if reading.unweighted else values, table, weight, "client", remedy)
+            _weigh(weights, row, table, weight, reading, remedy)
     for line in costs:
         line[np.isnan(line)] = np.inf
+    if weight is not None and len(blank := np.flatnonzero(np.isnan(weights))):
+        weights[blank] = 0
+        reading.warn(f"{first.label}: a blank weight counts as 0, or nobody: {identity.some(clients, blank)}.")
     names = first.names
     for ids, role in ((clients, "clients"), (sites, "sites")):
         _warn_of_typos(ids, role, first, reading)
@@ -198,6 +267,19 @@ def _long(first: Table, slices: Iterable[Table], client: int, site: int, reading
     )
     unit = headers.unit_in(re.sub("(?i)^total.?", "", names[trip]))
     return Trips(clients, sites, costs, None if weight is None else weights, unit, names[client])
+
+
+def _weigh(
+    weights: Floats, client: NDArray[np.int64], table: Table, column: int, reading: Reading, remedy: str
+) -> None:
+    """A client's weight need not be repeated in each of its rows. Unweighted, the rows need not even agree."""
+    if len(blank := np.flatnonzero(table.column(column).matches(numerals.BLANK))):
+        table, client = table.only(np.delete(np.arange(table.size), blank)), np.delete(client, blank)
+    values = numerals.amounts(table, column, "weight", reading)
+    if reading.unweighted:
+        np.fmax.at(weights, client, values)
+    else:
+        _fill(weights, client, values, table, column, "client", remedy)
 
 
 def _warn_of_typos(ids: Column, role: str, table: Table, reading: Reading) -> None:
@@ -214,11 +296,8 @@ def _trip_column(table: Table, ends: list[int], reading: Reading) -> int:
     if reading.length is not None:
         return table.find("length", reading) or 0
     others = [column for column, name in enumerate(table.names) if column not in ends and name != reading.weight]
-    found = [
-        c
-        for c in others
-        if re.search(_TRIP_WORDS, key(table.names[c])) or headers.rank(table.names[c], "length") in (0, 1)
-    ]
+    others = [column for column in others if column not in table.index]
+    found = [column for column in others if is_trip(table.names[column])]
     if len(found := found or (others if len(others) == 1 else [])) > 1:
         names = listed([table.names[column] for column in found])
         raise InputError(

@@ -47,18 +47,9 @@ def add_vertex_table(draft: Draft, table: Table, reading: Reading, points: Geogr
         reading.warn(f"Ids in {table.label} that are in no edge are lone vertices: {identity.some(draft.ids, lone)}.")
 
 
-def names_no_vertex(draft: Draft, table: Table, reading: Reading) -> bool:
-    """Whether the table's ids are its own, such as those of tracts, and not just the vertices' misspelt."""
-    column = table.find("id", reading)
-    if column is None or not table.size or (identity.find(draft.ids, table.column(column)) >= 0).any():
-        return False
-    _refuse_other_id(draft, table, column)
-    return True
-
-
 def weights_of(table: Table, reading: Reading) -> NDArray[np.float64] | None:
     column = table.find("weight", reading)
-    return None if column is None else numerals.amounts(table, column, "weight", reading)
+    return None if column is None else numerals.people(table, column, reading)
 
 
 def names_of(table: Table, id_column: int | None, reading: Reading) -> Column | None:
