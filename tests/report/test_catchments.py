@@ -35,6 +35,11 @@ def test_each_holds_its_own_clients(seed):
     check(opuntia.evaluate(network, centers, share=0.7 if seed % 3 == 2 else None))
 
 
+def test_thinning_a_large_network_loses_no_client():
+    xy = np.column_stack(np.divmod(np.arange(90**2), 90)) + np.random.default_rng(0).uniform(-0.5, 0.5, (90**2, 2))
+    check(opuntia.evaluate(replace(networks.streets(90), geography=Geography(xy**3)), [0, 500, 2750, 8000], share=0.9))
+
+
 def test_with_capacities_land_goes_with_the_assignment(crowded):
     check(crowded)
 

@@ -13,7 +13,8 @@ from opuntia.report.pieces import span
 from opuntia.summary.tracing import Points, as_points, as_xy
 
 OPEN_LAND = -2  # the owner of what is far from every point
-_CELLS = 400  # across the grid on which points are thinned
+_GRIDS = (128, 512, 2048)  # cells across. The diagonal of the largest is below the least margin
+_FEW = 5_000  # points, which need no thinning
 _LEAST_MARGIN = 1 / 70  # of the whole span
 
 
@@ -26,13 +27,16 @@ class Borders(NamedTuple):
     owner: Indices
 
 
-def borders(points: Points, owner: Indices, places: Points, unit: float) -> Borders:
-    """Of points at one place the first counts. The spacing of `places` sets the margin, or for a lone one `unit`."""
+def borders(points: Points, owner: Indices, places: Points, unit: float, most: int) -> Borders:
+    """Of points at one place the first counts. The spacing of `places` sets the margin, or for a lone one `unit`.
+
+    If the borders run through more than `most` cells of a fine grid, they are right only to a cell.
+    """
     corner, size = complex(points.real.min(), points.imag.min()), span(points) or unit
     # Qhull loses digits far from the origin, and merges points that are too close.
-    points, places = (points - corner) / size, np.unique((places[np.isfinite(places)] - corner) / size)
-    first = np.sort(np.unique(np.round(points, 7), return_index=True)[1])
-    kept = first[_telling(points[first], owner[first])]
+    points, places = (points - corner) / size, (places[np.isfinite(places)] - corner) / size
+    kept = _telling(points, owner, most)
+    kept = kept[np.sort(np.unique(np.round(points[kept], 7), return_index=True)[1])]
     points, owner = points[kept], owner[kept]
     beyond = _open_land(points, _margin(places))
     points, owner = np.append(points, beyond), np.append(owner, np.full(len(beyond), OPEN_LAND))
@@ -43,18 +47,28 @@ def borders(points: Points, owner: Indices, places: Points, unit: float) -> Bord
     return Borders(corner + size * lines, sides[differ], corner + size * points, owner)
 
 
-def _telling(points: Points, owner: Indices) -> Indices:
-    """The points near a border, and one in each other cell of a grid. The rest are nearest to one of their own."""
-    cell = tuple((as_xy(points) * _CELLS).astype(np.int64).T)
-    low, high = np.full((_CELLS + 1,) * 2, owner.max()), np.full((_CELLS + 1,) * 2, owner.min())
-    np.minimum.at(low, cell, owner)
-    np.maximum.at(high, cell, owner)
-    is_kept = (ndimage.minimum_filter(low, 5) != ndimage.maximum_filter(high, 5))[cell]
-    is_kept[np.unique(cell[0] * (_CELLS + 1) + cell[1], return_index=True)[1]] = True
-    return np.flatnonzero(is_kept)
+def _telling(points: Points, owner: Indices, most: int) -> Indices:
+    """Those that shape a border. Where all around a cell of a grid have one owner, one point stands for the cell."""
+    kept, unsettled = list[Indices](), np.arange(len(points))
+    for cells in _GRIDS:
+        if len(unsettled) <= _FEW:
+            break
+        x, y = (as_xy(points) * cells).astype(np.int64).T
+        low, high = (np.full((cells + 1,) * 2, start) for start in (owner.max(), owner.min()))
+        np.minimum.at(low, (x, y), owner)
+        np.maximum.at(high, (x, y), owner)
+        is_mixed = ndimage.minimum_filter(low, 5) != ndimage.maximum_filter(high, 5)
+        x, y = x[unsettled], y[unsettled]
+        first = np.unique(x * (cells + 1) + y, return_index=True)[1]
+        if cells > _GRIDS[0] and len(first) > most:
+            return np.unique(np.concatenate([*kept, unsettled[first]]))
+        kept.append(unsettled[first[~is_mixed[x[first], y[first]]]])
+        unsettled = unsettled[is_mixed[x, y]]
+    return np.sort(np.concatenate([*kept, unsettled]))
 
 
 def _margin(places: Points) -> float:
+    places = np.unique(np.round(places, 3))  # closer ones are far below the least margin
     if len(places) < 2:
         return 0.1
     gaps = KDTree(as_xy(places)).query(as_xy(places[:: len(places) // 2000 + 1]), k=[2])[0]

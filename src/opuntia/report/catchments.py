@@ -15,6 +15,8 @@ from opuntia.report.pieces import cut, owners
 from opuntia.solution import Solution
 from opuntia.summary.tracing import as_points, as_xy, plane_of
 
+_MOST_CELLS = 100_000  # on the borders, beyond which exact ones take minutes
+
 
 def catchments(solution: Solution) -> tuple[pl.DataFrame, NDArray[np.object_]]:
     """A row for each center, and its MultiPolygon in the network's own coordinates, or None if it serves no land.
@@ -36,7 +38,8 @@ def catchments(solution: Solution) -> tuple[pl.DataFrame, NDArray[np.object_]]:
     shapes = np.full(len(loads), None, object)
     if len(points):
         places = vertices if solution.capacities is None and isinstance(network, Network) else points
-        for center, faces in _faces(borders(points, owner, places, 0.01 if geography.lonlat else 1.0)).items():
+        found = borders(points, owner, places, 0.01 if geography.lonlat else 1.0, _MOST_CELLS)
+        for center, faces in _faces(found).items():
             whole = shapely.transform(shapely.multipolygons(faces), lambda xy: xy / (plane.squeeze, 1))
             shapes[center] = whole if whole.is_valid else _mended(whole)
     table = {

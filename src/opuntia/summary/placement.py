@@ -48,7 +48,7 @@ def describe(
 
 
 def place_columns(network: Network | Matrix, locations: Sequence[Location]) -> list[Column]:
-    """Where each is: by street and by coordinates, as far as the input has them."""
+    """Where each is: by street, coordinates and id, as far as the input has them."""
     places = whereabouts(network, locations)
     columns = [Column("Place", "<", [a or b for a, b in zip(addresses(network, locations), places, strict=True)])]
     if network.geography is None or not locations:
@@ -58,7 +58,9 @@ def place_columns(network: Network | Matrix, locations: Sequence[Location]) -> l
         "" if math.isnan(x + y) else f"{y:.5f}, {x:.5f}" if lonlat else f"{rounded(x)}, {rounded(y)}"
         for x, y in coordinates_of(network, locations).tolist()
     ]
-    return columns + [Column("Lat, lon" if lonlat else "x, y", "<", cells)] * any(cells)
+    columns += [Column("Lat, lon" if lonlat else "x, y", "<", cells)] * any(cells)
+    ids = [f"{at.source} to {at.target}" if at.vertex is None else str(at.vertex) for at in locations]
+    return columns + [Column("Id", "<", ids)] * has_streets(network)
 
 
 def numbers(total: int) -> Column:
@@ -72,9 +74,6 @@ def _centers(solution: Solution, title: str, most: int | None, rest: str, served
     marked = [cell + " (existing)" * (i >= len(solution.centers)) for i, cell in enumerate(place.cells)]
     columns = [numbers(len(shown)), place._replace(cells=marked), *(_loads(solution, most) if served else [])]
     columns += coordinates
-    if has_streets(network):
-        ids = [f"{at.source} to {at.target}" if at.vertex is None else str(at.vertex) for at in shown]
-        columns.append(Column("Id", "<", ids))
     return Table.of(title, columns, footer(len(everywhere) - len(shown), "more center", rest))
 
 

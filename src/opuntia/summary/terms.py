@@ -103,8 +103,9 @@ def allowed_sites(solution: Solution) -> str:
     network = solution.network
     if isinstance(network, Matrix):
         return "at the sites"
-    is_limited = network.buildable is not None and solution.sites != "candidates"
-    return _SITES[solution.sites] + " where one can build" * is_limited
+    if network.buildable is None or solution.sites == "candidates":
+        return _SITES[solution.sites]
+    return "wherever one can build" if solution.sites == "anywhere" else "at vertices where one can build"
 
 
 def size(network: Network | Matrix) -> str:

@@ -123,11 +123,11 @@ def _label(ax: Axes, text: str, point: complex, above: float, colour: str) -> No
         (0, above),
         textcoords="offset points",
         ha="center",
-        va="bottom",
+        va="bottom" if above > 0 else "top",
         size=9,
         color=colour,
         bbox=_BACKED,
-        zorder=7,
+        zorder=3.8,
         **AS_TEXT,
     )
 
@@ -152,7 +152,9 @@ def _draw_worst(ax: Axes, solution: Solution, scene: Scene, scale: float) -> Non
     ids = network.ids.take(scene.worst)
     names, streets = labels(network, ids).values(), addresses(network, [Location(vertex) for vertex in ids], 1)
     for name, street, point, radius in zip(names, streets, at, np.sqrt(area) / 2, strict=True):
-        _label(ax, street if street and network.names is None else name, point, 3 + radius, ALARM)
+        off = (scene.centers - point) / (span(scene.everything) or 1)
+        is_taken = ((abs(off.real) < 0.1) & (abs(off.imag - 0.025) < 0.025)).any()  # by a center just above
+        _label(ax, street if street and network.names is None else name, point, (3 + radius) * (-1) ** is_taken, ALARM)
 
 
 def _add_scale_bar(ax: Axes, scene: Scene) -> None:

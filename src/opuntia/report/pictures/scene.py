@@ -134,7 +134,7 @@ def _borders(solution: Solution, where: Positions, pieces: Pieces | None) -> Poi
     points, owner = owners(solution, where.vertices, pieces)
     if solution.capacities is not None or not span(points):
         return np.zeros((0, 2), complex)
-    found = borders(points, owner, where.vertices, 1.0)
+    found = borders(points, owner, where.vertices, 1.0, most=0)
     return found.lines[(found.sides >= 0).all(axis=1)]
 
 
