@@ -146,3 +146,9 @@ def test_the_examples_run(monkeypatch, tmp_path):
     lines = [line for line in (EXAMPLES / "README.md").read_text().splitlines() if line.startswith("opuntia ")]
     commands = [[str(tmp_path / w) if w == "map.html" else w for w in shlex.split(line)[1:]] for line in lines]
     assert [cli.run(command) for command in commands] == [0] * 6
+
+
+def test_evaluate_says_that_options_of_a_search_have_no_effect(run):
+    assert "--time-limit has no effect" in run("evaluate NET --centers nodes.csv --time-limit 5").err
+    assert "no effect" not in run("evaluate NET --centers nodes.csv --time-limit 5 -k 1").err
+    assert "no effect" not in run("evaluate NET --centers nodes.csv").err

@@ -94,5 +94,5 @@ def test_within_says_how_many_are_reached_of_how_many():
 
 def test_capacities_show_each_load_and_who_does_not_go_to_the_nearest(crowded):
     text = " ".join(crowded.summary().split())
-    assert "take 100 people, and have room for 130. 50 people (50%) do not go to the nearest." in text
+    assert "room for 130 and take 100 people, of whom 50 (50%) do not go to the nearest." in text
     assert "Capacity Used" in text and "at a 2 50 50 100% 10 km" in text and "at d 2 50 80 62.5% 8 km" in text

@@ -93,11 +93,12 @@ def _room(solution: Solution) -> list[str]:
         return []
     noun, away, room = terms.whom(solution), solution.assignment.displaced, sum(solution.capacities)
     load = sum(float(load.weight) for load in solution.assignment.loads)
-    used = f"The centers take {terms.amount(load, noun)}, and have room for {brief(room)}."
+    used = f"The centers have room for {brief(room)} and take {terms.amount(load, noun)}"
     if not away:
-        return [f"{used} Everyone goes to the nearest."]
-    moved = f"{terms.amount(away, noun)} ({percent(away, load)}) {'does' if away == 1 else 'do'}"
-    return [f"{used} {moved} not go to the nearest."]
+        return [f"{used}. Everyone goes to the nearest."]
+    return [
+        f"{used}, of whom {brief(away)} ({percent(away, load)}) {'does' if away == 1 else 'do'} not go to the nearest."
+    ]
 
 
 def cautions(solution: Solution) -> list[str]:

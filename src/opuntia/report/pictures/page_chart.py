@@ -33,7 +33,7 @@ def chart_svg(curve: Sequence[Solution]) -> str:
     parts = [f'<text x="{_LEFT}" y="24">{escaped(score_name(curve[0]))}</text>']
     for cost in (i * cost_step for i in range(lines + 1)):
         parts.append(f'<path class="grid" d="M{_LEFT} {y(cost)}H{_RIGHT}"/>')
-        parts.append(f'<text x="{_LEFT - 8}" y="{y(cost)}" dy="4" text-anchor="end">{decimal(cost, 6)}</text>')
+        parts.append(f'<text x="{_LEFT - 8}" y="{y(cost)}" dy="4" text-anchor="end">{_tick(cost, highest)}</text>')
     for k in range(first + -first % k_step, last + 1, k_step):
         parts.append(f'<text x="{x(k)}" y="{_BOTTOM + 26}" text-anchor="middle">{k}</text>')
     proved = all(solution.optimal for solution in curve)
@@ -48,6 +48,12 @@ def chart_svg(curve: Sequence[Solution]) -> str:
         title = f"<title>k = {solution.k}: {brief(score(solution))}</title>"
         parts.append(f'<circle cx="{x(solution.k)}" cy="{y(float(score(solution)))}" r="4">{title}</circle>')
     return f'<svg viewBox="0 0 900 436" role="img" aria-label="The curve">{"".join(parts)}</svg>'
+
+
+def _tick(value: float, highest: float) -> str:
+    """Short enough for the margin on a phone."""
+    size, letter = (1e6, "M") if 1e6 <= highest < 1e11 else (1e3, "k") if 1e5 <= highest < 1e6 else (1, "")
+    return decimal(value / size, 6) + letter * bool(value)
 
 
 def service_svg(solution: Solution, best: Solution | None) -> str:

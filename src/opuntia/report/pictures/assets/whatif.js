@@ -234,6 +234,7 @@ addEventListener("keydown", (event) => {
 
 byId("beside").textContent = model.besideName;
 byId("cost").firstChild.textContent = model.within !== null ? "Longest served" : data.multiplies && model.costUnit ? `Cost,${model.costUnit}` : "Cost";
+byId("whom").textContent = NOUN;
 byId("time-unit").textContent = data.unit;
 byId("time").value = model.within ?? Number(data.tops[Math.floor(0.6 * (data.tops.length - 1) + 0.5)].toPrecision(3));
 byId("most").value = model.leeway ?? "";
