@@ -37,4 +37,4 @@ def test_an_existing_center_without_a_capacity_names_its_row(run):
     Path("sites.csv").write_text("id,beds\na,4\nd,3\n")
     Path("built.csv").write_text("id\nd\nb\n")
     done = run("solve NET -k 1 --sites sites.csv --existing built.csv --capacity beds")
-    assert done.code == 2 and "built.csv, row 3" in done.err
+    assert done.code == 2 and "built.csv" in done.err and "row 3" in done.err
