@@ -196,16 +196,17 @@ def _add_legends(ax: Axes, answer: Answer, scene: Scene) -> None:
 
     def legend(handles: list[Line2D], drop: float) -> Legend:
         below = ax.transAxes + ScaledTranslation(0, -drop / 72, ax.figure.dpi_scale_trans)
+        texts = [str(handle.get_label()) for handle in handles]
         found = Legend(
             ax,
             handles,
-            [str(handle.get_label()) for handle in handles],
+            texts,
             loc="upper center",
             bbox_to_anchor=(0.5, 0),
             bbox_transform=below,
             ncols=len(handles),
             frameon=False,
-            fontsize=9,
+            fontsize=min(9, 1250 / sum(len(text) + 6 for text in texts)),  # so that one row holds them
             handlelength=1.4,
             handletextpad=0.4,
             columnspacing=1.2,

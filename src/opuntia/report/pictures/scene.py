@@ -9,7 +9,7 @@ import numpy as np
 
 from opuntia.base.arrays import Indices, Values
 from opuntia.base.shares import REACHED
-from opuntia.base.wording import brief, decimal, printable, with_unit
+from opuntia.base.wording import brief, printable, with_unit
 from opuntia.location import Location
 from opuntia.matrix import Matrix
 from opuntia.network import Network
@@ -123,7 +123,7 @@ def _bands(solution: Solution) -> Bands:
     longest = reach(solution) if solution.assignment.left_out.any() else float(solution.assignment.longest)
     step = round_step(longest / (len(RAMP) + 0.5)) if longest else 1.0
     tops = [step * i for i in range(1, len(RAMP)) if step * (i + 0.3) < longest]
-    texts = [*(decimal(top, 6) for top in tops), brief(longest)]
+    texts = [brief(top) for top in (*tops, longest)]
     labels = [f"{low}–{high}" for low, high in zip(["0", *texts], texts, strict=False)]
     labels.append(printable(with_unit(f"over {texts[-1]}", solution.network.length_unit)))
     colours = [RAMP[i] for i in np.linspace(0, len(RAMP) - 1, len(tops) + 1).round().astype(int)]
