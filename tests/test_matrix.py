@@ -58,3 +58,45 @@ def test_trips_never_chain_and_ids_may_overlap():
 def test_refusals(make, message):
     with pytest.raises(InputError, match=message):
         make()
+
+
+LONG = pd.DataFrame({"origin": [1, 1, 2, 2], "destination": [1, 2, 1, 2], "minutes": [10, 30, 25, 12]})
+WIDE = pd.DataFrame({"north": [10, 25], "south": [30, 12]})
+NEAR = pd.DataFrame([(i, j, i + j) for i in range(20) for j in range(20) if abs(i - j) < 3])
+
+
+@pytest.mark.parametrize(
+    ("frame", "message"),
+    [
+        *((frame, "each pair") for frame in (LONG, LONG[:3], LONG.set_axis(list("abc"), axis=1), NEAR)),
+        *((LONG.set_index(keys), "each pair") for keys in ("origin", ["origin", "destination"])),
+        (pl.DataFrame(LONG.to_dict("list")).lazy(), "each pair"),
+        (WIDE.stack().reset_index(), "each pair"),
+        *((WIDE.assign(**{name: [3, 4]}), f"'{name}' seems to hold weights") for name in ("Pop_2020", "people")),
+        *((WIDE.assign(**{name: [3, 4]}), f"'{name}' seems to describe") for name in ("id", "ZoneID", "lat")),
+        (WIDE.assign(x=[3, 4], y=[5, 6]), "'x' seems to describe"),
+    ],
+)
+def test_a_frame_that_is_not_all_trips_is_refused(frame, message):
+    with pytest.raises(InputError, match=message):
+        Matrix(frame)
+    if isinstance(frame, pd.DataFrame) and frame.index.is_unique and "level_1" not in frame:
+        assert Matrix(frame, sites=frame.columns).costs.shape == frame.shape
+
+
+@pytest.mark.parametrize("name", ["id", "GEOID", "origin", "postcode", "Unnamed: 0", "zone_no"])
+def test_a_first_column_of_numbers_that_is_named_as_ids(name):
+    matrix = Matrix(pd.concat([pd.DataFrame({name: [7, 8]}), WIDE], axis=1))
+    assert (list(matrix.clients), matrix.costs.tolist()) == ([7, 8], WIDE.values.tolist())
+
+
+def test_sites_whose_names_could_be_those_of_ids():
+    for names in (["North Zone", "South Zone"], ["Madrid", "Toledo"], ["x", "y"]):
+        assert list(Matrix(WIDE.set_axis(names, axis=1)).sites) == names
+    with pytest.warns(opuntia.InputWarning, match="'village' was taken as the trips to a site"):
+        Matrix(pd.DataFrame({"village": [1, 2, 3, 4], "north": [5, 3, 9, 2]}))
+
+
+def test_a_mark_for_no_route_is_named_and_kept():
+    with pytest.warns(opuntia.InputWarning, match="99999 stands for 1 trip"):
+        assert Matrix([[1, 99999]]).costs[0, 1] == 99999

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import re
 import unicodedata
+from collections.abc import Sequence
 from functools import cache, lru_cache
 
 _THING = "(?:node|vertex|bus|junction|station|stop)"
@@ -51,8 +52,10 @@ _USUAL["client"] = (*_USUAL["source"], "(?:client|customer|input|demandpoint|zon
 _USUAL["site"] = (*_USUAL["target"], "(?:site|facility|candidate|depot|store|center)(?:id|name)?")
 _TRIP_WORDS = "time|duration|minutes|seconds|cost|dist|leng|miles|met(?:er|re)s|(?:^|total)km"
 _ID_WORDS = (
-    "id|no|nr|code|key|index|zone|tract|zip|fips|name|client|origin|from|(?:geo|osm|object|f|u|g)id[0-9]*|unnamed"
+    "id|no|nr|(?:post|postal|zip|area)?code|plz|key|index|zone|tract|zip|fips|name|client|origin|from|unnamed"
+    "|(?:geo|osm|object|f|u|g)id[0-9]*"
 )
+_PEOPLE = "(?:n|num|total)?(?:people|persons|households|dwellings|patients|pupils|students|customers|einwohner)"
 
 
 def key(name: str) -> str:
@@ -86,11 +89,32 @@ def is_trip(name: str) -> bool:
     return bool(re.search(_TRIP_WORDS, key(name))) or rank(name, "length") in (0, 1)
 
 
-def is_id(name: str) -> bool:
-    """Whether a column of numbers under this name says who, and not how far. Madrid is no id, and Zone 1 a site."""
-    words = re.findall(r"[A-Z]?[a-z]+|[A-Z]+[0-9]*(?![a-z])|[0-9]+", name.removesuffix(": 0"))
-    return (
-        rank(name, "id") == 0
-        or rank(name, "client") is not None
-        or bool(words and re.fullmatch(_ID_WORDS, words[-1].lower()))
-    )
+def is_id(name: str, others: Sequence[str] = ()) -> bool:
+    """Whether a column of numbers under this name says who, and not how far.
+
+    Madrid is no id, and Zone 1 is a site. So is North Zone, if South Zone is among the `others`.
+    """
+    if rank(name, "id") == 0 or rank(name, "client") is not None:
+        return True
+    word = _last_word(name)
+    return bool(re.fullmatch(_ID_WORDS, word)) and word not in map(_last_word, others)
+
+
+def _last_word(name: str) -> str:
+    return "".join(re.findall(r"[A-Z]?[a-z]+|[A-Z]+[0-9]*(?![a-z])|[0-9]+", name.removesuffix(": 0"))[-1:]).lower()
+
+
+def about_clients(names: Sequence[str]) -> dict[int, str]:
+    """The columns of a wide matrix that hold no trips, each with its role. Toy sites are called x, y and z."""
+    has_axes = {"x", "y"} <= set(map(key, names)) and any(len(name) > 1 for name in names)
+    found = {}
+    for place, name in enumerate(names):
+        if rank(name, "weight") == 0 or re.fullmatch(_PEOPLE, key(name)):
+            found[place] = "weight"
+        elif rank(name, "id") == 0 or _last_word(name) in ("id", "geoid", "fid", "objectid", "osmid"):
+            found[place] = "id"
+        elif roles := [role for role in ("name", "x", "y") if rank(name, role) == 0]:
+            found[place] = roles[0]
+        elif has_axes and key(name) in ("x", "y"):
+            found[place] = key(name)
+    return found

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import warnings
 from collections.abc import Hashable, Sequence
 from itertools import combinations
 from typing import Any
@@ -9,8 +10,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from opuntia.base.roles import is_id, is_trip, rank
-from opuntia.errors import InputError
+from opuntia.base.roles import about_clients, is_id, is_trip, rank
+from opuntia.errors import InputError, InputWarning
 
 Labels = list[Hashable]
 
@@ -30,10 +31,10 @@ def unlabelled(frame: Any, names_sites: bool) -> tuple[NDArray[np.generic], Labe
     def column(place: int) -> NDArray[np.generic]:
         return (frame.iloc[:, place] if is_pandas else frame[:, place]).to_numpy()
 
+    is_labelled = is_pandas and (frame.index.names != [None] or frame.index.dtype.kind not in "iu")
     if not names_sites:
         if is_pandas:
             _check_levels(frame.index.names, columns)
-        is_labelled = is_pandas and (frame.index.names != [None] or frame.index.dtype.kind not in "iu")
         if 2 <= len(columns) <= LONG_COLUMNS:
             values = dict(zip(map(str, columns), map(column, range(len(columns))), strict=True))
             if is_labelled and frame.index.nlevels == 1:
@@ -41,14 +42,18 @@ def unlabelled(frame: Any, names_sites: bool) -> tuple[NDArray[np.generic], Labe
             _check_pairs(values)
     rows, first = frame.index.tolist() if is_pandas else None, column(0).tolist() if columns else []
     if first and (
-        all(isinstance(label, str) for label in first) or (not names_sites and _holds_ids(columns[0], first, rows))
+        all(isinstance(label, str) for label in first) or (not names_sites and _holds_ids(columns, first, rows))
     ):
-        rows, columns, frame = first, columns[1:], frame.iloc[:, 1:] if is_pandas else frame[:, 1:]
-        rows = [int(label) if isinstance(label, float) else label for label in rows]
-    if not names_sites:
-        _check_names([name for name in columns if isinstance(name, str) and name not in (rows or ())[: len(columns)]])
+        columns, frame, is_labelled = columns[1:], frame.iloc[:, 1:] if is_pandas else frame[:, 1:], True
+        rows = [int(label) if isinstance(label, float) else label for label in first]
     nullable = is_pandas and any(not isinstance(kind, np.dtype) for kind in frame.dtypes)
-    return frame.to_numpy(object, na_value=np.nan) if nullable else frame.to_numpy(), rows, columns
+    values = frame.to_numpy(object, na_value=np.nan) if nullable else frame.to_numpy()
+    if columns and not names_sites:
+        places = set(map(str, rows or ()))
+        _check_names([name for name in columns if isinstance(name, str) and name not in places])
+        if not is_labelled:
+            _doubt_ids(columns[0], values)
+    return values, rows, columns
 
 
 def _check_levels(levels: list[Hashable], columns: Labels) -> None:
@@ -80,8 +85,10 @@ def has_pairs(columns: Sequence[NDArray[np.generic]]) -> bool:
         size, sizes = len(one), (one.max() + 1, other.max() + 1)
         is_grouped = any((np.diff(code) >= 0).all() for code in (one, other))
         is_full = size >= (0.6 if is_grouped else 0.9) * sizes[0] * sizes[1] and (is_grouped or size > 8)
-        if min(sizes) > 1 and size > max(sizes) and size > 3 and is_full and len(np.unique(one * size + other)) == size:
-            return True
+        is_cut_off = is_grouped and len(columns) == 3 and size >= 3 * max(sizes)  # long trips were left out
+        if min(sizes) > 1 and size > max(*sizes, 3) and (is_full or is_cut_off):
+            if len(np.unique(one * size + other)) == size:
+                return True
     return False
 
 
@@ -98,24 +105,30 @@ def _is_whole(cell: object) -> bool:
     return isinstance(cell, int) or (isinstance(cell, float) and cell.is_integer())
 
 
-def _holds_ids(name: Hashable, cells: list[object], rows: Labels | None) -> bool:
-    return isinstance(name, str) and is_id(name) and name not in (rows or ()) and all(map(_is_whole, cells))
+def _holds_ids(names: Labels, cells: list[object], rows: Labels | None) -> bool:
+    name, others = names[0], list(map(str, names[1:]))
+    return isinstance(name, str) and is_id(name, others) and name not in (rows or ()) and all(map(_is_whole, cells))
+
+
+def _doubt_ids(name: Hashable, values: NDArray[np.generic]) -> None:
+    """Under any other name, a first column of ids shows only by its numbers."""
+    if not isinstance(name, str) or values.dtype.kind not in "iuf" or len(values) < 4 or values.shape[1] < 2:
+        return
+    first, rest = values[:, 0].astype(float), values[:100, 1:].astype(float)
+    stands_out = (first % 1 == 0).all() and (rest % 1 > 0).any(axis=0).all() and len(np.unique(first)) == len(first)
+    if stands_out or (np.diff(first) == 1).all():
+        text = f"The column {name!r} was taken as the trips to a site. If it holds the clients' ids, make it the index."
+        warnings.warn(f"{text} {_AS_IT_IS}", InputWarning, stacklevel=5)
 
 
 def _check_names(names: list[str]) -> None:
-    """Toy sites are called x and y, or u and v, so only longer names count."""
-    for name in (name for name in names if len(name) > 1):
-        if rank(name, "weight") == 0:
+    for place, role in about_clients(names).items():
+        if role == "weight":
             raise InputError(
-                f"The column {name!r} seems to hold weights, not trips. Give the frame to read_matrix, or drop that "
-                f"column and give it as weight=. {_AS_IT_IS}"
+                f"The column {names[place]!r} seems to hold weights, not trips. Drop it and give it as weight=, or "
+                f"give the frame to read_matrix with weight={names[place]!r}. {_AS_IT_IS}"
             )
-        if (
-            rank(name, "id") == 0
-            or any(rank(name, axis) is not None for axis in "xy")
-            or (is_id(name) and name.lower().endswith("id"))
-        ):
-            raise InputError(
-                f"The column {name!r} seems to describe the clients, and to hold no trips. Make it the index, or drop "
-                f"it. {_AS_IT_IS}"
-            )
+        raise InputError(
+            f"The column {names[place]!r} seems to describe the clients, and to hold no trips. Make it the index, or "
+            f"drop it. {_AS_IT_IS}"
+        )

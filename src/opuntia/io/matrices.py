@@ -127,14 +127,15 @@ def _with_nodes(matrix: Matrix, trips: Trips, source: Source, reading: Reading) 
     table, points, _ = open_places(source, formats.format_of(source), headers.VERTEX_ROLES, reading, by_id=True)
     if trips.client_column is None and _is_in_order(table, trips, reading):
         reading.note(f"The rows of {table.label} are the router's sources, in their order.")
-        ids, column, names = trips.clients, None, table.usual("id")
+        ids, column, names = trips.clients, None, _own_ids(table, reading)
     else:
         column, names = _id_column(table, trips, reading), None
         table = table.without_total(column, lambda row: table.column(column or 0)[row] in trips.clients, reading)
         ids, places = identity.number(table.ids(column, "id"))
         identity.refuse_repeats(table, column, places)
     rows, site_rows = identity.find(ids, trips.clients), identity.find(ids, trips.sites)
-    labels = names_of(table, column, reading) or (None if names is None else table.column(names))
+    labels = None if reading.id and names is not None and not reading.name else names_of(table, column, reading)
+    labels = labels or (None if names is None else table.column(names))
     if trips.client_column is None:  # a router numbers its sources and its targets alike
         points, site_rows = None, site_rows[:0]
     else:
@@ -158,9 +159,13 @@ def _with_nodes(matrix: Matrix, trips: Trips, source: Source, reading: Reading) 
     )
 
 
+def _own_ids(table: Table, reading: Reading) -> int | None:
+    return table.find("id", reading) if reading.id else table.usual("id")
+
+
 def _is_in_order(table: Table, trips: Trips, reading: Reading) -> bool:
     """Whether a table has a row for each of a router's sources, and does not go by their numbers."""
-    column = table.find("id", reading) if reading.id else table.usual("id")
+    column = _own_ids(table, reading)
     if column is not None and (identity.find(trips.clients, table.column(column)) >= 0).all():
         return False
     if table.size != len(trips.clients) and column is None:

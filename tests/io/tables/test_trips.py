@@ -1,6 +1,8 @@
 import gzip
 import math
+from contextlib import nullcontext
 
+import numpy as np
 import pandas as pd
 import pytest
 
@@ -89,3 +91,74 @@ def test_a_matrix_read_as_a_network_is_noticed(save, refusal):
 def test_ids_that_differ_only_in_case_are_pointed_out(save):
     with pytest.warns(InputWarning, match="'North' and 'north' are different sites"):
         assert len(opuntia.read_matrix(save(LONG.replace("b,north", "b,North"), "m.csv")).sites) == 3
+
+
+def test_pairs_in_any_order_over_many_slices(save, monkeypatch):
+    monkeypatch.setattr("opuntia.io.tables.delimited.SLICE_BYTES", 60)
+    monkeypatch.setattr("opuntia.io.tables.trips._CELLS", 20)
+    random = np.random.default_rng(0)
+    pairs = {(f"c{i}", f"s{j}"): 100.0 * i + j for j in range(9) for i in range(13) if random.random() < 0.8}
+    for order in (list(pairs), sorted(pairs), [list(pairs)[i] for i in random.permutation(len(pairs))]):
+        matrix = opuntia.read_matrix(save("from,to,cost\n" + "".join(f"{c},{s},{pairs[c, s]}\n" for c, s in order)))
+        assert matrix.costs.tolist() == [[pairs.get((c, s), math.inf) for s in matrix.sites] for c in matrix.clients]
+
+
+@pytest.mark.parametrize(
+    ("name", "cells", "doubt"),
+    [
+        ("Notes", ["ferry", "", "2 buses"], None),
+        ("OBJECTID", [1, 2, 3], "describe the clients"),
+        ("households", [10, 20, 30], "--weight"),
+        ("surveyed", ["yes", "", "no"], "holds remarks"),
+    ],
+)
+def test_columns_that_are_no_sites(save, backend, name, cells, doubt):
+    path = save("".join(f"{row},{cell}\n" for row, cell in zip(WIDE.split(), [name, *cells], strict=True)))
+    with pytest.warns(InputWarning, match=doubt) if doubt else nullcontext():
+        assert opuntia.read_matrix(path).costs.tolist() == COSTS
+
+
+def test_people_without_a_row_stay_in_the_total(save):
+    with pytest.warns(InputWarning, match="no trips: 'd'. Their weight of 15 counts as not served"):
+        matrix = opuntia.read_matrix(save(LONG), save("id,pop\na,15\nb,40\nc,30\nd,15\nnorth,\n", "n.csv"))
+    assert [opuntia.evaluate(matrix, ["south"], share=share).cost for share in (0.7, 0.8)] == [3, 5]
+    with pytest.raises(opuntia.OpuntiaError):
+        opuntia.evaluate(matrix, ["south"], share=0.9)
+
+
+def test_a_blank_weight_is_nobody(save):
+    for trips, nodes in (
+        (WIDE, save("id,pop\na,2\nb,NA\nc,3\n", "n.csv")),
+        ("id,pop,s\na,2,1\nb,,1\nc,3,1\n", None),
+        ("from,to,cost,pop\na,s,1,2\na,t,1,\nb,s,1,\nc,s,1,3\n", None),
+    ):
+        with pytest.warns(InputWarning, match="a blank weight counts as 0"):
+            assert opuntia.read_matrix(save(trips), nodes).weight.tolist() == [2, 0, 3]
+
+
+@pytest.mark.parametrize(
+    "mark", ["-1", "-9999", "99999", "999999", "2147483647", "4294967.295", "214748364.7", "1.7976931348623157e308"]
+)
+def test_marks_for_no_route(save, mark):
+    for content in (WIDE.replace(",,", f",{mark},"), f"{LONG}c,north,{mark}\n"):
+        with pytest.warns(InputWarning, match="stands for 1 trip, such as that of 'c' to 'north'.*read as no trip"):
+            assert opuntia.read_matrix(save(content)).costs.tolist() == COSTS
+
+
+def test_a_doubtful_mark_stays_and_a_likely_trip_is_not_doubted(save):
+    for mark in (999, 1e9):
+        with pytest.warns(InputWarning, match="It counts as a trip"):
+            assert opuntia.read_matrix(save(f"{LONG}c,north,{mark}\n")).costs[2, 0] == mark
+    assert opuntia.read_matrix(save("id,s,t\na,99999,99870\nb,100400,99120\n")).costs[0, 0] == 99999
+    with pytest.warns(InputWarning, match="99999 stands for 1 length, such as that from 'b' to 'c'"):
+        assert opuntia.read(save("u,v,length\na,b,7\nb,c,99999\n")).length[1] == 99999
+
+
+def test_a_square_without_its_diagonal_or_its_other_half(save):
+    with pytest.warns(InputWarning, match="diagonal was taken to be 0"):
+        matrix = opuntia.read_matrix(save("from,to,cost\nb,a,1\na,b,2\na,c,3\nb,c,4\nc,a,5\nc,b,6\n"))
+    assert opuntia.evaluate(matrix, ["a"]).cost == 5
+    with pytest.warns(InputWarning, match="in one direction only"):
+        opuntia.read_matrix(save("id,a,b,c\na,0,1,2\nb,,0,3\nc,,,0\n"))
+    with pytest.warns(InputWarning, match="does not serve its own place"):
+        assert math.inf in opuntia.read_matrix(save("id,a,b\na,,1\nb,2,\nc,3,4\n")).costs

@@ -65,13 +65,14 @@ def _fault(text: str) -> str:
 def _parse(table: Table, column: int, reading: Reading, missing: str) -> NDArray[np.float64]:
     cells = table.column(column)
     values = cells.floats()
-    if reading.decimal and not cells.blank().all():
+    if reading.decimal == "." and not cells.blank().all():
         reading.use("decimal")
     sure = table.point_is_sure and reading.decimal != ","
     if cells.take(np.flatnonzero(np.isnan(values))).matches(missing).all() and (
         sure or not cells.matches(r"\.[0-9]{3}").any()
     ):
         return values
+    reading.use("decimal")
     cells = cells.normalized("NFKC").replaced("\u2212", "-")
     mark = _decimal_mark(table, column, cells, reading)
     values = cells.replaced(_separators(mark), "").replaced(",", ".").floats()

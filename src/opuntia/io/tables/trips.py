@@ -11,7 +11,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from opuntia.base.numbers import LARGEST, SMALLEST
-from opuntia.base.roles import is_id, is_trip
+from opuntia.base.roles import about_clients, is_id, is_trip, rank
 from opuntia.convert.doubts import is_mark
 from opuntia.convert.wide import LONG_COLUMNS, has_pairs
 from opuntia.errors import InputError
@@ -120,13 +120,7 @@ def _values(table: Table, column: int, reading: Reading, remedy: str = "") -> Fl
 def _wide(first: Table, rest: Iterable[Table], client: int | None, reading: Reading) -> Trips:
     names, client = first.names, _first_column(first, reading) if client is None else client
     weight = _weight_column(first, [client], reading)
-    about = [
-        c
-        for c in range(len(names))
-        if c != client and any(headers.rank(names[c], role) == 0 for role in ("weight", "name", "x", "y"))
-    ]
-    if others := [names[column] for column in about if column != weight]:
-        reading.note(f"{first.label}: {listed(others)} describe the clients, and are no sites.")
+    about = _about_clients(first, [client, *first.index], weight, reading)
     taken = {client, weight, *about, *first.index}
     columns = [column for column in range(len(names)) if column not in taken]
     ids, weights, costs = Column([]), [], np.zeros((0, len(columns)))
@@ -176,6 +170,20 @@ def _remarks(table: Table, columns: list[int], reading: Reading) -> list[int]:
     return found if len(found) < len(columns) else []
 
 
+def _about_clients(table: Table, keys: list[int], weight: int | None, reading: Reading) -> list[int]:
+    """The columns that are no sites. In a matrix of one set of places, a site may have any name that a client has."""
+    columns = [column for column in range(len(table.names)) if column not in keys and column != weight]
+    about = [columns[place] for place in about_clients([table.names[column] for column in columns])]
+    about = [column for column in about if table.names[column] not in table.column(keys[0])]
+    if names := [table.names[column] for column in about]:
+        is_usual = all(any(rank(name, role) == 0 for role in ("weight", "id", "name", "x", "y")) for name in names)
+        remedy = f" Rename any that is, and name weights with {option('weight', 'COLUMN')}." * (not is_usual)
+        (reading.note if is_usual else reading.warn)(
+            f"{table.label}: {listed(names)} describe the clients, and are no sites.{remedy}"
+        )
+    return about
+
+
 def _first_column(table: Table, reading: Reading) -> int:
     """The one with the clients. An index of unnamed numbers gives way to a column of ids."""
     if not table.index:
@@ -184,11 +192,16 @@ def _first_column(table: Table, reading: Reading) -> int:
     index, others = table.index[0], [column for column in range(len(table.names)) if column not in table.index]
     if not others or "index" not in key(table.names[index]) or np.isnan(table.column(index).floats()).any():
         return index
-    name, cells = table.names[others[0]], table.column(others[0])
-    if is_id(name) or not cells.matches(f"{_NO_TRIP}|{_NUMBERLIKE}").all():
-        return others[0]
+    (name, *rest), cells = (table.names[column] for column in others), table.column(others[0])
     if len(others) <= LONG_COLUMNS and has_pairs([np.array(table.column(column)[:10_000]) for column in others]):
-        return others[0]  # which is then refused, for its repeats
+        raise InputError(
+            f"{table.label} does not look like a row for each client. {_AS_LONG} If it is one, name its index with "
+            f"{option('source', table.names[index])}."
+        )
+    if is_id(name, rest) or not cells.matches(f"{_NO_TRIP}|{_NUMBERLIKE}").all():
+        return others[0]
+    for column in (column for column in others if rank(table.names[column], "id") == 0):
+        return column
     could_be_ids = not name.isdigit() and (cells.floats() % 1 == 0).all() and len(set(cells)) == table.size
     (reading.warn if could_be_ids else reading.note)(
         f"The index of {table.label} names the clients, and {name!r} is a site."
@@ -316,11 +329,14 @@ def _numbered(known: Column, table: Table, column: int, role: str) -> tuple[Colu
 
 
 def _grown(costs: Floats, rows: int, columns: int) -> Floats:
-    """NaN marks the pairs that are not yet listed."""
-    known = len(costs)
-    if columns > costs.shape[1]:
-        costs = np.pad(costs, ((0, 0), (0, columns - costs.shape[1])), constant_values=np.nan)
+    """In place, so that the trips are never held twice. NaN marks the pairs that are not yet listed."""
+    (known, width), step = costs.shape, _CELLS // max(columns, 1) + 1
     costs.resize((rows, columns), refcheck=False)
+    if columns > width:
+        narrow = costs.reshape(-1)[: known * width].reshape(known, width)
+        for start in reversed(range(0, known, step)):  # a row moves only to where later ones were
+            costs[start : min(start + step, known), :width] = narrow[start : start + step]
+        costs[:known, width:] = np.nan
     costs[known:] = np.nan
     return costs
 
