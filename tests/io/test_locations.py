@@ -35,7 +35,7 @@ def test_a_point_is_where_its_coordinates_say_whatever_its_id(save, network):
     with pytest.warns(opuntia.InputWarning) as caught:
         found = opuntia.read_locations(save("id,lon,lat\n007,8,50\n0,8,51\nnew,9,51\n", "s.csv"), network)
     assert found == [Location("007"), Location("=1+1"), Location("0")]
-    assert "row 3, column 'id': the coordinates are not those of the vertex '0'" in str(caught[0].message)
+    assert "row 3: the coordinates are not those of the vertex '0'" in str(caught[0].message)
     with pytest.warns(opuntia.InputWarning, match="snapping distance is 0 m"):
         assert opuntia.read_locations(save("lon,lat\n8,50\n", "s.csv"), network) == [Location("007")]
 

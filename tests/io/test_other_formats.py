@@ -3,6 +3,7 @@
 import bz2
 import gzip
 import io
+import json
 import warnings
 import zipfile
 from decimal import Decimal
@@ -131,3 +132,27 @@ def test_the_decimal_option_reaches_text_and_leaves_numbers(save, mark, text, le
             opuntia.read(save(content, name), decimal=mark, length=None if "inp" in name else "length").length[0]
             == length
         )
+
+
+@pytest.mark.parametrize(
+    ("name", "before", "after"),
+    [
+        ("r.geojsonl", "", "\n"),
+        ("r.geojsons", "\x1e", "\n"),
+        ("r.ndjson", "", "\r\n\r\n"),
+        ("r.json", "", "\n"),
+        ("r", "\x1e", "\n"),
+    ],
+)
+def test_geojson_with_a_feature_on_each_line(save, refusal, edges_of, name, before, after):
+    def lines(*features):
+        listed = ({"type": "Feature", "properties": values, "geometry": shape} for shape, values in features)
+        return "".join(before + json.dumps(feature) + after for feature in listed)
+
+    roads = lines(*(({"type": "LineString", "coordinates": [[x, 0], [x + 1, 0]]}, {"t": 3 + x}) for x in (0, 1)))
+    network = opuntia.read(save(roads, name), length="t")
+    assert edges_of(network) == [("0", "1", 3), ("1", "2", 4)]
+    with pytest.warns(InputWarning, match="snapped"):
+        sites = opuntia.read_locations(save(lines(({"type": "Point", "coordinates": [2, 0]}, {})), name), network)
+    assert sites == [opuntia.Location("2")]
+    assert f"line {1 + after.count(chr(10))}, column" in refusal(save(roads.rstrip()[:-1] + "]", name))

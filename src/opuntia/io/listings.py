@@ -8,10 +8,11 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from opuntia.base.wording import count
 from opuntia.geography import Geography
 from opuntia.io import formats
 from opuntia.io.cells import measure
-from opuntia.io.cells.coordinates import coordinates_of, great_circle, plane_unit
+from opuntia.io.cells.coordinates import great_circle, plane_unit
 from opuntia.io.cells.speeds import METRES
 from opuntia.io.cells.table import Table, shown
 from opuntia.io.options import Reading
@@ -40,33 +41,39 @@ def open_places(source: Source, format: str, roles: Sequence[str], reading: Read
 
 
 def lie_elsewhere(
-    table: Table, column: int, vertex: NDArray[np.int64], network: Geography, reading: Reading
+    table: Table, points: Geography | None, named: NDArray[np.float64], network: Geography, reading: Reading
 ) -> NDArray[np.bool_]:
-    """The rows whose coordinates are not those of the `vertex` that their id names, as when ids just count the rows.
+    """The rows whose `points` are not at the places that they also name, as when ids just count the rows.
 
-    Coordinates that are nowhere near the network are in another system, and say nothing against the ids.
+    `named` is NaN where a row names none. Points that are nowhere near the network are in another system, and say
+    nothing against the ids.
     """
     elsewhere = np.zeros(table.size, bool)
-    points = None if reading.as_released or reading.plain_streets else coordinates_of(table, reading)
-    if points is None or np.isnan(network.xy).all():
+    if points is None or reading.as_released or reading.plain_streets or np.isnan(network.xy).all():
         return elsewhere
     xy = measure.transformed(points, network)
-    rows = np.flatnonzero((vertex >= 0) & ~np.isnan(xy[:, 0] + network.xy[vertex, 0]))
-    gaps = _gaps(xy[rows], network.xy[vertex[rows]], network)
+    rows = np.flatnonzero(~np.isnan(xy[:, 0] + named[:, 0]))
+    gaps = _gaps(xy[rows], named[rows], network)
     drawn = network.xy if network.points is None else network.points
     extent = _gaps(np.nanmin(drawn, axis=0)[None], np.nanmax(drawn, axis=0)[None], network)[0]
     elsewhere[rows] = ~(gaps <= min(_SAME_PLACE, extent / 100))
     for row in np.flatnonzero(elsewhere)[:1]:
+        id = "" if (column := table.find("id", reading)) is None else table.column(column)[row]
         fault = (
-            f"{table.where(row, column)}: the coordinates are not those of the vertex "
-            f"{shown(table.column(column)[row])} ({elsewhere.sum():,} such rows in all)."
+            f"{table.where(row)}: the coordinates are not those of "
+            f"{f'the vertex {shown(id)}' if id else 'its edge and offset'} ({count(int(elsewhere.sum()), 'such row')})."
         )
         if not np.median(gaps) <= 3 * extent:
             if network.points is not None or reading.subject != "nodes":  # or else they replace the network's own
                 reading.warn(f"{fault} They are far from the whole network, so the ids were followed.")
             return np.zeros(table.size, bool)
-        reading.warn(f"{fault} The coordinates were followed. To go by the ids, delete the columns of coordinates.")
+        reading.warn(f"{fault} The coordinates were followed. To go by the ids, give them without coordinates.")
     return elsewhere
+
+
+def xy_of(vertex: NDArray[np.int64], network: Geography) -> NDArray[np.float64]:
+    """NaN for the vertex -1."""
+    return np.where(vertex[:, None] < 0, np.nan, network.xy[vertex])
 
 
 def _gaps(start: NDArray[np.float64], end: NDArray[np.float64], network: Geography) -> NDArray[np.float64]:

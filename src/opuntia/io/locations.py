@@ -5,19 +5,21 @@ from __future__ import annotations
 import math
 import re
 from collections.abc import Mapping
+from dataclasses import replace
 from fractions import Fraction
 
 import numpy as np
 from numpy.typing import NDArray
 
 from opuntia.errors import InputError
+from opuntia.geography import Geography
 from opuntia.io import effects, formats
 from opuntia.io.cells import headers, identity, numerals
 from opuntia.io.cells.coordinates import axes_of, coordinates_of
 from opuntia.io.cells.table import Table, shown
 from opuntia.io.column import Column, text_of
 from opuntia.io.draft import EndIds
-from opuntia.io.listings import lie_elsewhere, open_places
+from opuntia.io.listings import lie_elsewhere, open_places, xy_of
 from opuntia.io.options import Reading, option
 from opuntia.io.raw.documents import documents
 from opuntia.io.raw.files import File
@@ -27,6 +29,7 @@ from opuntia.matrix import Matrix, site_ids
 from opuntia.network import Network
 
 _FRACTION = re.compile("[0-9]{1,300}(/[1-9][0-9]{0,300})?")
+_NEEDS_HEADER = " A list of ids needs a first row that says id."
 _ROUNDING = 1e-12  # a spreadsheet keeps only 15 digits
 
 
@@ -111,25 +114,29 @@ def _read(source: Source, network: Network | Matrix, reading: Reading) -> tuple[
     table, points, _ = open_places(source, format, headers.LOCATION_ROLES, reading, by_id)
     reading = reading.limited_to(table.names)
     if "kind" in table.names and "offset" in table.names:  # Opuntia's own GeoJSON also has the assignments
-        table = table.only(np.flatnonzero(~table.column(table.names.index("kind")).matches("^assignment$")))
+        table, points = _only(table, points, ~table.column(table.names.index("kind")).matches("^assignment$"))
+    if points is not None and not table.size:
+        return table, []
     if isinstance(network, Matrix):
-        if (column := table.find("id", reading) if len(table.names) > 1 or table.usual("site") is None else 0) is None:
-            raise table.lacks(["id"], " A list of ids needs a first row that says id.")
+        if (column := table.find("id", reading) if len(table.names) != 1 or table.usual("site") is None else 0) is None:
+            raise table.lacks(["id"], f" The sites of a matrix go by their ids.{_NEEDS_HEADER * (points is None)}")
         return table, _vertices(table, column, network)
-    by_place = _go_by_place(table, points is not None, network, reading)
-    if by_place is None:
+    by_place = _go_by_place(table, points, network, reading)
+    if not by_place.any():
         return table, _listed(table, network, reading)
     from opuntia.io.maps.snapping import snapped_rows
 
-    listed, placed = np.flatnonzero(~by_place), np.flatnonzero(by_place)
-    some = table.only(placed)
+    listed, (some, points) = np.flatnonzero(~by_place), _only(table, points, by_place)
     rows, snapped = snapped_rows(network, some, points or coordinates_of(some, reading), reading)
     reading.use("max_snap")
-    found = dict(zip(placed[rows].tolist(), snapped, strict=True))
-    found.update(
-        zip(listed.tolist(), _listed(table.only(listed), network, reading) if len(listed) else (), strict=True)
-    )
+    found = dict(zip(np.flatnonzero(by_place)[rows].tolist(), snapped, strict=True))
+    if len(listed):
+        found.update(zip(listed.tolist(), _listed(table.only(listed), network, reading), strict=True))
     return table.only(np.array(sorted(found), np.int64)), [found[row] for row in sorted(found)]
+
+
+def _only(table: Table, points: Geography | None, rows: NDArray[np.bool_]) -> tuple[Table, Geography | None]:
+    return table.only(np.flatnonzero(rows)), points and replace(points, xy=points.xy[rows])
 
 
 def _is_saved_solution(file: File, reading: Reading) -> bool:
@@ -137,25 +144,37 @@ def _is_saved_solution(file: File, reading: Reading) -> bool:
     return not more and not (isinstance(first, dict) and "type" in first)
 
 
-def _go_by_place(table: Table, is_layer: bool, network: Network, reading: Reading) -> NDArray[np.bool_] | None:
-    """The rows to be snapped, if there are any. A point is where its coordinates say, whatever its id."""
-    if table.usual("edge") is not None and table.usual("offset") is not None:
-        return None
-    if not is_layer and axes_of(table, reading) is None:
-        return None
-    every = np.ones(table.size, bool)
+def _go_by_place(table: Table, layer: Geography | None, network: Network, reading: Reading) -> NDArray[np.bool_]:
+    """The rows to be snapped. A point is where its coordinates say, whatever its id."""
+    drawn, every = network.geography, np.ones(table.size, bool)
+    if (edge := table.usual("edge")) is not None and table.usual("offset") is not None:
+        # In a table of Opuntia's own, people edit the id or the offset. In a layer they move or add a point.
+        return ~every if layer is None or drawn is None else _were_moved(table, edge, layer, network, drawn, reading)
+    if layer is None and axes_of(table, reading) is None:
+        return ~every
     if not table.candidates("id", reading.id):
         return every
-    if network.geography is None or is_layer or isinstance(network.ids, EndIds):
-        return None if network.geography is None else every
-    column = table.find("id", reading) or 0
-    vertex = _places(table.column(column), network)
+    if drawn is None or layer is not None or isinstance(network.ids, EndIds):
+        return every & (drawn is not None)
+    vertex = _places(table.column(table.find("id", reading) or 0), network)
     if (vertex < 0).all():
         return every
     points = coordinates_of(table, reading)
-    by_place = (vertex < 0) & (points is not None and ~np.isnan(points.xy[:, 0]))
-    by_place |= lie_elsewhere(table, column, vertex, network.geography, reading)
-    return by_place if by_place.any() else None
+    is_new = (vertex < 0) & (points is not None and ~np.isnan(points.xy[:, 0]))
+    return is_new | lie_elsewhere(table, points, xy_of(vertex, drawn), drawn, reading)
+
+
+def _were_moved(
+    table: Table, edge: int, layer: Geography, network: Network, drawn: Geography, reading: Reading
+) -> NDArray[np.bool_]:
+    from opuntia.summary import tracing
+
+    is_new, named = table.column(edge).blank(), np.full((table.size, 2), np.nan)
+    if (column := table.find("id", reading)) is not None:
+        is_new = is_new & table.column(column).blank()
+    if len(rows := np.flatnonzero(~is_new)):
+        named[rows] = tracing.coordinates_of(network, _listed(table.only(rows), network, reading))
+    return is_new | lie_elsewhere(table, layer, named, drawn, reading)
 
 
 def _listed(table: Table, network: Network, reading: Reading) -> list[Location]:
@@ -163,7 +182,7 @@ def _listed(table: Table, network: Network, reading: Reading) -> list[Location]:
     column, edge, offset = table.find("id", reading), table.usual("edge"), table.usual("offset")
     if edge is None or offset is None:
         if column is None:
-            raise table.lacks(["id"], " A list of ids needs a first row that says id.")
+            raise table.lacks(["id"], _NEEDS_HEADER)
         table.ids(column, "id")
     at_vertex = np.zeros(table.size, bool) if column is None else ~table.column(column).blank()
     found: dict[int, Location] = {}

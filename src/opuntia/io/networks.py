@@ -19,7 +19,7 @@ from opuntia.io.cells.speeds import one_speed
 from opuntia.io.cells.table import Table
 from opuntia.io.draft import Draft, EndIds
 from opuntia.io.largest_piece import keep_largest_piece
-from opuntia.io.listings import Listed, lie_elsewhere, open_places
+from opuntia.io.listings import Listed, lie_elsewhere, open_places, xy_of
 from opuntia.io.options import Area, Reading, option
 from opuntia.io.raw.files import File
 from opuntia.io.raw.frames import Input, Source, source_of
@@ -190,7 +190,10 @@ def _goes_by_place(draft: Draft, table: Table, reading: Reading) -> bool:
     vertex = identity.find(draft.ids, table.column(column))
     if draft.geography.points is None and table.size == len(draft.ids) and (vertex >= 0).all():
         return False  # a table of all the vertices moves them, where no lines are drawn
-    return bool((vertex < 0).all() or lie_elsewhere(table, column, vertex, draft.geography, reading).any())
+    if (vertex < 0).all():
+        return True
+    points, named = coordinates_of(table, reading), xy_of(vertex, draft.geography)
+    return bool(lie_elsewhere(table, points, named, draft.geography, reading).any())
 
 
 def _add_points(draft: Draft, listed: Listed, reading: Reading, merge: bool = False) -> None:
@@ -202,4 +205,4 @@ def _add_points(draft: Draft, listed: Listed, reading: Reading, merge: bool = Fa
         column = nowhere.find("weight", reading)
         weights = np.ones(nowhere.size) if column is None else numerals.numbers(nowhere, column, reading)
         draft.leave_out(weights[weights > 0])
-        reading.note(f"The features of {nowhere.label} without a geometry ({nowhere.size:,}) count as not served.")
+        reading.note(f"The features of {nowhere.label} that have no point ({nowhere.size:,}) count as not served.")

@@ -16,12 +16,15 @@ _TELLING = {
     "sites": ("sites", "candidates", "centers"),
     "existing": ("existing", "centers"),
     "centers": ("centers",),
+    "area": ("area", "boundary"),
 }
 
 
 def choose_part(file: File, kind: str, names: Sequence[str], fitting: Sequence[str], reading: Reading) -> str:
     """The `kind` ("sheet" or "layer") that the user named, or else the one of `fitting` that must be meant."""
     remedy = f"Choose one with {reading.part_option(kind)}."
+    if reading.subject == "area":  # it has no option for that
+        remedy = "Save the one that is meant in a file of its own."
     if (given := getattr(reading, kind)) is not None:
         found = [given] if given in names else [name for name in names if key(name) == key(given)]
         if len(found) != 1:

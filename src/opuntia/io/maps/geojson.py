@@ -88,7 +88,16 @@ def _geometry(geometry: Json | None) -> shapely.Geometry | None:
         return shapely.GeometryCollection([_geometry(part) for part in geometry["geometries"]])
     coordinates = _positions(geometry["coordinates"], str(geometry["type"]).endswith("LineString"))
     with np.errstate(invalid="ignore"):
+        if coordinates and isinstance(coordinates[0], list) and geometry["type"] == "LineString":
+            return _line(np.array(coordinates, float))
         return shapely.geometry.shape({"type": geometry["type"], "coordinates": coordinates})
+
+
+def _line(points: NDArray[np.float64]) -> shapely.LineString:
+    """In a third of the time of `shape`."""
+    if points.ndim != 2:
+        raise TypeError
+    return shapely.linestrings(points)
 
 
 def _positions(coordinates: object, with_heights: bool) -> list[object]:

@@ -35,13 +35,15 @@ class Layer(NamedTuple):
 
 
 def read_points(source: Source, format: str, reading: Reading, keep_all: bool) -> tuple[Table, Geography, Table]:
-    """A row for each point, the points, and the features without a geometry.
+    """A row for each point, the points, and the features that have none.
 
-    With `keep_all` there is a row for each feature instead, at NaN if it has no point.
+    With `keep_all` a feature without a geometry keeps its row instead, at NaN.
     """
     table, geometries, crs = _features(source, format, "point", reading)
     import shapely
 
+    if not table.size and reading.subject != "nodes":
+        return table, Geography(np.zeros((0, 2))), table
     nowhere = shapely.is_missing(geometries) | shapely.is_empty(geometries)
     if keep_all and nowhere.any():
         placed, xy = np.flatnonzero(~nowhere), np.full((table.size, 2), np.nan)
@@ -49,7 +51,13 @@ def read_points(source: Source, format: str, reading: Reading, keep_all: bool) -
         xy[placed[layer.feature]] = layer.points
         return table, Geography(xy, layer.crs, layer.lonlat), table.only(placed[:0])
     layer = _parts(source, format, table, geometries, crs, "point", reading)
-    return layer.table, Geography(layer.points, layer.crs, layer.lonlat), table.only(np.flatnonzero(nowhere))
+    points = np.bincount(layer.feature, minlength=table.size)
+    if reading.subject == "nodes" and (points > 1).any() and table.candidates("weight", reading.weight):
+        reading.warn(
+            f"{table.where(points.argmax())}: each of its {points.max():,} points has the feature's whole weight. "
+            "To share that out, give each point a feature of its own."
+        )
+    return layer.table, Geography(layer.points, layer.crs, layer.lonlat), table.only(np.flatnonzero(points == 0))
 
 
 def read_layer(source: Source, format: str, kind: str, reading: Reading) -> Layer:
@@ -130,6 +138,7 @@ def _report_left_out(table: Table, geometries: Shapes, used: NDArray[np.int64], 
     if not len(used):
         found = sorted({geometry.geom_type for geometry in geometries if geometry is not None})
         remedy = f"Give the lines as the network, and points as {option('nodes', 'FILE')}."
+        remedy = remedy if found else "Check that it is the right one, and how it was filtered."
         raise InputError(f"{table.label} has no {kind}s{', only ' * bool(found)}{', '.join(found)}. {remedy}")
     if len(others := np.setdiff1d(np.arange(table.size), used)):
         reading.warn(f"{table.where(others[0])}: features that are no {kind} were left out ({len(others):,} in all).")
