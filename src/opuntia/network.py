@@ -51,6 +51,8 @@ class Network:
     buildable: NDArray[np.bool_] | None = field(default=None, kw_only=True)
     _exact_leg: Mapping[int, Fraction] | None = field(default=None, kw_only=True)
     _turns: NDArray[np.int32] | None = field(default=None, kw_only=True)  # forbidden: rows of edge in, vertex, edge out
+    # One-way copies of edges for those who have begun a longer forbidden path: rows of edge, and 1 if it runs back.
+    _copies: NDArray[np.int32] | None = field(default=None, kw_only=True)  # `_turns` numbers them after the edges
     _absent: Absent = field(default=Absent(), kw_only=True)
     _people: NDArray[np.float64] | None = field(default=None, kw_only=True)  # the weights before `unweighted`
     _origin: Mapping[str, Any] | None = field(default=None, kw_only=True)  # the arguments of `read`, if it was read
@@ -181,7 +183,7 @@ class Network:
         if parts.weightless:
             notes = [f"Vertices without the attribute {weight!r} weigh 0: {some_of(parts.weightless)}.", *notes]
             warnings.warn(notes[0], InputWarning, stacklevel=2)
-        network = cls.from_arrays(parts.source, parts.target, parts.length, parts.weight, oneway=parts.oneway)
+        network = cls.from_arrays(*parts[:4], oneway=parts.oneway, buildable=parts.buildable)
         return replace(network, ids=Ids(tuple(graph)), geography=parts.geography, notes=tuple(notes))
 
     @classmethod

@@ -28,6 +28,7 @@ class Ported(NamedTuple):
 
 def ported(network: Network, travel: str) -> Ported:
     """The result is to be driven by the same `travel`."""
+    network = _with_copies(network)
     n, m = len(network.weight), len(network.length)
     own = np.arange(n, dtype=np.int32)
     if network._turns is None:
@@ -77,6 +78,24 @@ def ported(network: Network, travel: str) -> Ported:
     )
     tails, heads = outward(plain, travel)
     return Ported(replace(plain, source=tails, target=heads), arrival, home)
+
+
+def _with_copies(network: Network) -> Network:
+    """A center in a copy would do no better than in its edge, so copies are not buildable."""
+    if network._copies is None:
+        return network
+    m, (edge, is_back), exact = len(network.length), network._copies.T, network._exact_length
+    ends = network.source[edge], network.target[edge]
+    return replace(
+        network,
+        source=np.append(network.source, np.where(is_back, *ends[::-1])),
+        target=np.append(network.target, np.where(is_back, *ends)),
+        length=np.append(network.length, network.length[edge]),
+        _exact_length={**exact, **{e: exact[old] for e, old in enumerate(edge.tolist(), m) if old in exact}},
+        oneway=np.append(np.zeros(m, bool) if network.oneway is None else network.oneway, np.ones(len(edge), bool)),
+        buildable=np.pad(np.ones(m, bool) if network.buildable is None else network.buildable, (0, len(edge))),
+        _copies=None,
+    )
 
 
 def _pairs(head: Places, entering: Indices, tail: Places, leaving: Indices) -> tuple[Indices, Indices]:

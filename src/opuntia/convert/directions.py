@@ -22,6 +22,7 @@ class Parts(NamedTuple):
     notes: list[str]
     weightless: Sequence[Any] = ()
     geography: Geography | None = None
+    buildable: NDArray[np.bool_] | None = None
 
 
 def edges_among_arcs(

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Hashable, Sequence
+from collections.abc import Hashable, Mapping, Sequence
 from dataclasses import replace
 from typing import Any
 
@@ -13,10 +13,12 @@ from numpy.typing import NDArray
 from opuntia.base.numbers import checked
 from opuntia.convert.directions import Parts, edges_among_arcs, obeyed
 from opuntia.convert.drawing import bends_of, placed, with_lines
+from opuntia.convert.streets import first_of, is_buildable, is_enterable, unbuildable
 from opuntia.errors import InputError
 from opuntia.geography import OSM_CREDIT, WGS84, Geography
 
 _COORDINATES = (("x", "y"), ("lon", "lat"), ("longitude", "latitude"), ("Longitude", "Latitude"), ("pos",))
+_TAGS = ("highway", "route", "bridge", "tunnel", "name")
 
 
 def from_networkx(graph: Any, length: Hashable, weight: Hashable | None, ignore_direction: bool) -> Parts:
@@ -43,7 +45,18 @@ def from_networkx(graph: Any, length: Hashable, weight: Hashable | None, ignore_
     weights, weightless = _vertex_weights(graph, weight)
     source, target = source[kept], target[kept]
     geography = _geography(graph, source, target, [arcs[arc][2].get("geometry") for arc in kept])
-    return Parts(source, target, [lengths[arc] for arc in kept], weights, oneway, notes, weightless, geography)
+    parts = Parts(source, target, [lengths[arc] for arc in kept], weights, oneway, notes, weightless, geography)
+    return _as_streets(parts, [arcs[arc][2] for arc in kept]) if any("highway" in arc[2] for arc in arcs) else parts
+
+
+def _as_streets(parts: Parts, attributes: list[Mapping[str, object]]) -> Parts:
+    """With what OpenStreetMap's tags say."""
+    ways = [{key: first_of(data[key]) for key in _TAGS if data.get(key) is not None} for data in attributes]
+    buildable, enterable = (np.array(list(map(test, ways)), bool) for test in (is_buildable, is_enterable))
+    geography = parts.geography and replace(
+        parts.geography, streets=[tags.get("name") for tags in ways], _enterable=enterable
+    )
+    return parts._replace(geography=geography, buildable=buildable, notes=parts.notes + unbuildable(buildable))
 
 
 def _vertex_weights(graph: Any, weight: Hashable | None) -> tuple[list[Any], list[Any]]:

@@ -5,13 +5,19 @@ from __future__ import annotations
 import re
 from collections.abc import Mapping
 
+import numpy as np
+from numpy.typing import NDArray
+
+from opuntia.base.wording import count
+
 Tags = Mapping[str, str]
 
 
 def class_of(tags: Tags) -> str:
     """A link has that of its road."""
     is_ferry = tags.get("route") in ("ferry", "shuttle_train")
-    return "ferry" if is_ferry else tags.get("highway", "").removesuffix("_link")
+    road = tags.get("highway", "pier" * (tags.get("man_made") == "pier"))
+    return "ferry" if is_ferry else road.removesuffix("_link")
 
 
 def is_enterable(tags: Tags) -> bool:
@@ -20,6 +26,12 @@ def is_enterable(tags: Tags) -> bool:
 
 def is_buildable(tags: Tags) -> bool:
     return is_enterable(tags) and not is_yes(tags.get("bridge", "")) and tags.get("tunnel") != "building_passage"
+
+
+def unbuildable(buildable: NDArray[np.bool_]) -> list[str]:
+    """A note, if there are such edges."""
+    edges = int(np.count_nonzero(~buildable))
+    return [f"No new center is put on motorways, tunnels, bridges or ferries ({count(edges, 'edge')})."] * bool(edges)
 
 
 def is_tunnel(tags: Tags) -> bool:

@@ -11,6 +11,7 @@ from numpy.typing import NDArray
 from opuntia.base.shares import Absent
 from opuntia.convert.directions import obeyed
 from opuntia.convert.drawing import runs
+from opuntia.convert.streets import unbuildable
 from opuntia.errors import InputError
 from opuntia.geography import WGS84, Geography
 from opuntia.io.cells import headers, identity, measure, numerals
@@ -146,10 +147,9 @@ class Draft:
         if not len(self.ids):
             raise InputError(f"{self.label} has no edges and no vertices. Give it at least one edge.")
         weight = np.ones(len(self.ids)) if self.weight is None else self.weight
-        length, oneway, turns = self._as_arcs(self.settle_lengths(reading), reading)
+        length, oneway, turns, copies = self._as_arcs(self.settle_lengths(reading), reading)
         obeyed_marks, notes = obeyed(oneway, reading.ignore_direction)
-        if reading.legs and self.off_road is None:
-            reading.warn(f"{option('legs')} has no effect, as no clients were snapped to the network from points.")
+        notes += [] if self.buildable is None else unbuildable(self.buildable)
         marks = {"leg": self.off_road if reading.legs else None, "buildable": self.buildable}
         return replace(
             Network.from_arrays(self.source, self.target, length, weight, oneway=obeyed_marks, **marks),
@@ -159,6 +159,7 @@ class Draft:
             length_unit=self.length_unit,
             notes=(*reading.notes, *notes),
             _turns=turns,
+            _copies=copies,
             _absent=self.absent,
         )
 
@@ -173,14 +174,14 @@ class Draft:
 
     def _as_arcs(
         self, length: NDArray[np.float64], reading: Reading
-    ) -> tuple[NDArray[np.float64], NDArray[np.bool_], NDArray[np.int32] | None]:
-        """Turn each one-way edge its way, and return the lengths, the one-way marks and the forbidden turns.
+    ) -> tuple[NDArray[np.float64], NDArray[np.bool_], NDArray[np.int32] | None, NDArray[np.int32] | None]:
+        """Turn each one-way edge its way, and return the lengths, the one-way marks, the forbidden turns and copies.
 
-        An edge with another length back gets a second edge, after all the others. Then come the copies for `turns`.
+        An edge with another length back gets a second edge, after all the others.
         """
         way, back, size = self.way, length if self.back is None else self.back, len(length)
         if way is None or not (self.turns or way.any() or (back != length).any()):
-            return length, np.zeros(size, np.bool_), None
+            return length, np.zeros(size, np.bool_), None, None
         if self.turns and reading.ignore_direction:
             length = back = np.minimum(length, back)
         uneven, by_arc = (way == BOTH) & (back != length), np.column_stack([length, back]).ravel()
@@ -188,19 +189,15 @@ class Draft:
         rows: list[tuple[int, int, int]] = []
         if self.turns:
             copies, rows = self.roads(reading).forbidden_turns(by_arc)
-        arcs = np.concatenate([2 * np.arange(size) + (way == AGAINST), 2 * np.flatnonzero(uneven) + 1, copies])
-        arcs, self.turns = arcs.astype(np.int64), None
+        arcs, self.turns = np.append(2 * np.arange(size) + (way == AGAINST), 2 * np.flatnonzero(uneven) + 1), None
         self.keep_edges(arcs >> 1, arcs % 2 == 1)
-        own = len(arcs) - len(copies)
-        for marks in (self.buildable, self.enterable):
-            if marks is not None:
-                marks[own:] = False
-        edge = np.append(np.repeat(np.arange(size), 2), np.arange(own, len(arcs)))
-        edge[arcs[size:own]] = np.arange(size, own)
+        edge = np.append(np.repeat(np.arange(size), 2), len(arcs) + np.arange(len(copies)))
+        edge[arcs[size:]] = np.arange(size, len(arcs))
         turns = np.array(rows, np.int32).reshape(-1, 3)
         turns[:, ::2] = edge[turns[:, ::2]]
         oneway = np.pad((way != BOTH) | uneven, (0, len(arcs) - size), constant_values=True)
-        return by_arc[arcs], oneway, np.unique(turns, axis=0) if rows else None
+        copied = np.array([(edge[arc], arcs[edge[arc]] != arc) for arc in copies], np.int32)
+        return by_arc[arcs], oneway, np.unique(turns, axis=0) if rows else None, copied if rows and copies else None
 
 
 def _straight_lengths(draft: Draft, reading: Reading) -> tuple[NDArray[np.float64], str | None]:

@@ -78,7 +78,14 @@ class Roads:
 
         Whoever has begun a longer path drives on in a copy of its arcs. The copies are numbered after the arcs.
         """
-        self._forbid([(arc, arc ^ 1) for path in sorted(self._forbidden) for arc in self._dodges(path, length)])
+        dodges = [
+            arc
+            for state in self._states()
+            for goal in self.leaving(int(self.head[state[-1]]))
+            if goal != state[-1] ^ 1 and self._step(state, goal) != (goal,)
+            for arc in self._dodges(state, goal, length)
+        ]
+        self._forbid((arc, arc ^ 1) for arc in dodges)
         states = self._states()
         longer = [state for state in states if len(state) > 1]
         copies: dict[int, list[Path]] = {}
@@ -117,32 +124,37 @@ class Roads:
             if (arc != state[-1] ^ 1 or self._turning[vertex]) and (after := self._step(state, arc)):
                 yield after
 
-    def _dodges(self, path: Path, length: NDArray[np.float64]) -> Iterator[int]:
-        """The arcs at whose end turning round, and going back to `path`, beats every lawful way on."""
-        for end in range(1, len(path)):
-            if path[end] == path[end - 1] ^ 1 and len(path) == 2:
-                return
-            lawful, cost = self._detour(path[:end], path[end], length), 0.0
-            heap = [(0.0, path[end - 1])]
-            seen: set[int] = set()
-            while heap:
-                there_and_back, arc = heapq.heappop(heap)
-                if arc in seen:
-                    continue
-                while cost <= there_and_back and (cost := next(lawful, -1.0)) >= 0:
-                    pass
-                if cost < 0 and len(path) == 2:
-                    break
-                if self.is_open[arc ^ 1] and not self._turning[self.head[arc]] and (seen or len(path) > 2):
-                    yield arc
-                if cost < 0:
-                    break
-                back = arc ^ 1 if seen else path[end]
-                seen.add(arc)
-                for onward in self.leaving(int(self.head[arc])):
-                    is_return = self.is_open[onward ^ 1] and onward != arc ^ 1
-                    if is_return and self._forbidden.isdisjoint([(arc, onward), (onward ^ 1, back)]):
-                        heapq.heappush(heap, (there_and_back + length[onward] + length[onward ^ 1], onward))
+    def _dodges(self, state: Path, goal: int, length: NDArray[np.float64]) -> Iterator[int]:
+        """The arcs at whose end turning round, and coming back the same way to `goal`, beats every lawful way there.
+
+        Any other turning round can be cut out of a trip, or replaced by that lawful way, at no cost.
+        """
+        lawful, bound = self._detour(state, goal, length), 0.0
+        heap, seen = self._there_and_back(state[-1], goal, 0.0, length), set()
+        heapq.heapify(heap)
+        while heap:
+            cost, arc = heapq.heappop(heap)
+            if arc in seen:
+                continue
+            while bound <= cost:
+                if (bound := next(lawful, -1.0)) < 0:
+                    return
+            seen.add(arc)
+            if not self._turning[self.head[arc]]:
+                yield arc
+            for entry in self._there_and_back(arc, arc ^ 1, cost, length):
+                heapq.heappush(heap, entry)
+
+    def _there_and_back(self, arc: int, back: int, cost: float, length: NDArray[np.float64]) -> list[tuple[float, int]]:
+        """The arcs that one can take after `arc`, and return by before `back`, each after what that adds up to."""
+        vertex = int(self.head[arc])
+        return [
+            (cost + length[onward] + length[onward ^ 1], onward)
+            for onward in self.leaving(vertex)
+            if self.is_open[onward ^ 1]
+            and (onward != arc ^ 1 or self._turning[vertex])
+            and self._forbidden.isdisjoint([(arc, onward), (onward ^ 1, back)])
+        ]
 
     def _detour(self, state: Path, goal: int, length: NDArray[np.float64]) -> Iterator[float]:
         """Rising bounds on the lawful way from `state` to a fresh start on `goal`. They end when that is found."""
