@@ -210,8 +210,8 @@ def _open(path: Path, network: Network | Matrix) -> _Opened:
             f"{path} was saved for another network: {cause}. "
             "Use the network that it was made for, or give the centers in a table with an id column."
         )
-    is_stricter = _is_former(record) and isinstance(network, Network) and network._turns is not None
-    change = "before turn restrictions and barriers were obeyed" if is_stricter else None
+    is_extract = network.geography is not None and network.geography._way_id is not None
+    change = "when streets were read by other rules" if is_extract and _is_former(record) and not holds else None
     return _Opened(record, *_placement(path, record, network), holds, change)
 
 

@@ -36,6 +36,7 @@ def is_marked(table: Table) -> NDArray[np.bool_]:
 def marked_directions(table: Table, is_layer: bool, reading: Reading) -> Directions:
     """From a column named oneway."""
     column = table.usual("oneway")
+    reading.use(*["ignore_direction"] * (column is not None))
     if column is None or reading.ignore_direction or reading.as_released:
         return Directions(np.zeros(table.size, np.int8), False)
     cells = table.column(column)

@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 import re
 from dataclasses import replace
+from functools import lru_cache
 
 import numpy as np
 from numpy.typing import NDArray
@@ -38,6 +39,7 @@ def spelt_speed(text: str) -> float:
     return speed * (_MPH if text.strip().lower().endswith("mph") else 1) if speed >= _SLOWEST else math.nan
 
 
+@lru_cache(1024)
 def spelt_limit(text: str) -> float:
     """Also OpenStreetMap's words, such as DE:urban, DE:zone30 and walk. Of several limits the lowest counts."""
     limits = [_one_limit(part.strip().lower()) for part in re.split("[;|]", text)]

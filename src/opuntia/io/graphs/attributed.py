@@ -143,6 +143,7 @@ def _undirect(draft: Draft, graph: Graph, edges: Table, reading: Reading) -> NDA
     kept, oneway = edges_among_arcs(
         draft.source, draft.target, length / (1 if draft.speed is None else draft.speed), directed
     )
+    reading.use(*["ignore_direction"] * bool(directed.any() or is_marked(edges).any()))
     for row in np.flatnonzero(is_marked(edges) & ~directed & (not reading.ignore_direction))[:1]:
         reading.warn(
             f"{edges.where(row)}: this edge is marked one-way, but an undirected graph does not say which way, so "

@@ -6,7 +6,7 @@ import io
 import logging
 import zlib
 from array import array
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 from contextlib import suppress
 from itertools import islice
 from typing import TYPE_CHECKING, NamedTuple
@@ -67,8 +67,8 @@ class Extract:
         processor, kinds = osmium.FileProcessor(source), osmium.osm
         keys = {
             kinds.NODE: ("barrier", "highway", "access", *NAMES[self._reading.mode]),
-            kinds.WAY: ("highway", "route"),
-            kinds.RELATION: ("restriction", "restriction:conditional", *_for_modes(self._reading.mode)),
+            kinds.WAY: ("highway", "route", "man_made"),
+            kinds.RELATION: ("type", "restriction"),
         }
         for handler in (*handlers, *(_only(osmium.filter.KeyFilter(*some), kind) for kind, some in keys.items())):
             processor.with_filter(handler)
@@ -109,6 +109,8 @@ class Extract:
                 self._on_ways.update((node.ref, (node.lon, node.lat)) for node in nodes if node.location.valid())
 
     def _add_relation(self, relation: OsmRelation, within: _Inside | None) -> None:
+        if not (relation.tags.get("type") or "restriction").startswith("restriction"):
+            return
         members = [(member.role, member.type, member.ref) for member in relation.members]
         if within is None or within.is_early or any(kind == "w" and ref in self._seen for _, kind, ref in members):
             self.relations.append(Relation(relation.id, dict(iter(relation.tags)), members))
@@ -168,12 +170,12 @@ def _read_all(file: File, extract: Extract, reading: Reading) -> Callable[[Ints]
 def _read_area(file: File, area: Area, catalog: Catalog, reading: Reading) -> tuple[Extract, Callable[[Ints], Floats]]:
     extract = Extract(catalog, reading)
     try:
-        if not _is_pbf(file):
+        if not file.is_pbf:
             raise pbf.Unusual
         with io.BytesIO(file.data) if file.packing else file.stored() as stream:
             cut = pbf.Cut(stream, area)
-            for part in cut.parts():
-                extract.gather(osmium.io.FileBuffer(part, "pbf"), within=_Inside(bool, bool))
+            for part, nodes in cut.parts():
+                extract.gather(osmium.io.FileBuffer(part, "pbf"), within=_Inside(nodes.__contains__, lambda _: True))
         ids, xy, corners = cut.ids, cut.xy, cut.corners
     except pbf.Unusual:
         extract, (ids, xy, corners) = Extract(catalog, reading), _nodes(file, lambda _, places: area.holds(places))
@@ -210,22 +212,14 @@ def _looked_up(wanted: Ints, ids: Ints, xy: Floats) -> Floats:
     return np.vstack([xy, [np.nan, np.nan]])[np.where(pbf.is_among(wanted, ids), np.searchsorted(ids, wanted), -1)]
 
 
-def _for_modes(mode: str) -> Iterator[str]:
-    return (f"restriction:{name}{when}" for name in NAMES[mode] for when in ("", ":conditional"))
-
-
 def _only(test: BaseFilter, kind: osm_entity_bits) -> object:
     test.enable_for(kind)
     return test
 
 
-def _is_pbf(file: File) -> bool:
-    return file.head[6:15] == b"OSMHeader"
-
-
 def _source(file: File) -> OsmFile | FileBuffer:
     """The format is given, and the path is absolute, so that osmium never takes a name for an address."""
-    format = "pbf" if _is_pbf(file) else "osm"
+    format = "pbf" if file.is_pbf else "osm"
     if file.path.is_file() and (not file.packing or (format == "osm" and file.packing != "zip")):
         return osmium.io.File(str(file.path.absolute()), f"{format}.{file.packing}" if file.packing else format)
     return osmium.io.FileBuffer(file.data, format)

@@ -34,8 +34,6 @@ def legs_of(gaps: Floats, draft: Draft, geography: Geography, reading: Reading) 
     if reading.legs:
         pace = f", at {decimal(reading.leg_speed)} km/h" * is_timed
         reading.note(f"Each client's straight way to the network is added to its trips{pace}.")
-    if reading.leg_speed != Reading.leg_speed and not (reading.legs and is_timed):
-        reading.warn(f"{option('leg-speed', 'SPEED')} has no effect without {option('legs')} and lengths in minutes.")
     return None if factor is None else gaps * factor
 
 

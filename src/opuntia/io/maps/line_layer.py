@@ -101,9 +101,11 @@ def _open_lines(layer: Layer, reading: Reading) -> tuple[Layer, Tagged | None]:
 def _advise_a_mode(layer: Layer, roads: Tagged, reading: Reading) -> None:
     way, marked = roads.catalog.ways(roads.kind), layer.table.usual("oneway")
     is_unmarked = np.ones(len(way), bool) if marked is None else layer.table.column(marked).blank()
+    is_implied = (way != CLOSED) & (way != BOTH) & is_unmarked
+    reading.use(*["ignore_direction"] * bool(is_implied.any()))
     doubts = {
         "are no roads for cars, such as footways, streams or private ways": way == CLOSED,
-        "are one-way by their tags": (way != CLOSED) & (way != BOTH) & is_unmarked & (not reading.ignore_direction),
+        "are one-way by their tags": is_implied & (not reading.ignore_direction),
     }
     if found := [f"{rows.sum():,} {what}" for what, rows in doubts.items() if rows.any()]:
         reading.warn(

@@ -33,8 +33,8 @@ class Cut:
         self._stream, self._area = stream, area
         self.ids, self.xy, self.corners = np.empty(0, np.int64), np.empty((0, 2)), np.empty((0, 2))
 
-    def parts(self) -> Iterator[bytes]:
-        """Files with the blocks that have nodes in the area, the ways through those, and all relations."""
+    def parts(self) -> Iterator[tuple[bytes, set[int]]]:
+        """Files with the blocks that have nodes in the area, beside those nodes; then their ways; then relations."""
         size, later, ids, xy = self._stream.seek(0, 2), [], [self.ids], [self.xy]
         self._stream.seek(0)
         header = self._block()
@@ -48,7 +48,7 @@ class Cut:
             if any(group[0] >> 3 == 1 for group in groups):
                 raise Unusual
             if any(group[0] >> 3 != 2 for group in groups):
-                later.append(start)
+                later.append((groups[-1][0] >> 3, start))
             for group in (group for group in groups if group[0] >> 3 == 2):
                 nodes, places = _dense_nodes(group, {n: value for n, value in block if isinstance(value, int)})
                 ends = np.vstack([self.corners, places.min(axis=0), places.max(axis=0)])
@@ -56,16 +56,16 @@ class Cut:
                 if (inside := self._area.holds(places)).any():
                     ids.append(nodes[inside])
                     xy.append(places[inside])
-                    yield header + _with_group(block, group)
+                    yield header + _with_group(block, group), set(ids[-1].tolist())
         self.ids, first = np.unique(np.concatenate(ids), return_index=True)
         self.xy = np.vstack(xy)[first]
-        for done, start in enumerate(later if len(self.ids) else ()):
+        for done, (_, start) in enumerate(sorted(later) if len(self.ids) else ()):
             _stage.debug(f"Finding the area's ways: {100 * done // len(later)}%")
             self._stream.seek(start)
             block = list(_fields(self._block()))
             for group in (group for n, group in block if n == 2 and isinstance(group, bytes) and group):
                 if kept := _ways_through(group, self.ids) if group[0] >> 3 == 3 else group * (group[0] >> 3 == 4):
-                    yield header + _with_group(block, kept)
+                    yield header + _with_group(block, kept), set()
 
     def _block(self) -> bytes:
         size = dict(_fields(self._read(int.from_bytes(self._read(4))))).get(3)

@@ -33,6 +33,7 @@ def set_turns(draft: Draft, node: Ints, barriers: Ints, relations: Sequence[Rela
         reading.note(f"Barriers close {count(closed, 'place')}. The street stays open up to each.")
     if not reading.turns or reading.ignore_direction:
         if relations:
+            reading.use("ignore_direction")
             reading.note(f"Turn restrictions ({len(relations):,}) are not applied.")
     else:
         assert draft.way_id is not None
@@ -87,6 +88,8 @@ def _judged(streets: _Map, relation: Relation, mode: str) -> tuple[str, list[Pat
     rule = next((tags[key] for key in keys if key in tags), None)
     kind, is_timed = tags.get("type", "restriction"), any(f"{key}:conditional" in tags for key in keys)
     is_excepted = any(word.strip() in names for word in tags.get("except", "").replace(",", ";").split(";"))
+    if not any(key.startswith("restriction") for key in tags):
+        return _FAULTY, []
     if is_excepted or kind not in ("restriction", *keys) or (rule in (None, "none") and not is_timed):
         return _IDLE, []
     if rule in (None, "none") or "@" in rule or rule.endswith("_on_red") or tags.keys() & {"hour_on", "day_on", "time"}:

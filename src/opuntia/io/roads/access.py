@@ -13,20 +13,27 @@ _ROADS = {
     *("motorway", "trunk", "primary", "secondary", "tertiary"),
     *("unclassified", "residential", "road", "service", "living_street"),
 }
-CLASSES = {
-    *_ROADS,
-    *("track", "path", "cycleway", "footway", "pedestrian", "bridleway", "steps", "corridor", "platform", "busway"),
-    "elevator",
-}
+_NEVER_DRIVEN = {"steps", "corridor", "platform", "elevator"}
+CLASSES = {*_ROADS, *_NEVER_DRIVEN, "track", "path", "cycleway", "footway", "pedestrian", "bridleway", "busway", "pier"}
 _OPEN_TO = {
     "drive": _ROADS,
-    "bike": {*_ROADS, "track", "path", "cycleway"} - {"motorway"},
+    "bike": {*_ROADS, "track", "path", "cycleway", "pier"} - {"motorway"},
     "walk": CLASSES - {"motorway", "cycleway", "bridleway", "busway"},
 }
 # The names of each mode, the most specific first.
 NAMES = {"drive": ("motorcar", "motor_vehicle", "vehicle"), "bike": ("bicycle", "vehicle"), "walk": ("foot",)}
 _LOCAL = {"destination", "customers", "customer", "visitors", "local"}
-_ALLOWED = {"yes", "designated", "permissive", "official", "discouraged", "public", "optional_sidepath", *_LOCAL}
+_ALLOWED = {
+    "yes",
+    "designated",
+    "permissive",
+    "official",
+    "discouraged",
+    "public",
+    "allowed",
+    "optional_sidepath",
+    *_LOCAL,
+}
 _BARRED = {
     *("no", "private", "permit", "residents", "restricted", "employees", "members", "delivery", "agricultural"),
     *("forestry", "military", "emergency", "emergency_vehicle", "bus", "psv", "taxi", "share_taxi", "minibus", "hov"),
@@ -50,7 +57,7 @@ _WALLS = {"wall", "fence", "hedge", "ditch", "retaining_wall", "city_wall"}
 _STILES = {"stile", "horse_stile", "kissing_gate", "turnstile", "full-height_turnstile"}
 _POSTS = {
     *("bollard", "block", "chain", "rope", "bar", "log", "debris", "planter", "jersey_barrier", "guard_rail", "spikes"),
-    *("cycle_barrier", "motorcycle_barrier", "chicane", "bus_trap", "sump_buster", "wicket_gate", "yes"),
+    *("cycle_barrier", "motorcycle_barrier", "chicane", "bus_trap", "sump_buster", "wicket_gate", "stone", "yes"),
 }
 GATES = {"gate", "lift_gate", "swing_gate", "sliding_gate", "hampshire_gate", "bump_gate"}
 _OPENINGS = {
@@ -91,8 +98,7 @@ def passage(tags: Tags, mode: str) -> Passage:
     by_class, way = _is_open_by_class(tags, kind, mode), BOTH
     leaves = [_leave(tags, mode, side) for side in ("forward", "backward")]
     for leave, closing in zip(leaves, (AGAINST, ALONG), strict=True):
-        opens = leave.key in NAMES[mode] or (leave.key is not None and kind == "track")
-        way |= closing * (not (leave.is_open and (by_class or opens)))
+        way |= closing * (not (leave.is_open and (by_class or _opens(leave, kind, mode))))
     values, unknown = leaves[0].values | leaves[1].values, {*leaves[0].unknown, *leaves[1].unknown}
     key, oneway = _oneway(tags, "walk" if "dismount" in values else mode)
     if oneway not in _ONEWAY:
@@ -104,12 +110,24 @@ def passage(tags: Tags, mode: str) -> Passage:
 def passage_at(tags: Tags, mode: str) -> Passage:
     """Of a node. A barrier of an unknown kind stops only cars."""
     leave, barrier = _leave(tags, mode, ""), tags.get("barrier", "no")
-    if leave.key is not None or not _is_passable(tags, mode, is_node=True):
-        return Passage(BOTH if leave.is_open and _is_passable(tags, mode, is_node=True) else CLOSED, leave.unknown)
+    if barrier in ("no", "kerb") and (tags.get("highway") in ("crossing", "traffic_signals") or "crossing" in tags):
+        return Passage(BOTH)  # its tags speak of crossing the road, not of following it
+    if not (leave.is_open and ("barrier" not in tags or _is_passable(tags, mode))):
+        return Passage(CLOSED, leave.unknown)
+    if leave.key is not None:
+        return Passage(BOTH, leave.unknown)
     is_known = barrier in _OPENINGS or barrier in _STOPPED_BY["drive"]
-    stops = barrier in _STOPPED_BY[mode] or (mode == "drive" and (not is_known or tags.get("kerb") == "raised"))
+    is_step = barrier == "kerb" and tags.get("kerb") == "raised"
+    stops = barrier in _STOPPED_BY[mode] or (mode == "drive" and (is_step or not is_known))
     stops = (stops and tags.get("bollard") != "rising") or (barrier in GATES and tags.get("locked") == "yes")
     return Passage(CLOSED if stops else BOTH, leave.unknown + (f"barrier={barrier}",) * (not is_known))
+
+
+def _opens(leave: _Leave, kind: str, mode: str) -> bool:
+    """A way whose class is closed. Through traffic is not told from local, so that is not enough for a car."""
+    if mode == "drive" and (kind in _NEVER_DRIVEN or (kind not in _ROADS and not leave.values & _ALLOWED - _LOCAL)):
+        return False
+    return leave.key in NAMES[mode] or (leave.key is not None and kind == "track")
 
 
 def _is_open_by_class(tags: Tags, kind: str, mode: str) -> bool:
@@ -120,12 +138,12 @@ def _is_open_by_class(tags: Tags, kind: str, mode: str) -> bool:
     return kind in _OPEN_TO[mode] and tags.get("motorroad") != "yes"
 
 
-def _is_passable(tags: Tags, mode: str, is_node: bool = False) -> bool:
+def _is_passable(tags: Tags, mode: str) -> bool:
     if tags.get("impassable") == "yes" or tags.get("status") == "impassable" or tags.get("construction") == "yes":
         return False
     if mode != "walk" and tags.get("smoothness") == "impassable":
         return False
-    limits = (key for key in _CAR if key in tags and not (is_node and "barrier" not in tags))
+    limits = (key for key in _CAR if key in tags)
     return mode != "drive" or not (tags.get("area") == "yes" or any(0 < _size(tags[key]) < _CAR[key] for key in limits))
 
 

@@ -16,6 +16,7 @@ from opuntia.base.wording import count, percent, some_of
 from opuntia.convert.drawing import Places
 from opuntia.convert.streets import Tags, class_of, is_buildable, is_enterable
 from opuntia.errors import InputError
+from opuntia.io.cells.directions import CLOSED
 from opuntia.io.cells.measure import Floats
 from opuntia.io.cells.speeds import one_speed
 from opuntia.io.draft import Draft
@@ -26,8 +27,8 @@ from opuntia.io.roads.access import Passage
 VERBS = {"drive": "driven", "bike": "cycled", "walk": "walked"}
 _TELLING = (
     "highway$|route$|ferry$|duration$|service$|area$|junction$|bridge$|tunnel$|layer$|motorroad$|hov$|surface$|smoothness$|"
-    "impassable$|status$|construction$|width$|access|vehicle|motorcar|motor_vehicle|bicycle|foot(:|$)|oneway|cycleway|"
-    "max|zone:|source:maxspeed"
+    "impassable$|status$|construction$|width$|tracktype$|access|vehicle|motorcar|motor_vehicle|bicycle|foot(:|$)|oneway|cycleway|"
+    "man_made$|max|zone:|source:maxspeed"
 )
 
 
@@ -67,11 +68,15 @@ class Catalog:
         """Name what was not understood or not obeyed. `kind` has an entry for each way."""
         reading, ways = self._reading, np.bincount(kind, minlength=len(self.kinds)).tolist()
         unknown = Counter(tag for at in nodes for tag in at.unknown)
-        local = timed = 0
+        local = timed = assumed = 0
         keys = [f"{name}:conditional" for name in (*access.NAMES[reading.mode], "access", "oneway")]
         for (tags, passage), size in zip(self.kinds, ways, strict=True):
             unknown.update({tag: size for tag in passage.unknown if not (reading.ignore_direction and "oneway" in tag)})
             local, timed = local + size * passage.is_local, timed + size * any(key in tags for key in keys)
+            is_ferry = class_of(tags) == "ferry" and passage.way != CLOSED and reading.mode == "drive"
+            assumed += size * (is_ferry and not tags.keys() & {*access.NAMES["drive"], "ferry"})
+        if assumed:
+            reading.note(f"Ferries that do not say whether they take cars ({assumed:,}) are taken to do so.")
         if unknown := +unknown:
             reading.warn(
                 f"{label}: tags with values that are not known ({unknown.total():,}) were passed over, but for "

@@ -35,6 +35,7 @@ _ROUGH = {
         **dict.fromkeys(("cobblestone", "unhewn_cobblestone", "clay"), 30),
         **dict.fromkeys(("earth", "sand", "rock", "mud"), 20),
     },
+    "tracktype": {"grade1": 60, "grade2": 40, "grade3": 30, "grade4": 25, "grade5": 20},
     "smoothness": {"bad": 40, "very_bad": 20, "horrible": 10, "very_horrible": 5},
 }
 _ZONES = ("maxspeed:type", "source:maxspeed", "zone:maxspeed", "zone:traffic")
