@@ -1,4 +1,4 @@
-"""A solution that the first release saved opens on a file whose reading has been corrected since."""
+"""A solution that an earlier release saved opens on a file whose reading has been corrected since."""
 
 import json
 
@@ -45,3 +45,43 @@ def test_without_coordinates_centers_go_by_their_edges():
     now = opuntia.Network.from_edges([("a", "b", 8), ("b", "c", 2)])
     moved = former.by_their_edges([Location("b_x000D_"), Location(None, 0, "a", "b_x000D_", 1.0)], then, now)
     assert moved == [Location("b"), Location(None, 0, "a", "b", 2.0)]
+
+
+EXTRACT = """<osm version="0.6"><node id="1" lat="0" lon="0"/><node id="3" lat="0" lon="0.004"/>
+<node id="2" lat="0" lon="0.001"><tag k="barrier" v="bollard"/></node>
+<way id="1"><nd ref="1"/><nd ref="2"/><nd ref="3"/><tag k="highway" v="road"/></way></osm>"""
+# What the second release saved for it, when cars passed bollards.
+ON_AN_EXTRACT = {
+    **{"format": 1, "cost": 222.63898158654715, "travel": "from-center", "share": None, "length_unit": "m"},
+    "centers": [{"edge": 0, "source": "1", "target": "3", "offset": 222.63898158654715}],
+    "network": {"fingerprint": "eab4a4ad1740452107cb6569541bda21", "numbers": "1b18ca1e5178f3fd87b8835f61683cac"},
+}
+
+
+@pytest.mark.parametrize(
+    ("options", "word"),
+    [({}, "keep their places"), ({"speed": "typical"}, "changed from 222.6"), ({"largest_piece": False}, "only 66.7%")],
+)
+def test_an_extract_that_is_read_by_other_rules(save, options, word):
+    network = opuntia.read(save(EXTRACT, "town.osm"), **options)
+    with pytest.warns(opuntia.InputWarning, match=word):
+        loaded = opuntia.load(save(json.dumps(ON_AN_EXTRACT), "plan.json"), network)
+    assert coordinates_of(network, loaded.centers).tolist() == [pytest.approx([0.002, 0])] and str(loaded)
+
+
+def test_centers_are_found_again_by_their_coordinates_and_their_way(save, tmp_path):
+    """Two ways lie one above the other, and the newer map lists them the other way round."""
+    nodes = '<node id="1" lat="0" lon="0"/><node id="2" lat="0" lon="0.004"/><node id="3" lat="0.001" lon="0"/>'
+    ways = [
+        f'<way id="{way}"><nd ref="1"/><nd ref="{end}"/><tag k="highway" v="road"/></way>'
+        for way, end in ((7, 2), (8, 2), (9, 3))
+    ]
+    then, now = (
+        opuntia.read(save(f'<osm version="0.6">{nodes}{"".join(w)}</osm>', "t.osm")) for w in (ways, ways[::-1])
+    )
+    opuntia.write(opuntia.evaluate(then, [Location(None, 0, "1", "2", 100.0), "3"]), tmp_path / "plan.json")
+    with pytest.warns(opuntia.InputWarning, match="keep their places"):
+        centers = opuntia.load(tmp_path / "plan.json", now).centers
+    assert centers == (Location(None, 2, "1", "2", pytest.approx(100)), Location("3"))
+    with pytest.raises(opuntia.InputError, match="another network: its center 1 lies"):
+        opuntia.load(tmp_path / "plan.json", opuntia.read(save(EXTRACT.replace('lat="0"', 'lat="1"'), "far.osm")))

@@ -1,4 +1,5 @@
 import json
+import math
 from fractions import Fraction
 from pathlib import Path
 
@@ -11,6 +12,7 @@ from opuntia import InputError, Location, Network
 EDGES = [("a", 7, 4.0), (7, ("é", 1), 0.1), (("é", 1), "d", 9)]
 WEIGHTS = {"a": 1, 7: 2, ("é", 1): 0, "d": 5}
 FORMAT_1 = Path(__file__).with_name("format_1.json")
+FORMAT_2 = Path(__file__).with_name("format_2.json")
 
 
 @pytest.fixture
@@ -37,6 +39,29 @@ def test_every_kind_of_solution_comes_back_equal(network, tmp_path, exact):
         opuntia.write(solution, tmp_path / "plan.json")
         back = opuntia.load(tmp_path / "plan.json", network)
         assert back == solution and type(back.cost) is type(solution.cost) and back.stats == solution.stats
+
+
+def capacitated(network):
+    """The client 7 does not go to its nearest center."""
+    centers, assigned = (Location("a"), Location("d")), np.array([0, 1, -1, 1], np.int32)
+    rules = {"capacities": (1.0, math.inf), "_assigned": assigned, "_sites": (*centers, Location(None, 0, "a", 7, 1.0))}
+    return opuntia.Solution(9.1, 9.1, True, centers, 2, network, sites="candidates", **rules)
+
+
+def test_a_format_2_file_still_opens(network):
+    """Never write this file again either."""
+    solution = opuntia.load(FORMAT_2, network)
+    assert solution == capacitated(network) and solution._sites == capacitated(network)._sites
+    assert solution.assignment[7] == (Location("d"), 9.1)
+
+
+def test_coverage_and_capacities_come_back_whole(network, tmp_path):
+    covering = opuntia.Solution(4.0, 0.0, False, (Location(7),), 1, network, within=4.5, served=3.0, served_bound=5.0)
+    for solution in (covering, capacitated(network)):
+        opuntia.write(solution, tmp_path / "plan.json")
+        back = opuntia.load(tmp_path / "plan.json", network)
+        assert back == solution and dict(back.assignment) == dict(solution.assignment)
+        assert json.loads((tmp_path / "plan.json").read_text())["format"] == 2
 
 
 def test_ids_that_json_lacks_come_back(tmp_path):
@@ -79,11 +104,26 @@ def test_other_files_are_refused_with_the_reason(network, tmp_path, content, cau
         opuntia.load(tmp_path / "plan.json", network)
 
 
-def test_no_damage_gives_anything_but_an_input_error(network, tmp_path):
-    text, refused = FORMAT_1.read_text(), 0
-    for part in (lambda r: r, lambda r: r["centers"][0], lambda r: r["existing"][0], lambda r: r["network"]):
+@pytest.mark.parametrize("path", [FORMAT_1, FORMAT_2], ids=["1", "2"])
+def test_no_damage_gives_anything_but_an_input_error(network, tmp_path, path):
+    text, refused = path.read_text(), 0
+    parts = [lambda r: r, lambda r: r["centers"][0], lambda r: (r["centers"] + r["existing"])[1]]
+    for part in parts + [lambda r: r["network"]] * (path == FORMAT_1):
         for key in part(json.loads(text)):
-            for junk in (None, -1, 10**400, float("nan"), "1/0", "9" * 999, [], [[]], {"a": {}}, True):
+            for junk in (
+                None,
+                -1,
+                10**400,
+                float("nan"),
+                "1/0",
+                "9" * 999,
+                [],
+                [[]],
+                [[], [{}]],
+                [-1, "x"],
+                {"a": {}},
+                True,
+            ):
                 record = json.loads(text)
                 part(record)[key] = junk
                 (tmp_path / "plan.json").write_text(json.dumps(record))

@@ -16,7 +16,8 @@ from numpy.typing import NDArray
 
 from opuntia.base.arrays import Places
 from opuntia.base.numbers import Number
-from opuntia.base.wording import printable, rounded
+from opuntia.base.shares import absent_weight
+from opuntia.base.wording import percent, printable, rounded
 from opuntia.errors import InfeasibleError, InputError, InputWarning
 from opuntia.ids import Ids
 from opuntia.io import places
@@ -58,12 +59,24 @@ def load(path: str | os.PathLike[str], network: Network | Matrix) -> Solution:
     try:
         solution = evaluate(network, centers, existing, exact, **asked)
     except InfeasibleError:
-        if not _is_former(record) or asked["share"] is None or not network._absent.clients:
+        if _is_former(record) and asked["share"] is not None and network._absent.clients and not opened.change:
+            opened = opened._replace(change="when shares did not count the people left out")
+        if not opened.change or "capacity" in asked:
             raise
-        opened = opened._replace(change="when shares did not count the people left out, so it is scored without one")
-        solution = evaluate(network, centers, existing, exact, travel=asked["travel"])
+        if not (share := _reachable(network, centers + existing, asked["travel"])):
+            raise
+        solution = evaluate(network, centers, existing, travel=asked["travel"], share=share)
+        scope = f"They now reach only {percent(share, 1)} of the clients' weight, so they are scored for that share"
+        opened = opened._replace(change=f"{opened.change}. {scope}")
     _tell(path, opened, solution)
     return solution
+
+
+def _reachable(network: Network | Matrix, locations: list[Location], travel: str) -> float:
+    from opuntia.assignment import assign
+
+    is_reached = assign(network, locations, False, travel).center >= 0
+    return float((network.weight * is_reached).sum() / (network.weight.sum() + absent_weight(network)))
 
 
 def load_placement(path: str | os.PathLike[str], network: Network | Matrix) -> tuple[list[Location], list[Location]]:
