@@ -110,8 +110,9 @@ def metres_in(unit: str | None, label: str) -> float:
             f"Give {option('length-unit', 'UNIT')} with m, km, ft or mi."
         )
     if unit not in METRES:
+        other = f"name a column of distances with {option('length', 'COLUMN')}"
         raise InputError(
             f"{label}: the lengths are in {unit}, which a speed cannot turn into minutes. Leave out "
-            f"{option('speed', 'SPEED')}, or name a column of distances with {option('length', 'COLUMN')}."
+            f"{option('speed', 'SPEED')}, or {option('length-from', 'hops') if unit == 'hops' else other}."
         )
     return METRES[unit]

@@ -71,7 +71,7 @@ def read_draft(file: File, format: str, reading: Reading) -> Draft:
     if not reading.has_nodes:
         draft.weight = _demands(label, sections, ids, reading)
         reading.note(f"Weights are base demands in {flow_unit}.")
-    draft.geography = _geography(sections, draft, links.column(0), replace(reading, x="X", y="Y", used=set()))
+    draft.geography = _geography(sections, draft, links.column(0), replace(reading, x=None, y=None))
     return draft
 
 

@@ -42,10 +42,6 @@ class Snapped(NamedTuple):
         return Snapped._make(values[which] for values in self)
 
 
-def snap_locations(network: Network, table: Table, points: Geography | None, reading: Reading) -> list[Location]:
-    return snapped_rows(network, table, points, reading)[1]
-
-
 def snapped_rows(
     network: Network, table: Table, points: Geography | None, reading: Reading
 ) -> tuple[Places, list[Location]]:

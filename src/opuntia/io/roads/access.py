@@ -101,6 +101,10 @@ def passage(tags: Tags, mode: str) -> Passage:
         way |= closing * (not (leave.is_open and (by_class or _opens(leave, kind, mode))))
     values, unknown = leaves[0].values | leaves[1].values, {*leaves[0].unknown, *leaves[1].unknown}
     key, oneway = _oneway(tags, "walk" if "dismount" in values else mode)
+    if not by_class and kind != "track":  # no value of `access` would have opened it
+        unknown = {tag for tag in unknown if not tag.startswith("access")}
+    if way == CLOSED:
+        return Passage(CLOSED, tuple(sorted(unknown)))
     if oneway not in _ONEWAY:
         unknown.add(f"{key}={oneway}")
     way |= _ONEWAY.get(oneway, BOTH)
