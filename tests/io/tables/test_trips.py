@@ -107,6 +107,7 @@ def test_pairs_in_any_order_over_many_slices(save, monkeypatch):
     ("name", "cells", "doubt"),
     [
         ("Notes", ["ferry", "", "2 buses"], None),
+        ("remark", ["", "", ""], None),
         ("OBJECTID", [1, 2, 3], "describe the clients"),
         ("households", [10, 20, 30], "--weight"),
         ("surveyed", ["yes", "", "no"], "holds remarks"),

@@ -79,7 +79,7 @@ def _flat(items: list[Any]) -> list[Json]:
 def _rows(body: list[object], key: str) -> list[list[object]]:
     """Valhalla's verbose form has an object for each pair, which says whose it is."""
     trips = {(pair["from_index"], pair["to_index"]): pair[key] for pair in _flat(body)}
-    sources, targets = (range(1 + max(pair[end] for pair in trips)) for end in (0, 1))
+    sources, targets = (range(1 + int(max(pair[end] for pair in trips))) for end in (0, 1))
     if len(trips) != len(sources) * len(targets):
         raise ValueError
     return [[trips[source, target] for target in targets] for source in sources]

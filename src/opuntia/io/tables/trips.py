@@ -27,6 +27,7 @@ Floats = NDArray[np.float64]
 _NO_TRIP = r"(?i)^(?:|-|na|n/a|#n/a|nan|null|none|\+?inf|infinity|∞)$"
 _CORNER = "|unnamed0|index|.*(?:id|zone|code|name|client|origin|from|tract|from.?to)"
 _REMARKS = "(?:remark|note|comment|description|memo|info|status)s?"
+_ABOUT = ("weight", "id", "name", "x", "y")
 _NUMBERLIKE = "^[-+.,]*[0-9]|^[=#]"
 _CELLS = 2**19  # that are parsed at once
 _AS_LONG = (
@@ -154,12 +155,16 @@ def _append(costs: Floats, table: Table, columns: list[int], reading: Reading) -
         costs[done:, start : start + step] = _values(some, 0, reading, _AS_LONG).reshape(-1, table.size).T
 
 
+def _is_named_remarks(table: Table, column: int) -> bool:
+    return bool(re.fullmatch(_REMARKS, key(table.names[column])))
+
+
 def _remarks(table: Table, columns: list[int], reading: Reading) -> list[int]:
     """Columns with words, and either no numbers or a name such as notes."""
     found = []
     for column in columns:
         numberlike = (cells := table.column(column)).matches(_NUMBERLIKE)
-        is_named = re.fullmatch(_REMARKS, key(table.names[column]))
+        is_named = _is_named_remarks(table, column)
         if (~numberlike & ~cells.matches(_NO_TRIP)).any() and (is_named or not numberlike.any()):
             found.append(column)
             # Words beside one column of numbers are more likely the sites of a long table.
@@ -174,9 +179,13 @@ def _about_clients(table: Table, keys: list[int], weight: int | None, reading: R
     """The columns that are no sites. In a matrix of one set of places, a site may have any name that a client has."""
     columns = [column for column in range(len(table.names)) if column not in keys and column != weight]
     about = [columns[place] for place in about_clients([table.names[column] for column in columns])]
+    about += [column for column in columns if _is_named_remarks(table, column) and table.column(column).blank().all()]
     about = [column for column in about if table.names[column] not in table.column(keys[0])]
     if names := [table.names[column] for column in about]:
-        is_usual = all(any(rank(name, role) == 0 for role in ("weight", "id", "name", "x", "y")) for name in names)
+        is_usual = all(
+            _is_named_remarks(table, column) or any(rank(table.names[column], role) == 0 for role in _ABOUT)
+            for column in about
+        )
         remedy = f" Rename any that is, and name weights with {option('weight', 'COLUMN')}." * (not is_usual)
         (reading.note if is_usual else reading.warn)(
             f"{table.label}: {listed(names)} describe the clients, and are no sites.{remedy}"
