@@ -9,7 +9,7 @@ import pytest
 import opuntia
 
 PAGE = (Path(__file__).parents[2] / "docs" / "formats.md").read_text("utf-8")
-RECIPES = dict(re.findall(r"(?s)### ([^\n]+)\n[^#]*?(?:\(#[^#]*?)?```python\n(.*?)```", PAGE))
+RECIPES = dict(re.findall(r"(?s)## ([^\n]+)\n[^#]*?(?:\(#[^#]*?)?```python\n(.*?)```", PAGE))
 
 
 def test_every_recipe_is_found():
