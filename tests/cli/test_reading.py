@@ -10,7 +10,7 @@ import pytest
     [
         ("--max-snap 5", "x,y\n4,1\n", False),
         ("--max-snap 5", "id\nb\n", True),
-        ("--points-crs EPSG:3857", "id\nb\n", True),
+        ("--nodes-layer homes", "id\nb\n", True),
         ("--sites-layer plots", "id\nb\n", True),
         ("--existing-layer plots", "id\nb\n", True),
         ("--legs", "x,y\n4,1\n", True),

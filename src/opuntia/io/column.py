@@ -104,7 +104,7 @@ def _spelt(vertex: object) -> str:
 
 
 def text_of(ids: Ids) -> Column:
-    """Any ids as a file would spell them."""
+    """Ids of whatever type, as a file would spell them."""
     return ids._values if isinstance(ids, TextIds) else Column([str(vertex) for vertex in ids])
 
 

@@ -1,6 +1,6 @@
 """No option is ignored in silence.
 
-Whatever obeys an option says so with `Reading.use`. Any other that was given is reported here, so an option that a
+Whatever obeys an option says so with `Reading.use`. Every other that was given is reported here, so an option that a
 reader forgets gives a warning and not a wrong answer.
 """
 
@@ -29,14 +29,8 @@ _ONLY_FOR = {
     "label_ids": ATTRIBUTED,
 }
 _BY_FORMAT_ALONE = ("join", "junctions", "area", "turns", "label_ids", "mode")
-_ALWAYS = (
-    "format",
-    "length_from",
-    "speed",
-    "length_unit",
-    "largest_piece",
-    "ignore_direction",
-)  # obeyed, or refused where they are read
+# These are obeyed, or refused where they are read.
+_ALWAYS = ("format", "length_from", "speed", "length_unit", "largest_piece")
 _PURPOSES = {
     "source target": "names a column of a table of edges or trips",
     "length": "names the column or attribute with the lengths",
@@ -46,7 +40,7 @@ _PURPOSES = {
     "layer": "chooses among the layers of a GeoPackage or the bands of a raster",
     "encoding": "is for text that is not Unicode",
     "delimiter": "is for CSV files",
-    "decimal": "is for numbers that are stored as text",
+    "decimal": "is for numbers that are written as text, with that mark",
     "crs points_crs": "is for coordinates whose system is not stated",
     "ignore_direction": "is for networks with one-way edges",
     "unweighted": "is for clients with weights, and here every one weighs 1",

@@ -15,7 +15,7 @@ from opuntia.io import limits
 
 
 def packing_of(stream: IO[bytes], label: str) -> str | None:
-    """ "gz", "bz2", or "zip" for an archive of one file. Any other archive is a format of its own."""
+    """ "gz", "bz2", or "zip" for an archive of one file. Every other archive is a format of its own."""
     start = stream.read(10)
     if start.startswith(b"PK\x03\x04"):
         return "zip" if zipfile.is_zipfile(stream) and len(members(stream, label)) == 1 else None
