@@ -19,6 +19,8 @@ MOST_EXACT = 100_000  # points that are each snapped to their own nearest place
 _APART = 25.0  # metres between the spots that take more points than that
 _MOST_SPOTS = 2_000_000
 _AT_ONCE = 2**19
+# Streets along an axis give a k-d tree thin cells, in which a search from afar is slow.
+_ASKEW = np.array([[np.cos(0.55), np.sin(0.55)], [-np.sin(0.55), np.cos(0.55)]])
 _stage = logging.getLogger("opuntia.stage")
 
 
@@ -33,11 +35,11 @@ def nearest_spots(
     origin = float(spots.xy[0, 0])
 
     def flat(points: Floats) -> Floats:
-        return conformal(points, origin) if geography.lonlat else points
+        return (conformal(points, origin) if geography.lonlat else points) @ _ASKEW
 
     beside = spots.xy + np.array([1e-5 if geography.lonlat else 1, 0])
     scale = measure.distances(spots.xy, beside, geography) / np.hypot(*(flat(beside) - flat(spots.xy)).T)
-    tree = KDTree(flat(spots.xy), balanced_tree=False)
+    tree = KDTree(flat(spots.xy), leafsize=48, compact_nodes=False, balanced_tree=False)
     spot, gaps = np.zeros(len(xy), np.int32), np.full(len(xy), np.inf)
     for start in range(0, len(xy), _AT_ONCE):
         _stage.debug(f"Snapping points: {start:,} of {len(xy):,}")
