@@ -2,11 +2,11 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
-from typing import Any, NamedTuple
+from collections.abc import Hashable, Sequence
+from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
+from numpy.typing import ArrayLike, NDArray
 
 from opuntia.geography import Geography
 
@@ -16,11 +16,11 @@ class Parts(NamedTuple):
 
     source: NDArray[np.integer]
     target: NDArray[np.integer]
-    length: Any
-    weight: Any
+    length: ArrayLike
+    weight: ArrayLike | None
     oneway: NDArray[np.bool_] | None
     notes: list[str]
-    weightless: Sequence[Any] = ()
+    weightless: Sequence[Hashable] = ()
     geography: Geography | None = None
     buildable: NDArray[np.bool_] | None = None
 

@@ -2,9 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Sequence, Sized
 from dataclasses import replace
-from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -35,7 +34,10 @@ def placed(xy: NDArray[np.float64], crs: str | None) -> Geography:
 
 
 def with_lines(
-    geography: Geography, source: NDArray[np.integer], target: NDArray[np.integer], bends: Sequence[Any]
+    geography: Geography,
+    source: NDArray[np.integer],
+    target: NDArray[np.integer],
+    bends: Sequence[Sized | None],
 ) -> Geography:
     """`geography` with each edge drawn through its `bends`: points from its source to its target, or None."""
     if all(points is None or not len(points) for points in bends):

@@ -59,7 +59,7 @@ def _as_streets(parts: Parts, attributes: list[Mapping[str, object]]) -> Parts:
     return parts._replace(geography=geography, buildable=buildable, notes=parts.notes + unbuildable(buildable))
 
 
-def _vertex_weights(graph: Any, weight: Hashable | None) -> tuple[list[Any], list[Any]]:
+def _vertex_weights(graph: Any, weight: Hashable | None) -> tuple[list[float], list[Hashable]]:
     vertices = list(graph.nodes(data=True))
     if weight is None:
         return [1.0] * len(vertices), []

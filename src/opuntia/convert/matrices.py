@@ -5,7 +5,7 @@ from __future__ import annotations
 from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
+from numpy.typing import ArrayLike, NDArray
 
 from opuntia.base.numbers import as_vector, checked
 from opuntia.convert.directions import Parts, edges_among_arcs, obeyed
@@ -14,7 +14,7 @@ from opuntia.errors import InputError
 _MOST_VERTICES = 200_000_000  # a sparse matrix can claim any shape for free
 
 
-def from_matrix(matrix: Any, weight: Any, ignore_direction: bool) -> Parts:
+def from_matrix(matrix: Any, weight: ArrayLike | None, ignore_direction: bool) -> Parts:
     shape = getattr(matrix, "shape", None)
     if shape is None or len(shape) != 2 or shape[0] != shape[1]:
         what = f"a {type(matrix).__name__}" if shape is None else f"one of shape {shape}"

@@ -18,7 +18,7 @@ from opuntia.matrix import Matrix
 from opuntia.network import Network
 
 
-def network_record(network: Network | Matrix) -> dict[str, Any]:
+def network_record(network: Network | Matrix) -> dict[str, object]:
     """What tells this network from others.
 
     `fingerprint` covers each edge's ids and length, in order. It keeps 12 digits of a length, since one measured
@@ -70,7 +70,7 @@ def _counted(network: Network | Matrix, order: np.ndarray) -> dict[str, object]:
     return record | ({} if network._people is None else {"people": _digest([], network._people[order].astype("<f8"))})
 
 
-def plain(value: Any) -> Any:
+def plain(value: object) -> Any:
     """An id or a diagnostic in JSON's own types. What has no such type becomes text."""
     if value is None or isinstance(value, str | bool):
         return value
@@ -89,7 +89,7 @@ def plain(value: Any) -> Any:
     return str(value)
 
 
-def id_text(vertex: Any) -> str:
+def id_text(vertex: object) -> str:
     """The same text for an id and for what JSON makes of it, and for 7 and "7"."""
     if type(vertex) is int:
         return str(vertex)
