@@ -157,6 +157,13 @@ def test_lines_meet_only_on_one_level(layer, lines, due):
     assert trip(network, "0", "3") == pytest.approx(due, rel=0.005)
 
 
+def test_ends_on_different_levels_are_not_offered_a_join(layer):
+    path = layer([line("0 0", "100 0", F_ELEV=0, T_ELEV=0), line("100 0", "100 90", F_ELEV=1, T_ELEV=0)])
+    with pytest.warns(InputWarning, match="2 separate pieces") as caught:
+        opuntia.read(path)
+    assert "--join" not in str(caught[0].message)
+
+
 def test_osm2pgroutings_codes(save):
     rows = "1,a,b,1,2\n2,c,b,2,-1\n3,c,d,4,0\n4,a,d,1,3\n5,d,a,2,1\n"
     network = opuntia.read(save(f"gid,source,target,length,one_way\n{rows}"))

@@ -102,10 +102,8 @@ class Extract:
             self.size.append(len(nodes))
             self.nodes.extend([node.ref for node in nodes])
             self.name.append(self._names.setdefault(name := tags.get("name") or tags.get("ref"), name))
-            if (
-                any(node.location.valid() for node in nodes[:: len(nodes) // 2 or 1])
-                and not self._reading.plain_streets
-            ):
+            has_places = any(node.location.valid() for node in nodes[:: len(nodes) // 2 or 1])
+            if has_places and not self._reading.plain_streets:
                 self._on_ways.update((node.ref, (node.lon, node.lat)) for node in nodes if node.location.valid())
 
     def _add_relation(self, relation: OsmRelation, within: _Inside | None) -> None:

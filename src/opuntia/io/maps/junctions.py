@@ -21,7 +21,7 @@ from opuntia.io.maps.levels import Levels, meeting
 from opuntia.io.maps.segments import Places, Segments
 from opuntia.io.options import Reading, option
 
-_TOUCHING = 0.001  # metres: GIS programs store a point that was snapped to a line about this well
+TOUCHING = 0.001  # metres: GIS programs store a point that was snapped to a line about this well
 
 
 class Cuts(NamedTuple):
@@ -73,7 +73,7 @@ def with_junctions(
     """
     points, start, geography = layer.points, layer.start, Geography(layer.points, layer.crs, layer.lonlat)
     metres = 1.0 if layer.lonlat else METRES.get(plane_unit(layer.crs) or "")
-    rounding = _TOUCHING / metres if metres else 1e-11 * float(np.abs(points).max())
+    rounding = TOUCHING / metres if metres else 1e-11 * float(np.abs(points).max())
     tolerance = max(rounding, reading.join or 0)
     line_at = np.repeat(np.arange(len(start) - 1), np.diff(start))
     end_points = np.column_stack([start[:-1], start[1:] - 1]).ravel()
@@ -93,7 +93,7 @@ def with_junctions(
     if levels is not None and len(cuts.step):
         cuts = cuts._replace(vertex=meeting(levels, start, flat, ends, cuts.step, cuts.along, cuts.vertex))
         if passing := np.count_nonzero(cuts.vertex < 0):
-            reading.note(f"Lines pass over or under others without meeting them, by their levels ({passing:,} times).")
+            reading.note(f"By their levels, lines pass over or under others without meeting them ({passing:,} in all).")
         cuts = cuts.take(cuts.vertex >= 0)
     return _cut(layer, line_at, ends, cuts)
 

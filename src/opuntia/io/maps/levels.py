@@ -11,6 +11,7 @@ from opuntia.convert.streets import Tags, first_of, is_tunnel, is_yes
 from opuntia.geography import Geography
 from opuntia.io.cells import measure, numerals
 from opuntia.io.cells.measure import Floats
+from opuntia.io.cells.table import Table
 from opuntia.io.maps.layers import Layer
 from opuntia.io.maps.segments import Places
 from opuntia.io.options import Reading, key
@@ -37,6 +38,10 @@ class Levels(NamedTuple):
         """Else they are numbered levels."""
         return self.slack >= _LEVEL
 
+    @property
+    def differ(self) -> bool:
+        return bool(self.deck.any() or np.fmax.reduce(self.height) - np.fmin.reduce(self.height) > self.slack)
+
     def of_ends(self, start: Places) -> Floats:
         return self.height[np.column_stack([start[:-1], start[1:] - 1]).ravel()]
 
@@ -47,7 +52,7 @@ def levels_of(layer: Layer, roads: Tagged | None, reading: Reading) -> Levels | 
         return None
     deck, keys = _decks(layer, roads), [key(name) for name in layer.table.names]
     for pair in (pair for pair in _COLUMNS if set(pair) <= set(keys)):
-        first, last = (numerals.numbers(layer.table, keys.index(name), reading) for name in pair)
+        first, last = (_numbered(layer.table, keys.index(name), reading) for name in pair)
         return Levels(_along(layer, first, last), 0.01, 0.01, deck)
     if layer.z is None and not deck.any():
         return None
@@ -104,14 +109,20 @@ def _pairs(keys: Places, ordered: Places) -> tuple[Places, Places]:
     return np.repeat(np.arange(len(keys)), sizes), np.repeat(stop - sizes.cumsum(), sizes) + np.arange(sizes.sum())
 
 
+def _numbered(table: Table, column: int, reading: Reading) -> Floats:
+    levels = numerals.numbers(table, column, reading)
+    if (is_odd := np.isnan(levels) & ~table.column(column).blank()).any():
+        where = table.where(is_odd.argmax(), column)
+        reading.warn(f"{where}: levels that are no numbers ({is_odd.sum():,}) count as the lowest at their place.")
+    return levels
+
+
 def _along(layer: Layer, first: Floats, last: Floats) -> Floats:
     """From the level of each feature's first point to that of its last."""
     line = np.repeat(np.arange(len(first)), np.diff(layer.start))
     feature = layer.feature[line]
-    walked = (
-        np.cumsum(steps := measure.steps(layer.points, layer.start, Geography(layer.points, layer.crs, layer.lonlat)))
-        - steps
-    )
+    steps = measure.steps(layer.points, layer.start, Geography(layer.points, layer.crs, layer.lonlat))
+    walked = np.cumsum(steps) - steps
     walked -= walked[np.searchsorted(feature, feature)]
     whole = np.bincount(feature, steps)[feature]
     share = np.divide(walked, whole, out=np.zeros(len(line)), where=whole > 0).round(9)

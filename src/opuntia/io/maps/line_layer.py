@@ -12,14 +12,14 @@ from opuntia.base.wording import count, decimal
 from opuntia.convert.drawing import lines_of, runs
 from opuntia.errors import InputError
 from opuntia.geography import OSM_CREDIT, Geography
-from opuntia.io.cells import identity
+from opuntia.io.cells import identity, measure
 from opuntia.io.cells.coordinates import plane_unit
 from opuntia.io.cells.directions import AGAINST, ALONG, BOTH, CLOSED, Ways, marked_directions
 from opuntia.io.column import Column
 from opuntia.io.draft import Draft, EndIds
 from opuntia.io.maps import area
 from opuntia.io.maps.end_ids import Ends, named_ends, usual_ends
-from opuntia.io.maps.junctions import clusters, in_order, place_keys, segments_of, with_junctions
+from opuntia.io.maps.junctions import TOUCHING, clusters, in_order, place_keys, segments_of, with_junctions
 from opuntia.io.maps.layers import Layer, read_layer
 from opuntia.io.maps.levels import Levels, by_height, levels_of
 from opuntia.io.maps.line_lengths import set_lengths
@@ -65,7 +65,7 @@ def read_draft(file: File, format: str, reading: Reading) -> Draft:
     draft.back = None if draft.back is None else draft.back * share
     columns.describe_edges(draft, layer.table, roads, reading, layer.feature)
     if not reading.largest_piece:
-        _report_pieces(draft, draft.geography, by_columns, reading)
+        _report_pieces(draft, draft.geography, by_columns, levels is not None and levels.differ, reading)
     return draft
 
 
@@ -201,12 +201,12 @@ def _spelt(gap: float, geography: Geography) -> str:
     return f"{decimal(gap)} {'m' if geography.lonlat else plane_unit(geography.crs) or 'map units'}"
 
 
-def _report_pieces(draft: Draft, geography: Geography, by_columns: bool, reading: Reading) -> None:
+def _report_pieces(draft: Draft, geography: Geography, by_columns: bool, has_levels: bool, reading: Reading) -> None:
     piece = pieces(len(draft.ids), draft.source, draft.target)
     if not piece.any():
         return
     sizes = np.bincount(piece)
-    remedies = [] if by_columns else _ways_to_join(draft, geography, piece, reading)
+    remedies = [] if by_columns else _ways_to_join(draft, geography, piece, has_levels, reading)
     reading.warn(
         f"{draft.label} falls into {len(sizes):,} separate pieces, the largest with {sizes.max():,} of {len(piece):,} "
         f"vertices. The smallest is around the vertex {draft.ids[int(np.argmax(piece == sizes.argmin()))]!r}. "
@@ -214,7 +214,7 @@ def _report_pieces(draft: Draft, geography: Geography, by_columns: bool, reading
     )
 
 
-def _ways_to_join(draft: Draft, geography: Geography, piece: Places, reading: Reading) -> list[str]:
+def _ways_to_join(draft: Draft, geography: Geography, piece: Places, has_levels: bool, reading: Reading) -> list[str]:
     """Only what would join two pieces is offered, and no tolerance so large that it would swallow whole lines."""
     points, start = lines_of(geography, draft.source, draft.target)
     steps, segments = segments_of(points, start, geography.lonlat)
@@ -222,7 +222,12 @@ def _ways_to_join(draft: Draft, geography: Geography, piece: Places, reading: Re
     of_segment, remedies = piece[draft.source][line], []
     span = np.bincount(line, segments.lengths())
     feet = segments.within(geography.xy, float(np.median(span)) / 4)
-    gaps = feet.gap[of_segment[feet.segment] != piece[feet.point]]
+    feet = feet.take(of_segment[feet.segment] != piece[feet.point])
+    if has_levels:  # what is this near and still apart lies on another level
+        near = max(TOUCHING / measure.metres_in_unit(geography), reading.join or 0)
+        is_end = np.isin(place_keys(feet.xy, geography.lonlat), place_keys(geography.xy, geography.lonlat))
+        feet = feet.take((feet.gap > near) | (~is_end & (reading.junctions == "ends")))
+    gaps = feet.gap
     if len(gaps) and not gaps.min() and reading.junctions == "ends":
         remedies.append(f"Some end on another line. To join them there, give {option('junctions', 'touches')}.")
     elif len(gaps):
@@ -233,6 +238,6 @@ def _ways_to_join(draft: Draft, geography: Geography, piece: Places, reading: Re
             f"--join {decimal(gap)} (join= in Python){touches}."
         )
     a, b, *_ = segments.crossings()
-    if reading.junctions != "crossings" and (of_segment[a] != of_segment[b]).any():
+    if reading.junctions != "crossings" and not has_levels and (of_segment[a] != of_segment[b]).any():
         remedies.append(f"Some cross each other. If those are no bridges, give {option('junctions', 'crossings')}.")
     return remedies
