@@ -100,3 +100,15 @@ def test_sites_whose_names_could_be_those_of_ids():
 def test_a_mark_for_no_route_is_named_and_kept():
     with pytest.warns(opuntia.InputWarning, match="99999 stands for 1 trip"):
         assert Matrix([[1, 99999]]).costs[0, 1] == 99999
+
+
+def test_travel_turns_only_a_matrix_of_one_set_of_places():
+    trips = {(a, b): 10.0 * i + j + 1 for i, a in enumerate("abc") for j, b in enumerate("abc")}
+    matrix = Matrix([[trips[a, b] for b in "cab"] for a in "abc"], clients=list("abc"), sites=list("cab"))
+    outward = matrix._for_travel("from-center")
+    assert outward.costs.tolist() == [[trips[site, client] for site in "cab"] for client in "abc"]
+    assert outward._for_travel("from-center") is outward and matrix._for_travel("to-center") is matrix
+    assert outward._for_travel("to-center").costs.tolist() == matrix.costs.tolist()
+    for other in (Matrix([[9, 1], [2, 8]]), Matrix([[0, 1, 2], [1, 0, 3]])):
+        with pytest.warns(opuntia.InputWarning, match="no effect"):
+            assert other._for_travel("from-center") is other

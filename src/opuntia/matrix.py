@@ -96,8 +96,10 @@ class Matrix:
         """The matrix whose trips lead "from-center" or "to-center". Only one set of places has both."""
         own = own_sites(self.clients, self.sites)
         is_square = len(own) == len(self.sites) and (own >= 0).all()
-        # Clients and sites may be numbered alike and yet differ. A place's trip to itself is its shortest.
-        if not (is_square and np.mean(self.costs[np.arange(len(own)), own] <= self.costs.min(axis=1)) > 0.9):
+        if is_square and str(self.clients[0]).isdigit():
+            # Clients and sites may be numbered alike and yet differ. A place's trip to itself is its shortest.
+            is_square = np.mean(self.costs[np.arange(len(own)), own] <= self.costs.min(axis=1)) > 0.9
+        if not is_square:
             warnings.warn(
                 "--travel (travel= in Python) has no effect here: the clients and the sites of the matrix are not one "
                 "set of places, so it has each trip in one direction only.",
