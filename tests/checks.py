@@ -21,9 +21,7 @@ def check_solution(found, oracle, k, optimum, exact=False):
         assert type(found.cost) is float
         assert found.cost == pytest.approx(optimum, rel=1e-10, abs=0)
         assert oracle.cost_of(found.centers) <= optimum * (1 + Fraction(1, 10**9))
-    if oracle.sites != "anywhere":
-        allowed = [(s, None, None) if isinstance(s, int) else (None, s.edge, float(s.offset)) for s in oracle.sites]
-        assert all((c.vertex, c.edge, c.offset and float(c.offset)) in allowed for c in found.centers)
+    assert all(map(oracle.allows, found.centers))
 
 
 def check_solve(edges, weights, k, sites="anywhere", existing=(), exact=False, method="auto"):

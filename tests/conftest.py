@@ -1,4 +1,5 @@
 from dataclasses import replace
+from importlib import import_module
 from pathlib import Path
 
 import numpy as np
@@ -49,6 +50,17 @@ def edges_of():
 @pytest.fixture
 def weights_of():
     return lambda network: dict(zip(network.ids, network.weight.tolist(), strict=True))
+
+
+@pytest.fixture
+def tune(monkeypatch):
+    """Change some numbers in a module's record of tuning."""
+
+    def tune(module, record="TUNING", **numbers):
+        module = import_module(f"opuntia.{module}")
+        monkeypatch.setattr(module, record, getattr(module, record)._replace(**numbers))
+
+    return tune
 
 
 def pytest_configure():

@@ -2,7 +2,9 @@
 
 import math
 import random
+from dataclasses import replace
 
+import numpy as np
 from oracle import Oracle, matrix_oracle
 
 from opuntia import Location, Matrix, Network
@@ -13,6 +15,7 @@ VALUES = {
     "mixed": (lambda rng: rng.randint(1, 40), lambda rng: rng.choice([0, 1, 2, 3, 5, 8, 30])),
     "decimal": (lambda rng: rng.randint(1, 9) / 10, lambda rng: rng.choice([0, 0.1, 0.3, 0.7, 1])),
     "real": (lambda rng: rng.lognormvariate(0, 1), lambda rng: rng.lognormvariate(0, 1) * (rng.random() < 0.7)),
+    "everyday": (lambda rng: rng.randint(1, 30) / 10, lambda rng: rng.choice([0, 1, 1, 2, 3, 0.5, 1000, 50_000])),
     "wide": (lambda rng: float(f"{rng.randint(1, 9)}e{rng.randint(-9, 8)}"),) * 2,
 }
 KINDS = ("cactus", "meshed", "oneway", "matrix")
@@ -85,12 +88,21 @@ def turns(rng, edges):
     return [(e, v, f) for e, v in ends for f, u in ends if u == v and v not in spared and rng.random() < part]
 
 
-def network(edges, weights, oneway=None, **more):
+def obstacles(rng, edges, weights, has_turns=False):
+    """Legs, or edges that are not buildable, or both; and perhaps forbidden turns."""
+    lengths, part, kind = [edge[2] for edge in edges] or [1], rng.choice([0.2, 0.5, 0.8]), rng.randrange(3)
+    leg = [rng.choice([0, rng.choice(lengths)]) for _ in weights] if kind else None
+    buildable = [rng.random() < part for _ in edges] if kind != 1 else None
+    return {"leg": leg, "buildable": buildable} | ({"_turns": turns(rng, edges)} if has_turns else {})
+
+
+def network(edges, weights, oneway=None, _turns=(), **more):
     source, target, length = zip(*edges, strict=True) if edges else ((), (), ())
-    return Network.from_arrays(source, target, length, weights, oneway=oneway, **more)
+    made = Network.from_arrays(source, target, length, weights, oneway=oneway, **more)
+    return replace(made, _turns=np.array(_turns, np.int32)) if _turns else made
 
 
-def question(kind, seed, most=10, values=None, **more):
+def question(kind, seed, most=10, values=None, hindered=False, **more):
     """A small network or matrix of one of `KINDS`, the options of a question on it, its oracle, and the generator."""
     rng = random.Random(f"{kind} {seed}")
     if kind == "matrix":
@@ -114,7 +126,10 @@ def question(kind, seed, most=10, values=None, **more):
     if kind == "oneway":
         part = rng.choice([0.15, 0.5, 1])
         oneway, asked["travel"] = [rng.random() < part for _ in edges], rng.choice(["from-center", "to-center"])
-    return network(edges, weights, oneway), asked, Oracle(edges, weights, oneway=oneway, **asked), rng
+    real = obstacles(rng, edges, weights, kind != "cactus" and seed % 2) if hindered else {}
+    if hindered and seed % 4:
+        asked["sites"] = "anywhere"
+    return network(edges, weights, oneway, **real), asked, Oracle(edges, weights, oneway=oneway, **asked, **real), rng
 
 
 def streets(side, seed=0, oneway=0.0):

@@ -4,7 +4,7 @@ import math
 from bisect import bisect_left
 from fractions import Fraction
 from functools import cache
-from itertools import product
+from itertools import combinations, product
 
 
 def exactly(number):
@@ -12,12 +12,17 @@ def exactly(number):
 
 
 def trips_by_turns(edges, n, oneway, turns, center, travel="from-center"):
-    """Each vertex's trip from or to one center, by relaxing ways of (the last edge, the vertex reached)."""
+    """Each vertex's trip from or to one center, by relaxing ways of (the last edge, the vertex reached).
+
+    The center may itself be such a way.
+    """
     is_outward = travel == "from-center"
     arcs = [(e, *(u, v)[:: 1 if is_outward else -1], exactly(length)) for e, (u, v, length) in enumerate(edges)]
     arcs += [(e, v, u, length) for e, u, v, length in arcs if not oneway[e]]
     forbidden = {tuple(turn[:: 1 if is_outward else -1]) for turn in turns}
-    if isinstance(center, int) or center.vertex is not None:
+    if type(center) is tuple:
+        ways = {center: 0}
+    elif isinstance(center, int) or center.vertex is not None:
         ways = {(None, center if isinstance(center, int) else center.vertex): 0}
     else:
         (u, v, length), offset, ways = edges[center.edge], exactly(center.offset), {}
@@ -38,14 +43,20 @@ def trips_by_turns(edges, n, oneway, turns, center, travel="from-center"):
 class Oracle:
     """Sites and centers are vertex numbers or `Location`s. `d[v][u]` is the trip of client v with a center at u."""
 
-    def __init__(self, edges, weights, sites="anywhere", existing=(), oneway=None, travel="from-center", share=None):
+    def __init__(
+        self, edges, weights, sites="anywhere", existing=(), oneway=None, travel="from-center", share=None, **more
+    ):
+        """`more` may have `leg`, `buildable` and `_turns`."""
         self.edges = [(u, v, exactly(length)) for u, v, length in edges]
         self.oneway, self.outward, self.share = oneway or [False] * len(edges), travel == "from-center", share
         self.mass = [exactly(weight) for weight in weights]
         self.weights = self.mass if share is None else [Fraction(weight > 0) for weight in weights]
         self.clients = [v for v, weight in enumerate(weights) if weight]
-        self.sites, self.existing = range(len(weights)) if sites == "vertices" else sites, list(existing)
-        vertices = range(len(weights))
+        vertices, buildable = range(len(weights)), more.get("buildable") or [True] * len(edges)
+        touching = [[can for (a, b, _), can in zip(edges, buildable, strict=True) if v in (a, b)] for v in vertices]
+        self.sites = [v for v in vertices if any(touching[v]) or not touching[v]] if isinstance(sites, str) else sites
+        self.open = [edge for edge, can in enumerate(buildable) if can and sites == "anywhere"]
+        self.existing, self.leg = list(existing), [exactly(leg) for leg in more.get("leg") or [0] * len(weights)]
         self.d = d = [[0 if u == v else math.inf for v in vertices] for u in vertices]
         for (u, v, length), is_oneway in zip(self.edges, self.oneway, strict=True):
             for start, end in [(u, v)] if is_oneway else [(u, v), (v, u)]:
@@ -53,6 +64,21 @@ class Oracle:
                 d[client][center] = min(d[client][center], length)
         for via, u, v in product(vertices, repeat=3):
             d[u][v] = min(d[u][v], d[u][via] + d[via][v])
+        # `ends[v][e]` are the trips from just inside edge e, by its source and by its target.
+        self.ends = [[(d[v][a], d[v][b]) for a, b, _ in edges] for v in vertices]
+        if turns := more.get("_turns"):
+            self._obey(turns, travel)
+        for v, leg in enumerate(self.leg):
+            d[v], self.ends[v] = [trip + leg for trip in d[v]], [(a + leg, b + leg) for a, b in self.ends[v]]
+
+    def _obey(self, turns, travel):
+        def trips(center):
+            return trips_by_turns(self.edges, len(self.d), self.oneway, turns, center, travel)
+
+        self.d[:] = map(list, zip(*map(trips, range(len(self.d))), strict=True))
+        for e, edge in enumerate(self.edges):
+            for v, pair in enumerate(zip(*(trips((e, end)) for end in edge[:2]), strict=True)):
+                self.ends[v][e] = pair
 
     def distance(self, v, place):
         if isinstance(place, int):
@@ -63,11 +89,10 @@ class Oracle:
 
     def _along(self, v, edge, offset):
         a, b, length = self.edges[edge]
-        if not self.oneway[edge]:
-            return min(self.d[v][a] + offset, self.d[v][b] + length - offset)
         if offset in (0, length):
             return self.d[v][b if offset else a]
-        return self.d[v][b] + length - offset if self.outward else self.d[v][a] + offset
+        by_source, by_target = self.ends[v][edge][0] + offset, self.ends[v][edge][1] + length - offset
+        return min(by_source, by_target) if not self.oneway[edge] else by_target if self.outward else by_source
 
     def trips(self, centers):
         places = [*centers, *self.existing]
@@ -86,17 +111,33 @@ class Oracle:
             return not left
         return total - left >= exactly(self.share) * total * (1 - Fraction(1, 10**12))
 
+    def _sets(self, reach):
+        """Those whom no existing center serves, and the sets of them that one place does."""
+        waiting = frozenset(v for v in reach if all(self.distance(v, p) > reach[v] for p in self.existing))
+        sets = {frozenset(v for v in waiting if self.distance(v, site) <= reach[v]) for site in self.sites}
+        for u, edge in product(waiting, self.open):
+            length = self.edges[edge][2]
+            for offset in (reach[u] - self.ends[u][edge][0], length - reach[u] + self.ends[u][edge][1]):
+                if 0 < offset < length:
+                    sets.add(frozenset(v for v in waiting if self._along(v, edge, offset) <= reach[v]))
+        return waiting, sets
+
+    def served_by(self, centers, within):
+        return sum(self.mass[v] for v, trip in self.trips(centers).items() if trip <= _counted(within))
+
+    def most_served(self, k, within):
+        waiting, sets = self._sets(dict.fromkeys(self.clients, _counted(within)))
+        sets = [one for one in sets if not any(one < other for other in sets)]
+        missed = (waiting.difference(*chosen) for chosen in combinations(sets, min(k, len(sets))))
+        return sum(self.mass) - min(sum(self.mass[v] for v in left) for left in missed)
+
+    def allows(self, center):
+        named = [(s, None, None) if isinstance(s, int) else (s.vertex, s.edge, float(s.offset)) for s in self.sites]
+        return center.edge in self.open or (center.vertex, center.edge, center.offset and float(center.offset)) in named
+
     def fewest(self, cost):
         """The fewest new centers that reach `cost`, or infinity."""
-        reach = {v: cost / self.weights[v] for v in self.clients}
-        waiting = frozenset(v for v in reach if all(self.distance(v, p) > reach[v] for p in self.existing))
-        sites = range(len(self.weights)) if self.sites == "anywhere" else self.sites
-        sets = {frozenset(v for v in waiting if self.distance(v, site) <= reach[v]) for site in sites}
-        if self.sites == "anywhere":
-            for u, (edge, (a, b, length)) in product(waiting, enumerate(self.edges)):
-                for offset in (reach[u] - self.d[u][a], length - reach[u] + self.d[u][b]):
-                    if 0 < offset < length:
-                        sets.add(frozenset(v for v in waiting if self._along(v, edge, offset) <= reach[v]))
+        waiting, sets = self._sets({v: cost / self.weights[v] for v in self.clients})
 
         @cache
         def least(left):
@@ -114,13 +155,16 @@ class Oracle:
         return costs[place] if place < len(costs) else None
 
     def _candidates(self):
-        w, places = self.weights, range(len(self.weights)) if self.sites == "anywhere" else self.sites
-        costs = {Fraction(0)} | {w[v] * self.distance(v, p) for v in self.clients for p in [*places, *self.existing]}
-        if self.sites == "anywhere":
-            for u, v, (a, b, length) in product(self.clients, self.clients, self.edges):
-                if self.d[u][a] < math.inf > self.d[v][b]:
-                    costs.add((self.d[u][a] + length + self.d[v][b]) * w[u] * w[v] / (w[u] + w[v]))
+        w, places = self.weights, [*self.sites, *self.existing]
+        costs = {Fraction(0)} | {w[v] * self.distance(v, p) for v in self.clients for p in places}
+        for u, v, edge in product(self.clients, self.clients, self.open):
+            if (way := self.ends[u][edge][0] + self.edges[edge][2] + self.ends[v][edge][1]) < math.inf:
+                costs.add(way * w[u] * w[v] / (w[u] + w[v]))
         return costs
+
+
+def _counted(within):
+    return exactly(within) * (1 + Fraction(1, 10**9))
 
 
 def matrix_oracle(costs, weights, sites="anywhere", existing=(), share=None):

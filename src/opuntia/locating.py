@@ -2,17 +2,21 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+from collections.abc import Hashable, Iterable, Sequence
 from fractions import Fraction
-from itertools import repeat
+from importlib import import_module
+from itertools import compress, repeat
 from numbers import Integral
-from typing import Any, NamedTuple
+from operator import is_not, itemgetter
+from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
-from opuntia.base.arrays import Places
+from opuntia.base.arrays import Places, Values, places
 from opuntia.base.collector import paused_collector
 from opuntia.base.distances import Seeds
+from opuntia.base.extras import is_frame
 from opuntia.base.numbers import Number, as_fraction, is_number
 from opuntia.base.wording import some_of
 from opuntia.errors import InputError
@@ -32,31 +36,39 @@ class Spots(NamedTuple):
         return [as_fraction(offset) for offset in self.offset]
 
 
-def spots_of(network: Network | Matrix, items: Any, role: str) -> Spots:
-    """`role` is what to call one of the items in an error."""
-    if isinstance(items, str | bytes | Location) or not isinstance(items, Iterable):
-        raise InputError(f"Give each {role} in a collection of vertex ids or Locations, as in [{items!r}].")
-    if not (isinstance(items, np.ndarray) and items.dtype.kind in "iu" and items.ndim == 1):
-        items = items.tolist() if isinstance(items, np.ndarray) else list(items)
-    kinds = set() if isinstance(items, np.ndarray) else set(map(type, items))
+def spots_of(network: Network | Matrix, given: object, role: str) -> Spots:
+    """`role` is what to call one of those given in an error."""
+    if is_frame(given):
+        kind = {"site": "sites", "center": "centers"}.get(role, "existing")
+        given = import_module("opuntia.io.locations").locations_of_frame(given, network, kind)
+    if isinstance(given, str | bytes | Location) or not isinstance(given, Iterable):
+        raise InputError(f"Give each {role} in a collection of vertex ids or Locations, as in [{given!r}].")
+    if isinstance(given, np.ndarray) and given.dtype.kind in "iu" and given.ndim == 1:
+        return Spots(_find(network, given, role), places(0), [])
+    items = given.tolist() if isinstance(given, np.ndarray) else list(given)
+    kinds = set(map(type, items))
     if kinds & {bool, np.bool_}:
         raise InputError(f"Each {role} must be a vertex id, not True or False. Give the ids that the mask selects.")
     if Location not in kinds:
-        return Spots(_find(network, items, role), np.zeros(0, np.int32), [])
-    at_vertex = np.array([type(item) is not Location or item.vertex is not None for item in items])
-    ids = [item.vertex if type(item) is Location else item for item, at in zip(items, at_vertex, strict=True) if at]
-    vertex = np.full(len(items), -1, np.int32)
-    vertex[at_vertex] = _find(network, ids, role)
+        return Spots(_find(network, items, role), places(0), [])
+    if len(kinds) > 1:
+        items = [item if type(item) is Location else Location(item) for item in items]
+    ids = _column(items, "vertex")
+    at_vertex, vertex = np.fromiter(map(is_not, ids, repeat(None)), np.bool_, len(ids)), np.full(len(ids), -1, np.int32)
+    vertex[at_vertex] = _find(network, list(compress(ids, at_vertex.tolist())), role)
+    inside = list(compress(items, (~at_vertex).tolist()))
+    if not inside:
+        return Spots(vertex, places(0), [])
     if isinstance(network, Matrix):
-        if not at_vertex.all():
-            raise InputError(
-                f"The {role} {items[at_vertex.argmin()]} is on an edge, and a matrix has none. Name a site."
-            )
-        return Spots(vertex, np.zeros(0, np.int32), [])
-    return Spots(vertex, *_inside(network, [items[i] for i in np.flatnonzero(~at_vertex)], role))
+        raise InputError(f"The {role} {inside[0]} is on an edge, and a matrix has none. Name a site.")
+    return Spots(vertex, *(_plainly_inside(network, inside) or _inside(network, inside, role)))
 
 
-def _find(network: Network | Matrix, ids: Any, role: str) -> Places:
+def _column(locations: Sequence[Location], field: str) -> list[Hashable]:
+    return list(map(itemgetter(Location._fields.index(field)), locations))
+
+
+def _find(network: Network | Matrix, ids: Values | list[Hashable], role: str) -> Places:
     found = site_ids(network).find(ids)
     if (found < 0).any():
         unknown = [ids.item(i) if isinstance(ids, np.ndarray) else ids[i] for i in np.flatnonzero(found < 0)]
@@ -65,6 +77,23 @@ def _find(network: Network | Matrix, ids: Any, role: str) -> Places:
             f"Unknown {role}: {some_of(unknown)}. The {lacks}; its ids look like {site_ids(network)[0]!r}."
         )
     return found.astype(np.int32)
+
+
+def _plainly_inside(network: Network, locations: list[Location]) -> tuple[Places, list[Number]] | None:
+    """What `_inside` gives, with no Python code for each of perhaps millions; None unless all is as usual."""
+    edges, offsets = _column(locations, "edge"), _column(locations, "offset")
+    if set(map(type, edges)) != {int} or set(map(type, offsets)) != {float}:
+        return None
+    edge, offset = np.array(edges), np.array(offsets)
+    if (
+        edge.min() < 0
+        or edge.max() >= len(network.length)
+        or not ((offset >= 0) & (offset <= network.length[edge])).all()
+    ):
+        return None
+    ends = {"source": network.source[edge], "target": network.target[edge]}
+    fit = all(_column(locations, name) == network.ids.take(end) for name, end in ends.items())
+    return (edge.astype(np.int32), offset.tolist()) if fit else None
 
 
 def _inside(network: Network, locations: list[Location], role: str) -> tuple[Places, list[Number]]:
@@ -83,11 +112,20 @@ def _inside(network: Network, locations: list[Location], role: str) -> tuple[Pla
                 f"The {role} {location} does not fit this network, whose edge {location.edge} runs from {source!r} "
                 f"to {target!r}. Give its ends in that order, or leave them out."
             )
-        offset: Any = location.offset
+        offset = location.offset
         if not (is_number(offset) and 0 <= float(offset) <= length):
             raise InputError(f"The {role} {location} is off its edge. Give an offset from 0 to {length}.")
         offsets.append(float(offset) if isinstance(offset, float | np.floating) else as_fraction(offset))
     return edge, offsets
+
+
+def buildable_vertices(network: Network) -> NDArray[np.bool_]:
+    """Those that have a buildable edge, or no edge."""
+    is_site = np.ones(len(network.weight), np.bool_)
+    if network.buildable is not None:
+        is_site[network.source] = is_site[network.target] = False
+        is_site[network.source[network.buildable]] = is_site[network.target[network.buildable]] = True
+    return is_site
 
 
 def exact_length(network: Network, edge: int) -> Fraction:
@@ -126,10 +164,9 @@ def seeds_of(network: Network, spots: Spots, exact: bool, travel: str) -> tuple[
     distance[second] = 0 if exact else network.length[spots.edge] - distance[first]
     # Near the target, the floats' difference has lost the digits that the numbers as typed still have.
     cancelled = distance[second] < 1e-4 * network.length[spots.edge]
-    for i, (offset, is_near) in enumerate(zip(spots.offset, cancelled.tolist(), strict=True)):
-        if exact or is_near or not isinstance(offset, float):
-            length = exact_length(network, int(spots.edge[i]))
-            distance[second[i]] = max(length - as_fraction(offset), Fraction(0))
+    for i in np.flatnonzero(cancelled | exact).tolist():
+        length = exact_length(network, int(spots.edge[i]))
+        distance[second[i]] = max(length - as_fraction(spots.offset[i]), Fraction(0))
     if network.oneway is None:
         return Seeds(vertex, distance), spot
     at_source = distance[first] == 0

@@ -74,6 +74,7 @@ def ported(network: Network, travel: str) -> Ported:
         weight,
         NumberedIds(len(home)),
         _exact_length={e: exact[old] for e, old in enumerate(copied.tolist()) if old in exact} if exact else {},
+        _exact_weight={int(arrival[v]): value for v, value in network._exact_weight.items()},
         oneway=np.pad(oneway, (0, added), constant_values=True),
     )
     tails, heads = outward(plain, travel)

@@ -7,13 +7,13 @@ import numpy as np
 import pytest
 
 import opuntia
-import opuntia.questions.on_cacti
+import opuntia.everyone.on_cacti
 from opuntia.cactus import bisection
 from opuntia.cactus.problem import floor
 from opuntia.cactus.shrink import shrink
 from opuntia.cactus.sweep import Sweeper
-from opuntia.questions.options import Options
-from opuntia.questions.setting import Setting
+from opuntia.posing.network_setting import NetworkSetting
+from opuntia.posing.options import Options
 
 
 def question(seed, values=None):
@@ -40,14 +40,14 @@ def plain_bisection(sweeper, k):
 def test_the_search_finds_what_plain_bisection_finds(seed, monkeypatch):
     monkeypatch.setattr(bisection, "SHRINK_FROM", 0)
     network, options, k, _ = question(seed, "wide" if seed % 4 == 0 else None)
-    sweeper = Sweeper(Setting(network, Options(**options)).floats.cactus)
+    sweeper = Sweeper(NetworkSetting(network, Options(**options)).floats.cactus)
     assert opuntia.solve(network, k, **options).cost == pytest.approx(plain_bisection(sweeper, k), rel=1e-12, abs=1e-40)
 
 
 @pytest.mark.parametrize("seed", range(300))
 def test_a_shrunk_cactus_needs_as_many_centers(seed):
     network, options, k, rng = question(seed, "wide" if seed % 4 == 0 else None)
-    whole = Sweeper(Setting(network, Options(**options)).floats.cactus)
+    whole = Sweeper(NetworkSetting(network, Options(**options)).floats.cactus)
     middle, small = max(plain_bisection(whole, k), 1e-3), whole.cactus
     for ratio in (rng.uniform(1.2, 3), rng.uniform(1, 1.1)):
         low, high = max(middle / ratio, floor(whole.cactus)[1] * (1 + 1e-9)), middle * ratio
@@ -61,13 +61,16 @@ def test_shrinking_leaves_a_few_vertices_for_each_center():
     parents = rng.integers(np.arange(1, n))
     network = opuntia.Network.from_arrays(np.arange(1, n), parents, rng.random(n - 1), rng.random(n))
     cost = opuntia.solve(network, 10).cost
-    assert len(shrink(Setting(network, Options("anywhere", ())).floats.cactus, 0.95 * cost, 1.05 * cost).weight) < 200
+    assert (
+        len(shrink(NetworkSetting(network, Options("anywhere", ())).floats.cactus, 0.95 * cost, 1.05 * cost).weight)
+        < 200
+    )
 
 
 @pytest.mark.parametrize("seed", range(150))
 def test_the_count_is_constant_between_two_flips(seed):
     network, options, k, rng = question(seed)
-    sweeper = Sweeper(Setting(network, Options(**options)).floats.cactus)
+    sweeper = Sweeper(NetworkSetting(network, Options(**options)).floats.cactus)
     cost = rng.uniform(0.5, 2) * max(plain_bisection(sweeper, k), 0.1)
     swept = sweeper.on_lines(cost)
     low, high = swept.below.cost, min(swept.above.cost, 9 * cost)
@@ -91,9 +94,9 @@ def test_a_curve_is_its_solves(seed, monkeypatch):
 def test_the_proof_does_not_lean_on_its_guess(seed, monkeypatch):
     network, options, k, rng = question(seed)
     expected = opuntia.solve(network, k, **options, exact=True).cost
-    prove, wrong = opuntia.questions.on_cacti.prove, rng.choice([0, 1, 3, 200])
+    prove, wrong = opuntia.everyone.on_cacti.prove, rng.choice([0, 1, 3, 200])
     monkeypatch.setattr(
-        "opuntia.questions.on_cacti.prove", lambda problem, k, guess, *rest: prove(problem, k, guess * wrong / 2, *rest)
+        "opuntia.everyone.on_cacti.prove", lambda problem, k, guess, *rest: prove(problem, k, guess * wrong / 2, *rest)
     )
     found = opuntia.solve(network, k, **options, exact=True)
     assert (found.cost, found.optimal) == (expected, True)

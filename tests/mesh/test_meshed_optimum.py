@@ -113,14 +113,13 @@ def test_highs_alone_gives_the_same_optimum(seed, monkeypatch):
     network = networks.network(*networks.meshed(rng, 45))
     k, sites = rng.randint(2, 8), rng.choice(["anywhere", "vertices"])
     expected = opuntia.solve(network, k, sites).cost
-    monkeypatch.setattr("opuntia.search.decision.set_cover", only_highs)
+    monkeypatch.setattr("opuntia.everyone.rows.set_cover", only_highs)
     assert opuntia.solve(network, k, sites).cost == pytest.approx(expected, rel=1e-10)
 
 
 @pytest.mark.parametrize("seed", range(100))
-def test_outlying_cycles_that_join_the_core(seed, monkeypatch):
-    monkeypatch.setattr("opuntia.questions.setting._CITY", 0)
-    monkeypatch.setattr("opuntia.questions.setting._GROWTH", 10)
+def test_outlying_cycles_that_join_the_core(seed, monkeypatch, tune):
+    tune("posing.layouts", city=0, growth=10)
     monkeypatch.delattr("opuntia.cactus.sweep._sweep_cactus")
     rng = random.Random(seed)
     edges, weights = networks.meshed(rng, rng.randint(4, 7))

@@ -9,12 +9,11 @@ from checks import check_solution
 
 import opuntia
 from opuntia import Location, Network
-from opuntia.questions import polishing
 
 
 @pytest.fixture(params=["swaps", "samples", "walks"])
-def budget(request, monkeypatch):
-    monkeypatch.setattr(polishing, "_STEPS", {"swaps": 6e7, "samples": 1.5e6, "walks": 1}[request.param])
+def budget(request, tune):
+    tune("posing.polishing", steps={"swaps": 6e7, "samples": 1.5e6, "walks": 1}[request.param])
 
 
 @pytest.mark.parametrize("kind", networks.KINDS)

@@ -130,7 +130,7 @@ def test_many_denominators_are_never_brought_to_one(monkeypatch):
     rng = random.Random(0)
     network = path([Fraction(rng.randint(1, 10**6), rng.randint(1, 10**6)) for _ in range(60)])
     expected = opuntia.solve(network, 5, exact=True).cost
-    monkeypatch.setattr("opuntia.questions.setting.as_integers", None)
+    monkeypatch.setattr("opuntia.posing.network_setting.as_integers", None)
     assert opuntia.solve(network, 5).cost == pytest.approx(expected, rel=1e-12)
 
 

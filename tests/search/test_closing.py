@@ -10,16 +10,18 @@ from checks import check_questions
 import opuntia
 from opuntia.base import aside
 from opuntia.base.watch import Watch
-from opuntia.questions.options import Options
-from opuntia.questions.setting import Setting
-from opuntia.search import climb, closing, descent, relay
+from opuntia.everyone import descent, rule
+from opuntia.posing.network_setting import NetworkSetting
+from opuntia.posing.options import Options
+from opuntia.search import relay
 from opuntia.search.climb import Climb
+from opuntia.search.rule import Habits
 
 
 @pytest.fixture
 def eager(monkeypatch):
     """Start the climb and the second thread at once."""
-    monkeypatch.setattr(closing, "_HEAD_START", 0)
+    monkeypatch.setattr(rule, "Habits", lambda **habits: Habits(head_start=0, quick=0, **habits))
     monkeypatch.setattr(relay, "_WORTH_A_THREAD", 0)
 
 
@@ -32,17 +34,17 @@ def test_every_question_with_the_climb(kind, seed, eager):
 
 @pytest.mark.parametrize("kind", ["meshed", "oneway", "matrix"])
 @pytest.mark.parametrize("seed", range(25))
-def test_every_question_as_among_crowds(kind, seed, eager, monkeypatch):
+def test_every_question_as_among_crowds(kind, seed, eager, monkeypatch, tune):
     monkeypatch.setattr(descent.Descent, "_is_crowded", property(_crowded_at_once))
-    monkeypatch.setattr(climb, "_SPARSE", 1)
+    tune("everyone.rule", sparse=1)
     network, options, oracle, rng = networks.question(kind, seed, 12)
     check_questions(network, options, oracle, rng.randint(1, 4))
 
 
 @pytest.mark.parametrize("kind", ["meshed", "oneway"])
 @pytest.mark.parametrize("seed", range(40))
-def test_every_question_as_in_a_huge_fringe(kind, seed, monkeypatch):
-    monkeypatch.setattr(closing, "_SWAMPED", -1)
+def test_every_question_as_in_a_huge_fringe(kind, seed, tune):
+    tune("everyone.rule", swamped=-1)
     network, options, oracle, rng = networks.question(kind, seed, 12)
     check_questions(network, options, oracle, rng.randint(1, 4))
 
@@ -53,7 +55,7 @@ def _crowded_at_once(self):
 
 def test_balancing_spreads_a_huddle_and_its_excess_is_true():
     network = networks.streets(12)
-    ground = Setting(network, Options()).ground(Watch())
+    ground = NetworkSetting(network, Options()).ground(Watch())
     demand = ground.demand(0.0)
     rounds = list(islice(ground.balanced(ground.beside(demand.waiting[:1]), demand, 4), 30))
     assert all(ground.nearest(points).distance.max() <= excess * (1 + 1e-9) for points, excess, _ in rounds)
@@ -70,7 +72,7 @@ def test_work_aside_changes_nothing_on_a_cactus(seed, monkeypatch):
 @pytest.mark.parametrize("gap", [0, 0.03])
 def test_the_threads_do_not_change_the_centers(gap, eager, monkeypatch):
     network, climbed, step = networks.streets(11), [], Climb.step
-    monkeypatch.setattr(Climb, "step", lambda *arguments: climbed.append(step(*arguments)) or climbed[-1])
+    monkeypatch.setattr(Climb, "step", lambda climb: step(climb) or climbed.append(climb._bracket.low))
     one, two, again = (opuntia.solve(network, 9, gap=gap, threads=threads) for threads in (1, 2, 2))
     assert one == two == again and one.cost <= (1 + gap) * one.lower_bound
     assert 0 < max(climbed) <= one.cost

@@ -2,6 +2,7 @@
 
 import itertools
 import random
+from dataclasses import replace
 
 import networks
 import numpy as np
@@ -10,10 +11,14 @@ from checks import check_questions
 
 import opuntia
 from opuntia import InputError, Matrix, Network
+from opuntia.base.shares import Absent
 from opuntia.base.watch import Watch
-from opuntia.setcover.sets import Sets
+from opuntia.posing.options import Options
+from opuntia.questions.solving import posed
+from opuntia.search.ground import Points
 from opuntia.setcover.verdict import Verdict
-from opuntia.share import covering, decision
+from opuntia.share.exhaustion import exhaust
+from opuntia.share.prices import Prices
 
 
 @pytest.mark.parametrize("kind", networks.KINDS)
@@ -24,34 +29,81 @@ def test_every_question(kind, seed):
     check_questions(network, options, oracle, rng.randint(0 if options["existing"] else 1, 3))
 
 
-@pytest.mark.parametrize("seed", range(60))
+@pytest.mark.parametrize("kind", networks.KINDS)
+@pytest.mark.parametrize("seed", range(40))
+def test_the_most_within_a_distance(kind, seed):
+    network, options, oracle, rng = networks.question(kind, seed, 9, hindered=seed % 3 == 1)
+    trips = [trip for row in oracle.d for trip in row if trip < np.inf] or [1]
+    within, least = float(rng.choice(trips) * rng.choice([1, 1, 0.5, 0.3])), 0 if options["existing"] else 1
+    for found in opuntia.curve(network, range(least, 4), **options, within=within, use_all=seed % 5 == 0):
+        assert found.optimal and len(found.centers) <= found.k and all(map(oracle.allows, found.centers))
+        assert found.served == found.served_bound == pytest.approx(oracle.most_served(found.k, within))
+        assert found.served == pytest.approx(oracle.served_by(found.centers, within))
+        scored = opuntia.evaluate(network, found)
+        assert (scored.served, scored.cost) == (found.served, found.cost) and found.cost <= within * (1 + 1e-9)
+
+
+def _covering(network, cost, sites="anywhere"):
+    question = posed(network, Options(sites, within=cost))
+    return question._planner.covering(cost), question._planner.ground
+
+
+@pytest.mark.parametrize("oneway", [0, 0.3])
+@pytest.mark.parametrize("cost", [0, 250, 700])
+def test_the_runs_against_a_search_from_each_place(oneway, cost):
+    covering, ground = _covering(networks.streets(11, oneway=oneway), cost)
+    rows, every = len(covering.clients), np.arange(covering.runs.columns)
+    table = np.array([covering.runs.take(every[[c]]).covers(rows) > 0 for c in every])
+
+    def serves(points):
+        return ground.nearest(points).distance[covering.clients] <= cost + 1e-9
+
+    assert all((table[c] == serves(covering.points.take([c]))).all() for c in every)
+    mesh, rng = ground.mesh, np.random.default_rng(0)
+    for edge in np.flatnonzero(~mesh.oneway)[:, None]:
+        assert (table >= serves(Points(mesh.source[edge], edge, mesh.length[edge] * rng.random()))).all(axis=1).any()
+
+
+@pytest.mark.parametrize("seed", range(40))
 def test_the_bound_and_highs_against_enumeration(seed):
     rng = random.Random(seed)
-    rows, k = rng.randint(8, 16), rng.randint(1, 3)
-    lists = [sorted(rng.sample(range(rows), rng.randint(1, 5))) for _ in range(12)]
-    weight = np.array([rng.choice([1, 1 + 1e-8, rng.randint(1, 9), 1e-7]) for _ in range(rows)])
-    problem = covering.Covering(
-        Sets(np.cumsum([0, *map(len, lists)]), np.concatenate(lists).astype(np.int32)), weight, k, 0
+    rows, k = rng.randint(10, 18), rng.randint(1, 3)
+    weight = [rng.choice([1, 1 + 1e-8, rng.randint(1, 9), 1e-7]) for _ in range(rows)]
+    covering, _ = _covering(Matrix([[rng.randint(0, 3) for _ in range(14)] for _ in range(rows)], weight), 0)
+    left = {c: covering.missed(np.array(c)) for c in itertools.combinations(range(covering.runs.columns), k)}
+    least, prices = min(left.values()), Prices(covering, k, covering.weight / 2, np.arange(k), Watch())
+    for _ in range(8):
+        prices.improve()
+    assert prices.split - 0.02 * sum(weight) <= prices.bound <= least
+    assert all(prices.bound + prices.spare[list(chosen)].max() <= missed for chosen, missed in left.items())
+    enough, too_little = (
+        exhaust(covering.runs, covering.weight, k, least + more, 300, 100, Watch()) for more in (1e-10, -1e-10)
     )
-    left = {chosen: problem.left(np.array(chosen)) for chosen in itertools.combinations(range(12), k)}
-    least, start = min(left.values()), np.arange(k, dtype=np.int32)
-    enough, too_little = problem._replace(allowed=least + 1e-10), problem._replace(allowed=least - 1e-10)
-    room, spare, _ = covering._room_and_spares(enough, start, np.zeros(rows), Watch())
-    assert all(spare[list(chosen)].max() <= room for chosen in left if left[chosen] == least)
-    assert problem.left(covering._exhaust(enough, 100, Watch())) <= enough.allowed
-    assert not least or covering.decide(too_little, start, np.zeros(rows), 100, Watch())[1] is Verdict.IMPOSSIBLE
+    assert covering.missed(enough) <= least + 1e-10
+    assert too_little is Verdict.IMPOSSIBLE or not least
 
 
-@pytest.mark.parametrize("sites", ["anywhere", "vertices"])
-@pytest.mark.parametrize("oneway", [0, 0.2])
-def test_merged_clients_keep_the_bounds_true(sites, oneway, monkeypatch):
-    network = networks.streets(8, oneway=oneway)
-    best = opuntia.solve(network, 3, sites, existing=[0], share=0.8)
-    monkeypatch.setattr(decision, "_FIRST_ENTRIES", 100)
-    monkeypatch.setattr(decision, "_MOST_ENTRIES", 300)
-    found = opuntia.solve(network, 3, sites, existing=[0], share=0.8)
-    assert best.optimal and not found.optimal
-    assert 0 < found.lower_bound < best.cost <= found.cost == pytest.approx(opuntia.evaluate(network, found).cost)
+def test_a_covering_that_lacks_places_proves_nothing(monkeypatch):
+    network = networks.streets(9)
+    best = opuntia.solve(network, 2, within=255)
+    monkeypatch.setattr("opuntia.share.covering.MOST_BOUNDS", -1)
+    found = opuntia.solve(network, 2, within=255, time_limit=0.3)
+    assert not found.optimal and found.served < best.served <= found.served_bound
+
+
+@pytest.mark.parametrize("asked", [{"share": 0.85}, {"within": 330}])
+def test_the_threads_do_not_change_the_centers(asked, monkeypatch):
+    monkeypatch.setattr("opuntia.search.relay._WORTH_A_THREAD", 0)
+    one, two = (opuntia.solve(networks.streets(12), 5, "vertices", **asked, gap=0.02, threads=n) for n in (1, 2))
+    assert one == two
+
+
+def test_people_who_were_left_out_count_in_a_share():
+    path = replace(Network.from_arrays([0, 1], [1, 2], [2, 90], [40, 40, 10]), _absent=Absent(1, 10.0))
+    assert [opuntia.solve(path, 1, share=share).cost for share in (0.8, 0.85)] == [1, 46]
+    for share in (0.95, 1):
+        with pytest.raises(opuntia.InfeasibleError, match=r"only 90%.*left out when the input was read"):
+            opuntia.solve(path, 1, share=share)
 
 
 @pytest.mark.parametrize("limits", [{"time_limit": 0}, {"gap": 0.2}])
@@ -76,6 +128,9 @@ def test_the_remote_farm_is_left_out():
         ({"share": 0}, "above 0"),
         ({"share": 0.9, "exact": True}, "whom to leave out"),
         ({"share": 0.9, "method": "parametric"}, "serves every client"),
+        ({"within": -1}, "0 or more"),
+        ({"within": float("nan")}, "finite number"),
+        ({"within": 1, "share": 0.9}, "one of the two"),
     ],
 )
 def test_refusals(options, message):
@@ -88,6 +143,11 @@ def test_tiny_weights_count_people_and_scale_nothing():
     assert opuntia.solve(network, 1, share=0.7).centers[0].offset == 2.5
 
 
-def test_too_many_clients_are_refused_at_once():
-    with pytest.raises(InputError, match="Coarsen the demand"):
-        opuntia.solve(Network.from_arrays(np.arange(50_000), np.arange(50_000) + 1, np.ones(50_000)), 5, share=0.9)
+def test_cover_refuses_within():
+    with pytest.raises(InputError, match="Give the trip as the cost"):
+        opuntia.cover(Matrix([[1]]), 1, within=1)
+
+
+def test_too_many_vertices_are_refused_at_once():
+    with pytest.raises(InputError, match="Cut it down"):
+        opuntia.solve(Network.from_arrays(np.arange(250_000), np.arange(250_000) + 1, np.ones(250_000)), 5, share=0.9)

@@ -11,6 +11,7 @@ from numpy.typing import NDArray
 Places = NDArray[np.int32]
 Indices = NDArray[np.int64]
 Values = NDArray[Any]  # float64; complex128 for lines; object for exact numbers
+Quantity = Any  # an entry of `Values`. The kernels are written once for all those kinds, which no one type spans
 
 
 class Infinity:
@@ -18,21 +19,21 @@ class Infinity:
 
     __slots__ = ()
 
-    def __add__(self, other: Any) -> Infinity:
+    def __add__(self, other: object) -> Infinity:
         return self
 
     __radd__ = __sub__ = __mul__ = __rmul__ = __add__
 
-    def __lt__(self, other: Any) -> bool:
+    def __lt__(self, other: object) -> bool:
         return False
 
-    def __le__(self, other: Any) -> bool:
+    def __le__(self, other: object) -> bool:
         return other is self
 
-    def __gt__(self, other: Any) -> bool:
+    def __gt__(self, other: object) -> bool:
         return other is not self
 
-    def __ge__(self, other: Any) -> bool:
+    def __ge__(self, other: object) -> bool:
         return True
 
 
@@ -43,7 +44,7 @@ def is_exact(values: Values) -> bool:
     return values.dtype.kind == "O"
 
 
-def infinity(like: Values) -> Any:
+def infinity(like: Values) -> Quantity:
     return INFINITY if is_exact(like) else like.dtype.type(math.inf)
 
 
@@ -56,7 +57,7 @@ def places(n: int) -> Places:
     return np.zeros(n, np.int32)
 
 
-def frozen(array: NDArray[Any]) -> NDArray[Any]:
+def frozen(array: Values) -> Values:
     """A read-only view, as a `Network` holds them. Numba compiles again for an array that differs in this."""
     view = array.view()
     view.setflags(write=False)

@@ -5,13 +5,13 @@ SciPy's Dijkstra neither takes exact numbers nor says which of two equally near 
 
 from __future__ import annotations
 
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
 from opuntia.base.adjacency import NEIGHBOUR, Adjacency
-from opuntia.base.arrays import Places, Values, frozen, infinities, places
+from opuntia.base.arrays import Places, Quantity, Values, frozen, infinities, places
 from opuntia.base.jit import generic_kernel, jitable, kernel, shared, wide
 
 
@@ -75,6 +75,11 @@ def nearest_column(costs: Values, columns: Places) -> Nearest:
         found.distance[start : start + step] = some[np.arange(len(some)), best]
     found.seed[found.distance == np.inf] = -1
     return found
+
+
+def or_built(distance: Values, built: Values) -> Values:
+    """Each trip, or that from an existing center if it is less. `built` is empty if there are none."""
+    return np.minimum(distance, built) if len(built) else distance
 
 
 def heap_for(n: int, like: Values) -> Heap:
@@ -156,7 +161,7 @@ def flood(
 
 
 @jitable
-def settle(graph: Adjacency, length: Values, found: Nearest, heap: Heap, size: int, limit: Any) -> int:
+def settle(graph: Adjacency, length: Values, found: Nearest, heap: Heap, size: int, limit: float | None) -> int:
     """Take `heap.vertex[1]` out and relax its edges, up to a distance of `limit` if given. Returns the new size."""
     distance, seed = found
     v = wide(heap.vertex[1])
@@ -179,7 +184,7 @@ def settle(graph: Adjacency, length: Values, found: Nearest, heap: Heap, size: i
 
 
 @jitable
-def rise(heap: Heap, seed: Places, place: int, v: int, key: Any) -> None:
+def rise(heap: Heap, seed: Places, place: int, v: int, key: Quantity) -> None:
     while place > 1:
         above = place >> 1
         u = heap.vertex[above]

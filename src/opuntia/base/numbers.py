@@ -7,11 +7,12 @@ from collections.abc import Callable, Mapping
 from decimal import Decimal
 from fractions import Fraction
 from numbers import Rational, Real
-from typing import Any
+from typing import TypeGuard
 
 import numpy as np
 from numpy.typing import NDArray
 
+from opuntia.base.arrays import Quantity, Values
 from opuntia.errors import InputError
 
 Number = float | Fraction
@@ -20,18 +21,18 @@ Number = float | Fraction
 SMALLEST, LARGEST = 1e-100, 1e100
 
 
-def as_fraction(value: Any) -> Fraction:
+def as_fraction(value: Quantity) -> Fraction:
     """The exact value of a number. A float counts as its shortest decimal, so 0.1 is 1/10."""
     if isinstance(value, Rational):
         return Fraction(int(value.numerator), int(value.denominator))
     return Fraction(value if isinstance(value, Decimal) else Decimal(repr(float(value))))
 
 
-def is_number(value: Any) -> bool:
+def is_number(value: object) -> TypeGuard[float]:
     return isinstance(value, Real | Decimal)
 
 
-def fault_of(value: Any) -> str | None:
+def fault_of(value: object) -> str | None:
     """Why `value` cannot be a length or a weight, or None if it can."""
     if value is None:
         return "is missing"
@@ -48,11 +49,11 @@ def fault_of(value: Any) -> str | None:
     return None
 
 
-def checked(values: Any, name: str, where: Callable[[int], str]) -> tuple[NDArray[np.float64], dict[int, Fraction]]:
+def checked(values: object, name: str, where: Callable[[int], str]) -> tuple[NDArray[np.float64], dict[int, Fraction]]:
     """A fresh float array of lengths or weights, and the exact value of each that its float does not spell."""
     array = as_vector(values, name)
 
-    def refuse_if_bad(place: int, value: Any) -> None:
+    def refuse_if_bad(place: int, value: object) -> None:
         if fault := fault_of(value):
             raise InputError(f"{where(place)}: the {name} {fault}. Give a finite number that is 0 or more.")
 
@@ -72,7 +73,7 @@ def checked(values: Any, name: str, where: Callable[[int], str]) -> tuple[NDArra
     return np.array([float(value) for value in items], np.float64) + 0.0, exact
 
 
-def as_vector(values: Any, name: str) -> NDArray[Any]:
+def as_vector(values: object, name: str) -> Values:
     """`values` as a one-dimensional array, without turning numbers into text or large integers into floats."""
     try:
         array = np.asarray(values)
@@ -80,14 +81,14 @@ def as_vector(values: Any, name: str) -> NDArray[Any]:
         array = np.empty((0, 0))
     if array.ndim != 1:
         raise InputError(f"{name} must be a flat sequence of numbers.")
-    if np.ma.is_masked(values):
+    if isinstance(values, np.ndarray) and np.ma.is_masked(values):
         return np.array(values.tolist(), object)
     if isinstance(values, list | tuple) and (array.dtype.kind in "US" or (array.dtype.kind == "f" and _huge(array))):
         return np.array(values, object)
     return array
 
 
-def _huge(array: NDArray[Any]) -> bool:
+def _huge(array: Values) -> bool:
     return bool((array >= 2**53).any())
 
 

@@ -51,7 +51,8 @@ def bisect(problem: Problem, ks: Sequence[int], watch: Watch, reached: float) ->
 
 def _lowest(cactus: Cactus, error: float, watch: Watch, k: int) -> End:
     """The least cost that any number of centers reaches, and how many that takes."""
-    client, cost = floor(cactus)
+    client, least = floor(cactus)
+    cost = float(least)
     if cost == 0:
         waiting = cactus.weight > 0
         return End(0.0, int(np.count_nonzero(waiting & (cactus.built > 0) if len(cactus.built) else waiting)))
@@ -119,7 +120,7 @@ def _relax(bracket: Bracket, error: float) -> None:
     edge = float(cactus.weight.max() * cactus.length.sum()) / n / low.cost
     if edge * bracket.ks[0] > 1 or np.count_nonzero(cactus.weight) > 0.5 * n:  # the count of centers tells as much
         return
-    anywhere = Sweeper(compact(cactus._replace(site=cactus.site[:0]), cactus.weight))
+    anywhere = Sweeper(compact(cactus._replace(site=cactus.site[:0], open=cactus.open[:0]), cactus.weight))
     count = anywhere.on_numbers(low.cost)[0]
     if count > bracket.ks[0]:
         relaxed = Bracket(bracket.ks, End(low.cost, count), End(high.cost, high.centers), anywhere)

@@ -6,7 +6,7 @@ import numpy as np
 
 from opuntia.base.arrays import Places, Values, places
 from opuntia.base.jit import jitable, kernel, wide
-from opuntia.cactus.model import Cactus
+from opuntia.cactus.model import BACK, ONWARD, Cactus, of_vertices
 
 _NOTHING, _SEVERAL = -1, -2
 
@@ -22,11 +22,13 @@ def compact(cactus: Cactus, weight: Values) -> Cactus:
     )
     kept = places(n)
     blocks, roots, n = _compact(cactus, weight, np.full(n, _NOTHING, np.int32), kept, small)
-    kept = kept[:n]
-    site, built = (values[kept] if len(values) else values for values in (cactus.site, cactus.built))
     start = small.start[: blocks + 1]
-    return Cactus(
-        start, small.top[:blocks], roots, small.length[: start[-1]], small.closing[:blocks], weight[kept], site, built
+    return of_vertices(cactus._replace(weight=weight), kept[:n])._replace(
+        start=start,
+        top=small.top[:blocks],
+        roots=roots,
+        length=small.length[: start[-1]],
+        closing=small.closing[:blocks],
     )
 
 
@@ -35,10 +37,12 @@ def _compact(cactus: Cactus, weight: Values, below: Places, kept: Places, small:
     """`below[v]` is the one new bridge that hangs from v, if that is all. A vertex is spliced out unless it is a
     client, a fork, or the foot of a site.
     """
-    start, site = cactus.start, cactus.site
+    start, site, is_open = cactus.start, cactus.site, cactus.open
     blocks = n = 0
     for b in range(len(cactus.top)):
         top, first, used = wide(cactus.top[b]), n, False
+        # A cycle whose two ways to the top are not buildable alike must not become one bridge.
+        is_uneven = len(is_open) > 0 and (is_open[start[b]] & BACK > 0) != (is_open[start[b + 1] - 1] & ONWARD > 0)
         walked = 0
         for v in range(start[b], start[b + 1]):
             walked += cactus.length[v]
@@ -46,7 +50,9 @@ def _compact(cactus: Cactus, weight: Values, below: Places, kept: Places, small:
             used |= needed
             before = v - 1 if v > start[b] else top
             after, onward = (v + 1, cactus.length[v + 1]) if v + 1 < start[b + 1] else (top, cactus.closing[b])
-            if needed or _is_foot(site, v, before, cactus.length[v], after, onward):
+            slides = len(is_open) > 0 and is_open[v] == BACK + ONWARD
+            needed |= is_uneven and (before == top or after == top)
+            if needed or (not slides and _is_foot(site, v, before, cactus.length[v], after, onward)):
                 kept[n], small.length[n] = v, walked
                 walked = 0
                 n += 1
@@ -60,10 +66,10 @@ def _compact(cactus: Cactus, weight: Values, below: Places, kept: Places, small:
                 small.length[first] = walked
             bridge = below[v]
             end = small.start[max(bridge, 0)]
-            if (
-                bridge >= 0
-                and weight[v] == 0
-                and not _is_foot(site, v, top, small.length[first], wide(kept[end]), small.length[end])
+            slides = len(is_open) > 0 and is_open[v] & is_open[kept[end]] & BACK > 0
+            is_way = bridge >= 0 and weight[v] == 0
+            if is_way and (
+                slides or not _is_foot(site, v, top, small.length[first], wide(kept[end]), small.length[end])
             ):
                 small.length[end] += small.length[first]
                 small.top[bridge], n = top, first

@@ -38,6 +38,8 @@ class Layout(NamedTuple):
     core: Core
     components: int  # of the two-way edges
     meshed_edge: int | None  # an edge that lies on two cycles of them
+    source: Places  # the ends of the input's edges
+    target: Places
 
     @property
     def core_size(self) -> int:
@@ -77,11 +79,13 @@ def lay_out(
         closing_edge=both[layout.closing_edge],
         core=Core._make(map(np.append, layout.core._replace(edge=both[layout.core.edge]), arcs)),
         meshed_edge=None if layout.meshed_edge is None else int(both[layout.meshed_edge]),
+        source=source,
+        target=target,
     )
 
 
 def _lay_out_two_way(n: int, source: Places, target: Places, length: Values, pinned: Places) -> Layout:
-    grouped = groups(n, source, target, length)
+    grouped, ends = groups(n, source, target, length), (source, target)
     if grouped is not None:
         group, n = grouped
         source, target, pinned = group[source], group[target], group[pinned]
@@ -107,7 +111,7 @@ def _lay_out_two_way(n: int, source: Places, target: Places, length: Values, pin
     meshed_edge = int(shared[0]) if len(shared) else None
     start, top, edge, closing_edge = blocks
     components = int(np.count_nonzero(is_root))
-    return Layout(start, top, len(roots), edge, closing_edge, vertex, place, core_edges, components, meshed_edge)
+    return Layout(start, top, len(roots), edge, closing_edge, vertex, place, core_edges, components, meshed_edge, *ends)
 
 
 def _core(forest: Forest, chords: Chords, children: Values, position: Places, first: int) -> Core:

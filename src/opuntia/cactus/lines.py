@@ -12,22 +12,22 @@ from __future__ import annotations
 
 import math
 from fractions import Fraction
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
-from opuntia.base.arrays import INFINITY, Values, is_exact
+from opuntia.base.arrays import INFINITY, Quantity, Values, is_exact
 from opuntia.base.jit import compiled_as, jitable
-from opuntia.base.numbers import as_fraction
+from opuntia.base.numbers import Number, as_fraction
 
 
 class Flip(NamedTuple):
     """Where two lines cross: `cost / weight + gap == cost / other`. Two clients pin this cost, or one."""
 
-    cost: Any
-    gap: Any = 0.0
-    weight: Any = 0.0
-    other: Any = 0.0
+    cost: Quantity
+    gap: float = 0.0
+    weight: float = 0.0
+    other: float = 0.0
 
     def closed_form(self, noise: float) -> float:
         """The cost, rounded once. A sum of short decimals is taken for the decimal that it stands for.
@@ -73,9 +73,9 @@ def parts(lines: Values) -> tuple[Values, Values]:
     return np.array([line.real for line in lines], object), np.array([line.imag for line in lines], object)
 
 
-def value_at(lines: Values, cost: Any) -> Values:
+def value_at(lines: Values, cost: Number) -> Values:
     offset, weight = parts(lines)
-    value = np.divide(cost, weight, where=weight != 0, out=np.zeros_like(offset))
+    value = np.divide(np.asarray(cost), weight, where=weight != 0, out=np.zeros_like(offset))
     value += offset
     return value
 
@@ -100,7 +100,7 @@ class ExactJudge:
         self.cost, self.just_below = cost.as_integer_ratio(), just_below
         self.below, self.above = (0, 1), (1, 0)
 
-    def at_most(self, a: Any, b: Any) -> bool:
+    def at_most(self, a: Quantity, b: Quantity) -> bool:
         if b is INFINITY or a is INFINITY:
             return b is INFINITY
         gap, x, y = a.real - b.real, a.imag, b.imag
@@ -121,7 +121,10 @@ class ExactJudge:
         return not rising
 
 
-def flips(judge: Any) -> tuple[Flip, Flip, float]:
+Judge = ExactJudge | Values
+
+
+def flips(judge: Judge) -> tuple[Flip, Flip, float]:
     """The nearest flips below and above the judge's cost, and the first that it met inside (low, high), or 0."""
     if isinstance(judge, ExactJudge):
         return Flip(Fraction(*judge.below)), Flip(Fraction(*judge.above) if judge.above[1] else math.inf), 0.0
@@ -135,12 +138,12 @@ def crossing(gap: float, weight: float, other: float) -> tuple[float, bool]:
     return gap * run, run > 0
 
 
-def at_most(a: Any, b: Any, judge: Any) -> bool:
-    return judge.at_most(a, b) if type(judge) is ExactJudge else _float_at_most(a, b, judge)
+def at_most(a: Quantity, b: Quantity, judge: Judge) -> bool:
+    return judge.at_most(a, b) if isinstance(judge, ExactJudge) else _float_at_most(a, b, judge)
 
 
 @compiled_as(at_most)
-def _float_at_most(a: Any, b: Any, judge: Values) -> bool:
+def _float_at_most(a: Quantity, b: Quantity, judge: Values) -> bool:
     if a.imag == b.imag or a.real == math.inf or b.real == math.inf:
         return a.real <= b.real
     return _judged(a.real - b.real, a.imag, b.imag, judge)
@@ -158,5 +161,5 @@ def _judged(gap: float, weight: float, other: float, judge: Values) -> bool:
 
 
 @jitable
-def lesser(a: Any, b: Any, judge: Any) -> Any:
+def lesser(a: Quantity, b: Quantity, judge: Judge) -> Quantity:
     return a if at_most(a, b, judge) else b

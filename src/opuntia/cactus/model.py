@@ -4,7 +4,12 @@ from __future__ import annotations
 
 from typing import NamedTuple
 
+import numpy as np
+from numpy.typing import NDArray
+
 from opuntia.base.arrays import Places, Values
+
+BACK, ONWARD = 1, 2  # the edge that reaches a vertex, and the one that leaves it along its cycle
 
 
 class Cactus(NamedTuple):
@@ -17,6 +22,8 @@ class Cactus(NamedTuple):
 
     `site[v]` is the distance from v to the nearest allowed site, and is empty if centers may go anywhere.
     `built[v]` is the distance to the nearest existing center, and is empty if there is none.
+    `open[v]` marks which of v's two edges are buildable. It is empty unless centers may go to the sites and inside
+    some edges, whose ends are then sites.
     """
 
     start: Places
@@ -27,6 +34,24 @@ class Cactus(NamedTuple):
     weight: Values
     site: Values
     built: Values
+    open: NDArray[np.int8] = np.zeros(0, np.int8)
+
+
+def of_vertices(cactus: Cactus, which: Values) -> Cactus:
+    """With the weights, sites and so on of these vertices."""
+    names = ("weight", "site", "built", "open")
+    return cactus._replace(**{name: values[which] for name in names if len(values := getattr(cactus, name))})
+
+
+def opened(cactus: Cactus, edge: Places, closing_edge: Places, buildable: NDArray[np.bool_]) -> Cactus:
+    """With `open`, from the input's edges. A bridge's one edge counts as both."""
+    if not len(buildable):
+        return cactus
+    back, last = buildable[edge], cactus.start[1:] - 1
+    onward = np.roll(back, -1)
+    onward[last] = buildable[np.where(last > cactus.start[:-1], closing_edge, edge[last])]
+    marks = (BACK * back + ONWARD * onward).astype(np.int8)
+    return cactus._replace(open=np.pad(marks, (0, len(cactus.weight) - len(marks))))
 
 
 def core_start(cactus: Cactus) -> int:

@@ -11,10 +11,11 @@ from opuntia.cactus.problem import Problem, cost_of
 from opuntia.cactus.sweep import Sweeper
 
 
-def prove(problem: Problem, k: int, guess: Fraction, unit: Fraction, watch: Watch) -> Outcome:
+def prove(problem: Problem, k: int, guess: Fraction, unit: Fraction, watch: Watch, known: Fraction) -> Outcome:
     """Sweep on exact lines, each time jumping to the nearest flip. Any `guess` will do; one just above
     the optimum leaves two sweeps.
 
+    Out of time, it still goes on to a factor of 2 from its bound or one that is `known`.
     `unit` is what a cost of 1 here is to the user.
     """
     sweeper = Sweeper(problem.cactus)
@@ -27,7 +28,7 @@ def prove(problem: Problem, k: int, guess: Fraction, unit: Fraction, watch: Watc
         cost = low * (1 + step)
     high, just_below = best.below.cost, True
     watch.tested(k, float(low * unit), float(high * unit))
-    while low < high and not watch.expired:
+    while low < high and not (watch.expired and high <= 2 * max(low, known)):
         if not just_below:
             step = min(step * 100, Fraction(1))
         swept = sweeper.on_lines(high if just_below else max((low + high) / 2, high * (1 - step)), 0, 0, just_below)

@@ -3,10 +3,9 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
-from typing import Any
 
 from opuntia.base.aside import aside
-from opuntia.base.outcome import JUST_BELOW, TOLERANCE, Outcome
+from opuntia.base.outcome import JUST_BELOW, TOLERANCE, Outcome, Stats
 from opuntia.base.watch import Watch
 from opuntia.cactus.bisection import Bounds, bisect
 from opuntia.cactus.placement import locate
@@ -18,7 +17,7 @@ Results = Iterator[tuple[Sequence[int], Outcome | Estimate]]  # each outcome hol
 
 
 def solve_cactus(
-    problem: Problem, ks: Sequence[int], watch: Watch, reached: float, stats: dict[str, Any] | None = None
+    problem: Problem, ks: Sequence[int], watch: Watch, reached: float, stats: Stats | None = None
 ) -> Results:
     found, stats = bisect(problem, ks, watch, reached), stats or {"method": "bisection"}
     if len(ks) == 1:  # so that the search's memory is free for the check, and the check's for polish
@@ -30,9 +29,7 @@ def solve_cactus(
         yield bounds.ks, confirm(problem, sweeper, bounds, stats, watch)
 
 
-def confirm(
-    problem: Problem, sweeper: Sweeper, bounds: Bounds, stats: dict[str, Any], watch: Watch
-) -> Outcome | Estimate:
+def confirm(problem: Problem, sweeper: Sweeper, bounds: Bounds, stats: Stats, watch: Watch) -> Outcome | Estimate:
     """Test both bounds on the whole cactus. The upper one is swept a little higher, so that rounding breaks no tie."""
     ks, low, high = bounds
     margin = 2 * noise(problem.cactus)

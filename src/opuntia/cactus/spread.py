@@ -2,8 +2,7 @@
 
 from __future__ import annotations
 
-from typing import Any
-
+from opuntia.base.arrays import Quantity, Values
 from opuntia.base.distances import Nearest
 from opuntia.base.jit import generic_kernel, jitable, unsigned, wide
 from opuntia.cactus.model import Cactus
@@ -39,7 +38,7 @@ def _spread(cactus: Cactus, found: Nearest, up: bool) -> None:
 
 
 @jitable
-def _relax(found: Nearest, u: int, v: int, length: Any) -> None:
+def _relax(found: Nearest, u: int, v: int, length: Quantity) -> None:
     through = found.distance[u] + length
     nearer = through < found.distance[v]
     found.seed[v] = found.seed[u if nearer else v]
@@ -47,7 +46,7 @@ def _relax(found: Nearest, u: int, v: int, length: Any) -> None:
 
 
 @jitable
-def _carry(found: Nearest, length: Any, begin: int, end: int, step: int) -> None:
+def _carry(found: Nearest, length: Values, begin: int, end: int, step: int) -> None:
     """As `_relax` along a cycle, but the running distance does not go through memory."""
     near, seed = found.distance[begin], found.seed[begin]
     for i in range(1, (end - begin) * step + 1):

@@ -2,14 +2,14 @@
 
 from __future__ import annotations
 
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
-from opuntia.base.arrays import INFINITY, Values, infinity, is_exact, places
+from opuntia.base.arrays import INFINITY, Quantity, Values, infinity, is_exact, places
 from opuntia.base.jit import generic_kernel, jitable, kernel
 from opuntia.cactus.cycle import Centers, Scratch, State, fold_cycle, scratch_for
-from opuntia.cactus.lines import ExactJudge, Flip, Line, at_most, flips, float_judge, lesser
+from opuntia.cactus.lines import ExactJudge, Flip, Judge, Line, at_most, flips, float_judge, lesser
 from opuntia.cactus.model import Cactus
 
 OUT_OF_REACH = 2**62  # the count when some client has no allowed site within its reach
@@ -54,18 +54,18 @@ class Sweeper:
         state = self._state
         return self._count(_IDLE_JUDGE), State(state.need.real, state.have.real, np.inf)
 
-    def _count(self, judge: Any) -> int:
+    def _count(self, judge: Judge) -> int:
         if self.cactus.start[-1] > len(self.cactus.top):  # some block has several vertices: a cycle
             return _sweep_cactus(self.cactus, self._state, self._scratch, self._centers, judge)
         return _sweep_forest(self.cactus, self._state, self._centers, judge)
 
-    def on_lines(self, cost: Any, low: float = 0.0, high: float = 0.0, just_below: bool = False) -> Swept:
+    def on_lines(self, cost: Quantity, low: float = 0.0, high: float = 0.0, just_below: bool = False) -> Swept:
         """The same test with every quantity a line in the cost.
 
         Floats can be asked about the interval (low, high) round the cost, and exact numbers `just_below` it.
         """
         cactus, state = self.cactus, self._state
-        judge: Any
+        judge: Judge
         if is_exact(cactus.weight):
             judge = ExactJudge(cost, just_below)
             state.need[:] = [Line(0, weight) if weight else INFINITY for weight in cactus.weight]
@@ -87,18 +87,18 @@ def _start(weight: Values, built: Values, cost: float, sloped: bool, state: Stat
 
 
 @generic_kernel
-def _sweep_cactus(cactus: Cactus, state: State, scratch: Scratch, centers: Centers, judge: Any) -> int:
+def _sweep_cactus(cactus: Cactus, state: State, scratch: Scratch, centers: Centers, judge: Judge) -> int:
     return _sweep(cactus, state, scratch, centers, judge)
 
 
 @generic_kernel
-def _sweep_forest(cactus: Cactus, state: State, centers: Centers, judge: Any) -> int:
+def _sweep_forest(cactus: Cactus, state: State, centers: Centers, judge: Judge) -> int:
     """Without scratch Numba leaves out the code for cycles, which takes longer to compile than any other."""
     return _sweep(cactus, state, None, centers, judge)
 
 
 @jitable
-def _sweep(cactus: Cactus, state: State, scratch: Scratch | None, centers: Centers, judge: Any) -> int:
+def _sweep(cactus: Cactus, state: State, scratch: Scratch | None, centers: Centers, judge: Judge) -> int:
     """Section 3.1 for bridges, 3.2 for cycles. A need moves up only while some site can still meet it."""
     start, site, need, have = cactus.start, cactus.site, state.need, state.have
     for v in range(len(site)):
@@ -116,9 +116,10 @@ def _sweep(cactus: Cactus, state: State, scratch: Scratch | None, centers: Cente
             if at_most(site[top] if len(site) else 0, slack, judge):
                 need[top] = lesser(need[top], slack, judge)
                 continue
-            centers.block[count], centers.stop[count], centers.shift[count] = b, 1, -need[v]
+            slides = not len(site) or (len(cactus.open) > 0 and cactus.open[v] > 0)
+            centers.block[count], centers.stop[count], centers.shift[count] = b, 1, -need[v] if slides else 0
             count += 1
-            near = site[v] if len(site) else -need[v]
+            near = -need[v] if slides else site[v]
         have[top] = lesser(have[top], near + cactus.length[v], judge)
     fringe = start[len(cactus.top)]
     for root in range(fringe, fringe + cactus.roots):

@@ -12,7 +12,6 @@ from opuntia.base.distances import Heap, Nearest, flood, heap_for
 from opuntia.base.jit import kernel, wide
 from opuntia.base.watch import Watch
 from opuntia.mesh.core import Mesh
-from opuntia.setcover.sets import Sets
 
 _HEADROOM = 1.05
 _SLICE = 2**20  # entries between two looks at the clock
@@ -29,16 +28,13 @@ class Balls(NamedTuple):
 
 
 class Grower:
-    """Keeps the balls that it has grown: a smaller one is the beginning of a larger.
+    """Keeps the balls that it has grown: a smaller one is the beginning of a larger."""
 
-    With `groups`, a client's ball is the union of those of its group.
-    """
-
-    def __init__(self, mesh: Mesh, watch: Watch, groups: Sets | None = None) -> None:
+    def __init__(self, mesh: Mesh, watch: Watch) -> None:
         self._mesh, self._watch, n = mesh, watch, mesh.size
         self._balls = Balls(np.zeros(n, np.int64), np.zeros(n, np.int64), np.full(n, -1.0), places(0), np.zeros(0))
         self._found, self._heap = Nearest(np.full(n, np.inf), places(n)), heap_for(n, mesh.length)
-        self._used, self._groups = 0, groups or Sets(np.arange(n + 1), np.arange(n, dtype=np.int32))
+        self._used = 0
 
     def balls(self, clients: Places, need: Values) -> tuple[Balls, int]:
         """Balls that hold those of `clients`, and how many entries had to be made."""
@@ -56,9 +52,7 @@ class Grower:
                 balls.vertex.resize(room, refcheck=False)  # in place, so that they are never held twice
                 balls.distance.resize(room, refcheck=False)
             state = self._found, self._heap
-            grown, self._used = _grow(
-                mesh.inward, mesh.length, wanted, self._groups, need, *state, balls, self._used, room
-            )
+            grown, self._used = _grow(mesh.inward, mesh.length, wanted, need, *state, balls, self._used, room)
             wanted = wanted[grown:]
         return balls, self._used - before
 
@@ -68,7 +62,6 @@ def _grow(
     graph: Adjacency,
     length: Values,
     clients: Places,
-    groups: Sets,
     need: Values,
     found: Nearest,
     heap: Heap,
@@ -82,11 +75,8 @@ def _grow(
             return i, used
         client = wide(clients[i])
         balls.begin[client], balls.radius[client] = used, need[client]
-        size = groups.start[client + 1] - groups.start[client]
-        for at in range(size):
-            balls.vertex[used + at] = groups.member[groups.start[client] + at]
-            found.distance[balls.vertex[used + at]] = 0.0
-        used = balls.end[client] = flood(graph, length, found, heap, need[client], balls.vertex, used, used + size)
+        balls.vertex[used], found.distance[client] = client, 0.0
+        used = balls.end[client] = flood(graph, length, found, heap, need[client], balls.vertex, used, used + 1)
         for entry in range(balls.begin[client], used):
             v = balls.vertex[entry]
             balls.distance[entry], found.distance[v] = found.distance[v], np.inf

@@ -55,7 +55,7 @@ class Finder:
 
     def __init__(self, mesh: Mesh) -> None:
         self._mesh, self.events, self._members = mesh, 0, 0
-        is_open = ~mesh.oneway & mesh.anywhere
+        is_open = ~mesh.oneway & mesh.is_open
         self._edges = _Edges(mesh.around, mesh.source, mesh.length, is_open, mesh.site, mesh.rim)
 
     def candidates(self, balls: Balls, clients: Places, need: Values) -> tuple[Points, Sets, int]:

@@ -25,17 +25,18 @@ class Mesh:
         self.size = len(problem.cactus.weight) - self.first
         self.source, self.target, self.edge, self.oneway = problem.layout.core
         self.length = frozen(problem.core_length)
-        self.anywhere = not len(problem.cactus.site)
-        self.site = np.zeros(self.size) if self.anywhere else problem.cactus.site[self.first :]
+        self.is_open = problem.is_open(self.edge)
+        self.anywhere = bool(self.is_open.any())  # there are places inside edges
+        self.site = problem.cactus.site[self.first :] if len(problem.cactus.site) else np.zeros(self.size)
         self.outward = self.inward = self.around = adjacency(self.size, self.source, self.target)
         if self.oneway.any():
             self.outward = adjacency(self.size, self.source, self.target, self.oneway)
             self.inward = adjacency(self.size, self.target, self.source, self.oneway)
         self.noise = noise(problem.cactus)
         # A client with more slack than this at a vertex is served from all its edges and neighbours too.
-        self.rim = np.full(self.size, np.inf if self.site.any() else 0.0)
-        np.maximum.at(self.rim, self.target, self.length)
-        np.maximum.at(self.rim, self.source, np.where(self.oneway, np.inf, self.length))
+        self.rim = np.zeros(self.size)
+        np.maximum.at(self.rim, self.target, self.length + self.site[self.source])
+        np.maximum.at(self.rim, self.source, np.where(self.oneway, np.inf, self.length + self.site[self.target]))
 
     def spread(self, have: Values) -> Nearest:
         """Carry the fringe's and the existing centers across the core. A seed is the vertex that they come from."""

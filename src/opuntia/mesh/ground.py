@@ -8,8 +8,8 @@ from collections.abc import Iterator
 import numpy as np
 
 from opuntia.base.arrays import Places, Values
-from opuntia.base.distances import Nearest
-from opuntia.base.outcome import TOLERANCE
+from opuntia.base.distances import Nearest, or_built
+from opuntia.base.outcome import TOLERANCE, Placement
 from opuntia.base.watch import Watch
 from opuntia.cactus.placement import locate
 from opuntia.cactus.problem import beyond_all, cost_of, floor, served_by
@@ -20,21 +20,17 @@ from opuntia.mesh.candidates import Finder
 from opuntia.mesh.core import Mesh
 from opuntia.mesh.tighten import Tightened, joined_placement
 from opuntia.search.ground import Balanced, Demand, Plan, Points
-from opuntia.setcover.sets import Sets, grouped
-
-_SAMPLE = 24
-_EVENT = 100  # the steps for sorting one point of a ball's rim
-_SETTLE, _SWEEP, _READ = 70, 25, 8  # the steps for a vertex in Dijkstra's search, in a sweep, and in a stored ball
+from opuntia.setcover.sets import Sets
 
 
 class MeshGround:
-    """A `Ground`. If there is no fringe, a `ShareGround` too."""
+    """A `Ground`."""
 
     def __init__(self, mesh: Mesh, watch: Watch) -> None:
         problem, self.mesh, self.size, self.watch = mesh.problem, mesh, mesh.size, watch
         self.floor, self.ceiling = float(floor(problem.cactus)[1]), beyond_all(problem)
-        self.factor = 0 if mesh.oneway.any() else 3 if len(problem.nearest_site) else 2
-        self.fringe, self.stats = mesh.first, {"core_vertices": mesh.size}
+        self.factor = 0 if mesh.oneway.any() else 3 if mesh.site.any() else 2
+        self.fringe, self.stats = mesh.first, dict[str, int]()
         self._sweeper, self._grower, self._finder = Sweeper(problem.cactus), Grower(mesh, watch), Finder(mesh)
 
     def twin(self, watch: Watch) -> MeshGround:
@@ -45,55 +41,55 @@ class MeshGround:
         mesh = self.mesh
         count, state = self._sweeper.on_numbers(cost * (1 + mesh.noise))
         need, have = state.need[mesh.first :].copy(), mesh.spread(state.have[mesh.first :]).distance
-        self.watch.steps += _SWEEP * len(state.need) + _SETTLE * int(np.count_nonzero(have < np.inf))
+        self.watch.spend(folds=len(state.need), settles=int(np.count_nonzero(have < np.inf)))
         return Demand(cost, count, np.flatnonzero(have > need).astype(np.int32), need)
 
     def serving(self, demand: Demand, clients: Places) -> tuple[Points, Sets]:
         balls, grown = self._grower.balls(clients, demand.need)
         points, served, read = self._finder.candidates(balls, clients, demand.need)
-        self.watch.steps += _SETTLE * grown + _READ * (1 + self.mesh.anywhere) * (read + 4 * len(self.mesh.length))
-        self.watch.steps += _EVENT * self._finder.events
+        reads = (1 + self.mesh.anywhere) * (read + 4 * len(self.mesh.length))
+        self.watch.spend(settles=grown, reads=reads, sorts=self._finder.events)
         return points, served
 
     def nearest(self, points: Points) -> Nearest:
-        self.watch.steps += _SETTLE * self.size
+        self.watch.spend(settles=self.size)
         distance, seed = self.mesh.nearest(points)
         return Nearest(distance, seed // 2)
 
     def apart(self, demand: Demand, most: int) -> Places:
-        self.watch.steps += 2 * _SETTLE * self.size
+        self.watch.spend(settles=2 * self.size)
         return packing.apart(self.mesh, demand, most)
 
     def beside(self, clients: Places) -> Points:
         return self.mesh.at_vertices(clients)
 
     def greedy(self, demand: Demand, most: int) -> Points:
-        self.watch.steps += 2 * _SETTLE * self.size
+        self.watch.spend(settles=2 * self.size)
         return self.beside(packing.unserved_in_turn(self.mesh, demand, most))
 
     def balanced(self, points: Points, demand: Demand, k: int) -> Iterator[Balanced]:
         for found in balance.balanced(self.mesh, points, demand, k):
-            self.watch.steps += balance.SEARCHES * (_SETTLE + 2 * _SWEEP) * self.size
+            self.watch.spend(settles=balance.SEARCHES * self.size, folds=2 * balance.SEARCHES * self.size)
             yield found
 
     def plan(self, points: Points, demand: Demand, serves: bool) -> Plan:
         """The cost is always worked out again from the network. A closed form only rounds it."""
         mesh, problem, cost = self.mesh, self.mesh.problem, demand.cost
         swept = self._sweeper.on_lines(cost * (1 + mesh.noise))
-        self.watch.steps += 3 * _SWEEP * len(problem.cactus.weight) + 3 * _SETTLE * self.size
+        self.watch.spend(folds=3 * len(problem.cactus.weight), settles=3 * self.size)
         if serves:
             tightened = Tightened(mesh, points, swept, cost)
             placement, cost = tightened.placement(tightened.cost), tightened.cost
         else:
             rest = mesh.seeds(points).distance[1::2]
             placement = joined_placement(mesh, locate(problem, swept.centers, cost), points, points.distance, rest)
-        paid = cost_of(problem, placement)
+        paid = float(cost_of(problem, placement))
         if serves and paid > cost * (1 + TOLERANCE):
             # At a tie between very unequal weights, rounding can put a center on the wrong side of the heavier.
             placement = tightened.placement(cost * (1 + TOLERANCE / 3))
-            paid = cost_of(problem, placement)
+            paid = float(cost_of(problem, placement))
         is_closed_form = serves and abs(paid - cost) <= cost * TOLERANCE
-        return Plan(cost if is_closed_form else paid, len(placement.edge), points, placement)
+        return Plan(cost if is_closed_form else paid, len(placement.anchor), points, placement)
 
     def only(self, clients: Places) -> MeshGround:
         mesh, weight = copy.copy(self.mesh), np.zeros(self.size)
@@ -101,31 +97,9 @@ class MeshGround:
         mesh.problem = mesh.problem._replace(cactus=mesh.problem.cactus._replace(weight=weight))
         return MeshGround(mesh, self.watch)
 
-    def trips(self, plan: Plan) -> Values:
-        return self._or_built(served_by(self.mesh.problem, plan.placement).distance)
+    def trips(self, placement: Placement) -> Values:
+        self.watch.spend(settles=self.size)
+        return or_built(served_by(self.mesh.problem, placement).distance, self.mesh.problem.cactus.built)
 
     def least_trips(self) -> Values:
-        return self._or_built(self.mesh.site)
-
-    def merged(self, demand: Demand, entries: int) -> Places | None:
-        """The size is judged from a sample: of the balls, and of the points inside edges that their rims make."""
-        mesh, rng = self.mesh, np.random.default_rng(0)
-        clients = rng.permutation(np.flatnonzero(mesh.problem.cactus.weight)).astype(np.int32)
-        self._grower = Grower(mesh, self.watch)
-        if len(clients) ** 2 * (self.size + len(mesh.length)) <= entries:
-            return None
-        sample = clients[:_SAMPLE]
-        balls, grown = self._grower.balls(sample, demand.need)
-        self._finder.candidates(balls, sample, demand.need)
-        ball, points = grown / len(sample), self._finder.events / len(sample) / 4 / self.size
-        counts = np.arange(1, len(clients) + 1)
-        if (count := max(int(np.count_nonzero(counts * ball * (1 + counts * points) <= entries)), 1)) == len(clients):
-            return None
-        nearest = mesh.nearest(mesh.at_vertices(clients[:count])._replace(distance=np.zeros(count))).seed
-        leader = np.where(nearest >= 0, clients[nearest // 2], np.arange(self.size, dtype=np.int32))
-        self._grower = Grower(mesh, self.watch, grouped(leader[clients], clients, self.size))
-        return leader
-
-    def _or_built(self, distance: Values) -> Values:
-        built = self.mesh.problem.cactus.built
-        return np.minimum(distance, built) if len(built) else distance
+        return or_built(self.mesh.site, self.mesh.problem.cactus.built)

@@ -5,9 +5,10 @@ from __future__ import annotations
 import numpy as np
 
 from opuntia.base.arrays import Values
+from opuntia.base.outcome import Placement
 from opuntia.cactus.lines import Flip, value_at
 from opuntia.cactus.placement import locate
-from opuntia.cactus.problem import Placement
+from opuntia.cactus.problem import Stance, placed
 from opuntia.cactus.sweep import Swept
 from opuntia.mesh.core import Mesh
 from opuntia.search.ground import Points
@@ -74,8 +75,8 @@ def joined_placement(mesh: Mesh, fringe: Placement, points: Points, distance: Va
     inside = points.edge >= 0
     other, edge = points.vertex.copy(), points.edge.copy()
     other[inside], edge[inside] = mesh.target[edge[inside]], mesh.edge[edge[inside]]
-    core = Placement(points.vertex + mesh.first, edge, distance * inside, other + mesh.first, rest * inside)
-    return fringe.joined(core)
+    core = Stance(points.vertex + mesh.first, edge, distance * inside, other + mesh.first, rest * inside)
+    return fringe.joined(placed(mesh.problem, core))
 
 
 def _last_crossing(distance: Values, slack: Values) -> Flip:

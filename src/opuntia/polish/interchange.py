@@ -8,10 +8,15 @@ import numpy as np
 
 from opuntia.base.arrays import Places, Values, places
 from opuntia.base.jit import kernel, unsigned
-from opuntia.base.watch import Watch
+from opuntia.base.watch import SLICE, Watch
 
-_RESTARTS, _FRUITLESS = 80, 30
-_SLICE = 30_000_000  # steps between two looks at the clock
+
+class _Tuning(NamedTuple):
+    restarts: int = 80  # each from the best, with two rows changed at random
+    fruitless: int = 30  # in a row, after which more are unlikely to help
+
+
+TUNING = _Tuning()
 
 
 class _Service(NamedTuple):
@@ -29,18 +34,18 @@ def improved(table: Values, base: Values, chosen: Places, steps: int, watch: Wat
     rng, k, (rows, columns) = np.random.default_rng(0), len(chosen), table.shape
     best, least, fruitless = chosen, float(np.minimum(table[chosen].min(axis=0), base).sum()), 0
     service = _Service(np.zeros(columns), np.zeros(columns), places(columns), places(columns), np.zeros(k + 1))
-    for restart in range(_RESTARTS if k > 1 else 1):
+    for restart in range(TUNING.restarts if k > 1 else 1):
         trial = best.copy()
         if restart:
             trial[rng.integers(k, size=2)] = rng.integers(rows, size=2)
         row, idle = int(rng.integers(rows)), 0
         while idle < rows and steps > 0 and not watch.expired:
-            row, idle, used = _swap(table.ravel(), base, trial, row, idle, min(steps, _SLICE), service)
+            row, idle, used = _swap(table.ravel(), base, trial, row, idle, min(steps, SLICE), service)
             steps -= used + 20_000
         if (total := float(np.minimum(table[trial].min(axis=0), base).sum())) < least * (1 - 1e-12):
             best, least, fruitless = trial, total, 0
         fruitless += 1
-        if steps <= 0 or watch.expired or fruitless > min(_FRUITLESS, rows // 4):
+        if steps <= 0 or watch.expired or fruitless > min(TUNING.fruitless, rows // 4):
             break
     return best
 

@@ -3,20 +3,30 @@
 from __future__ import annotations
 
 import math
+from typing import NamedTuple
 
 import numpy as np
 
 from opuntia.base.arrays import Values, greatest_product
-from opuntia.base.distances import Nearest
+from opuntia.base.distances import Nearest, or_built
+from opuntia.base.outcome import Placement
 from opuntia.base.watch import Watch
-from opuntia.cactus.problem import Placement, at_vertices
+from opuntia.cactus.problem import at_vertices
 from opuntia.polish.interchange import improved
 from opuntia.polish.terrains import NetworkTerrain, Terrain
 from opuntia.polish.walk import walked
 
 _ROUNDING = 1 + 1e-11  # by which a cost that is worked out again may come out higher
-_MOST_ROUNDS, _SAMPLES = 12, 3
-_ROUND = 60  # steps for each vertex
+
+
+class _Tuning(NamedTuple):
+    round: int = 60  # the steps that a walk takes for each vertex
+    most_rounds: int = 12  # of walks in a row
+    worthwhile: float = 0.9995  # of the total trip: a round that leaves more is the last
+    samples: int = 3  # tables of some sites, where one of all is too dear
+
+
+TUNING = _Tuning()
 
 
 class Polishing:
@@ -38,8 +48,8 @@ class Polishing:
     ) -> None:
         self._terrain, self._weight, self._mass, self._slide, self._cost = terrain, weight, mass, slide, cost
         self._clients = np.flatnonzero(weight)
-        self.placement, self.origin = terrain.settled(placement), np.arange(len(placement.edge))
-        self._found, self.trip, self.paid, self._total = self._score(self.placement, found)
+        self.placement, self.origin = placement, np.arange(len(placement.anchor))
+        self.found, self.trip, self.paid, self._total = self._score(self.placement, found)
         self._limit = max(cost * _ROUNDING, self.paid)
 
     def fill(self, k: int) -> None:
@@ -48,10 +58,11 @@ class Polishing:
         while (room := k - len(self.origin)) > 0:
             gain = (self._mass[clients] * (self.trip - np.broadcast_to(terrain.away, len(self._mass))[clients])).clip(0)
             order = clients[np.argsort(-gain, kind="stable")[: np.count_nonzero(gain)]]
-            leaders = np.sort(np.unique(self._found.seed[order], return_index=True)[1])
+            leaders = np.sort(np.unique(self.found.seed[order], return_index=True)[1])
             wanted = np.append(order[leaders], np.delete(order, leaders))[: max(len(self.origin) // 2, 1)]
-            sites = np.setdiff1d(terrain.home(wanted[:room]), self.placement.vertex[self.placement.edge < 0])
-            more = self.placement.joined(at_vertices(sites, self._mass))
+            at = terrain.stance(self.placement)
+            sites = np.setdiff1d(terrain.home(wanted[:room]), at.vertex[at.edge < 0])
+            more = self.placement.joined(terrain.placed(at_vertices(sites, self._mass)))
             if not len(sites) or not self._offer(more, np.append(self.origin, np.full(len(sites), -1))):
                 return
 
@@ -68,7 +79,7 @@ class Polishing:
             self._walk(steps / 8, watch)
             self._swap(terrain.sites, tables[clients.tobytes()], steps, watch)
         else:
-            passes = int(min(_SAMPLES, most // (4 * len(self.origin))))
+            passes = int(min(TUNING.samples, most // (4 * len(self.origin))))
             for _ in range(passes):
                 self._walk(steps / 8, watch)
                 sites = self._sample(int(most // passes), rng)
@@ -77,7 +88,8 @@ class Polishing:
 
     def _sample(self, count: int, rng: np.random.Generator) -> Values:
         """The centers' own vertices, sites near them, and sites where much weight has far to go."""
-        own = np.union1d(self.placement.vertex, self.placement.other)
+        at = self._terrain.stance(self.placement)
+        own = np.union1d(at.vertex, at.other)
         half, luck = (count - len(own)) // 2, rng.exponential(size=len(self._clients))
         near = np.argsort(self.trip**2 * luck, kind="stable")[:half]
         far = np.argsort(-self._mass[self._clients] * self.trip / luck, kind="stable")[:half]
@@ -86,7 +98,7 @@ class Polishing:
 
     def _swap(self, sites: Values, trips: Values, steps: float, watch: Watch) -> None:
         """Entries are shares of today's total trip, and a client out of reach costs twice all of that."""
-        at, clients = self.placement, self._clients
+        at, clients = self._terrain.stance(self.placement), self._clients
         if not self._total:
             return
         inside = np.flatnonzero(at.edge >= 0)
@@ -105,46 +117,37 @@ class Polishing:
         places = at_vertices(sites, self._mass).joined(at.take(inside))
         origin = np.full(len(places.edge), -1)
         origin[before] = self.origin
-        self._offer(places.take(after), origin[after])
+        self._offer(self._terrain.placed(places.take(after)), origin[after])
 
     def _walk(self, steps: float, watch: Watch) -> None:
         terrain = self._terrain
         if not isinstance(terrain, NetworkTerrain):
             return
-        for _ in range(min(math.ceil(steps / (_ROUND * len(self._mass))), _MOST_ROUNDS)):
+        for _ in range(min(math.ceil(steps / (TUNING.round * len(self._mass))), TUNING.most_rounds)):
             watch.check()
             mass, before = self._mass.copy(), self._total
             with np.errstate(divide="ignore", over="ignore"):
                 slack = self._cost / self._weight if self._cost else np.where(self._weight > 0, 0, np.inf)
             if len(terrain.built):
-                mass[terrain.built <= self._found.distance], slack[terrain.built <= slack] = 0, np.inf
-            site = terrain.problem.cactus.site
-            moved = terrain.settled(walked(terrain.edges, site, self.placement, self._found, mass, slack, self._slide))
+                mass[terrain.built <= self.found.distance], slack[terrain.built <= slack] = 0, np.inf
+            site, at = terrain.problem.cactus.site, terrain.stance(self.placement)
+            moved = terrain.placed(walked(terrain.edges, site, at, self.found, mass, slack, self._slide))
             stays = np.logical_and.reduce([new == old for new, old in zip(moved, self.placement, strict=True)])
-            if stays.all() or not self._offer(moved, np.where(stays, self.origin, -1)) or self._total > 0.9995 * before:
+            has_moved = not stays.all() and self._offer(moved, np.where(stays, self.origin, -1))
+            if not has_moved or self._total > TUNING.worthwhile * before:
                 return
 
     def _offer(self, placement: Placement, origin: Values) -> bool:
         """Every placement is scored from scratch before it is kept."""
         found, trip, paid, total = self._score(placement)
         if is_better := paid <= self._limit and total <= self._total * (1 + 1e-13):
-            self.placement, self.origin, self._found, self.trip, self.paid, self._total = (
-                placement,
-                origin,
-                found,
-                trip,
-                paid,
-                total,
-            )
+            self.placement, self.origin = placement, origin
+            self.found, self.trip, self.paid, self._total = found, trip, paid, total
         return is_better
 
     def _score(self, placement: Placement, found: Nearest | None = None) -> tuple[Nearest, Values, float, float]:
-        found, built = found or self._terrain.nearest(placement), self._terrain.built
-        trip, weight, mass = (
-            np.minimum(found.distance, built) if len(built) else found.distance,
-            self._weight,
-            self._mass,
-        )
+        found = found or self._terrain.nearest(placement)
+        trip, weight, mass = or_built(found.distance, self._terrain.built), self._weight, self._mass
         if len(self._clients) < len(trip):
             trip, weight, mass = trip[self._clients], weight[self._clients], mass[self._clients]
         return found, trip, greatest_product(weight, trip)[1], float(np.einsum("i,i", mass, trip))

@@ -10,8 +10,9 @@ from opuntia.base.adjacency import Adjacency, adjacency
 from opuntia.base.arrays import Places, Values
 from opuntia.base.aside import aside
 from opuntia.base.distances import Nearest, from_each, nearest_column
+from opuntia.base.outcome import Placement, at_sites
 from opuntia.base.watch import Watch
-from opuntia.cactus.problem import Placement, Problem, at_sites, served_by
+from opuntia.cactus.problem import Problem, Stance, at_vertices, placed, served_by, stance_of
 from opuntia.polish.walk import Edges, edges_of
 
 _SLICE = 10**8  # steps between two looks at the clock
@@ -39,8 +40,11 @@ class NetworkTerrain:
         problem = self.problem
         return problem.layout.place[problem.nearest_site[clients]] if len(problem.nearest_site) else clients
 
-    def settled(self, placement: Placement) -> Placement:
-        return at_sites(self.problem, placement)
+    def placed(self, at: Stance) -> Placement:
+        return placed(self.problem, at)
+
+    def stance(self, placement: Placement) -> Stance:
+        return stance_of(self.problem, placement)
 
     def nearest(self, placement: Placement) -> Nearest:
         return served_by(self.problem, placement)
@@ -57,7 +61,7 @@ class NetworkTerrain:
 
     @cached_property
     def _graphs(self) -> tuple[Adjacency, Adjacency]:
-        tail, head, _, _, oneway = self.edges
+        tail, head, _, _, oneway, _ = self.edges
         return adjacency(self._size, tail, head, oneway), adjacency(self._size, head, tail, oneway)
 
     def _between(self, graph: Adjacency, sources: Values, targets: Values, watch: Watch) -> Values:
@@ -81,11 +85,14 @@ class MatrixTerrain:
     def home(self, clients: Values) -> Values:
         return self._home[clients]
 
-    def settled(self, placement: Placement) -> Placement:
-        return placement
+    def placed(self, at: Stance) -> Placement:
+        return at_sites(at.vertex)
+
+    def stance(self, placement: Placement) -> Stance:
+        return at_vertices(~placement.anchor, placement.distance)
 
     def nearest(self, placement: Placement) -> Nearest:
-        return nearest_column(self._costs, placement.vertex)
+        return nearest_column(self._costs, ~placement.anchor)
 
     def affordable(self, steps: float, clients: int) -> float:
         return min(steps // 30, 3_000_000) // clients

@@ -13,7 +13,7 @@ from numpy.typing import NDArray
 from opuntia.base.arrays import Places, Values, places
 from opuntia.base.distances import Nearest
 from opuntia.base.jit import jitable, kernel, wide
-from opuntia.cactus.problem import Placement, Problem
+from opuntia.cactus.problem import Problem, Stance
 
 _WORTH_A_SLIDE = 0.005  # of a center's total trip. For less it is not pushed to where some client pays the full cost
 
@@ -26,6 +26,7 @@ class Edges(NamedTuple):
     length: Values
     name: Places
     oneway: NDArray[np.bool_]
+    buildable: NDArray[np.bool_]  # as in the `Problem`
 
 
 class _Trees(NamedTuple):
@@ -53,21 +54,22 @@ def edges_of(problem: Problem) -> Edges:
         np.concatenate([cactus.length, cactus.closing[cycles], problem.core_length]),
         np.concatenate([layout.edge, layout.closing_edge[cycles], core.edge]),
         np.concatenate([np.zeros(len(own) + len(cycles), np.bool_), core.oneway]),
+        problem.buildable,
     )
 
 
 def walked(
-    edges: Edges, site: Values, placement: Placement, found: Nearest, mass: Values, slack: Values, slides: bool
-) -> Placement:
+    edges: Edges, site: Values, placement: Stance, found: Nearest, mass: Values, slack: Values, slides: bool
+) -> Stance:
     """`mass` and `slack` are each vertex's own, and are used up. Only a center that `slides` stops inside an edge."""
-    n, moved = len(mass), Placement(*map(np.copy, placement))
+    n, moved = len(mass), Stance(*map(np.copy, placement))
     trees = _Trees(np.full(n, -1, np.int32), places(n), mass, slack, np.full(n, -1, np.int32), slack.copy())
     _walk(edges, site, found, trees, np.zeros(len(moved.edge)), slides, moved)
     return moved
 
 
 @kernel
-def _walk(edges: Edges, site: Values, found: Nearest, trees: _Trees, trip: Values, slides: bool, at: Placement) -> None:
+def _walk(edges: Edges, site: Values, found: Nearest, trees: _Trees, trip: Values, slides: bool, at: Stance) -> None:
     """`trip` becomes each center's total. It is negative where rounding hides a client's way, and that center stays."""
     distance, center = found
     for e in range(len(edges.tail)):
@@ -107,7 +109,7 @@ def _hand_up(edges: Edges, trees: _Trees, v: int) -> None:
 
 
 @jitable
-def _move(edges: Edges, site: Values, found: Nearest, trees: _Trees, i: int, worthwhile: float, at: Placement) -> None:
+def _move(edges: Edges, site: Values, found: Nearest, trees: _Trees, i: int, worthwhile: float, at: Stance) -> None:
     up, _, mass, slack, heavy, others = trees
     back, v, edge = wide(at.other[i]), wide(at.vertex[i]), wide(at.edge[i])
     passed, length = at.rest[i], at.distance[i]
@@ -124,7 +126,8 @@ def _move(edges: Edges, site: Values, found: Nearest, trees: _Trees, i: int, wor
         if is_oneway and (ahead < total or room < np.inf):
             return
         if room < length * (1 - 1e-12):
-            if not len(site) and rate * room > worthwhile:
+            is_open = edges.buildable[edge] if len(edges.buildable) else not len(site)
+            if is_open and rate * room > worthwhile:
                 at.vertex[i], at.other[i], at.edge[i] = back, v, edge
                 at.distance[i], at.rest[i] = passed + room, length - room
             return

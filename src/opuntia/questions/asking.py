@@ -2,21 +2,23 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Iterable
+from dataclasses import replace
 from fractions import Fraction
-from typing import Any
 
-from opuntia.assignment import assign
+import numpy as np
+
+from opuntia.assignment import Assignment, assign
 from opuntia.base.numbers import Number
 from opuntia.base.watch import Progress
-from opuntia.errors import Interrupted
+from opuntia.errors import InfeasibleError, Interrupted
 from opuntia.locating import locations_of, spots_of
 from opuntia.matrix import Matrix
 from opuntia.network import Network
-from opuntia.questions.feasibility import require_served
-from opuntia.questions.options import Method, Options, Sites, Travel, checked_cost, checked_ks
-from opuntia.questions.setting import checked_network
-from opuntia.questions.solving import best_for_each, fewest_for, setting_for
+from opuntia.posing.options import Capacity, Locations, Method, Options, Sites, Travel, checked_cost, checked_ks
+from opuntia.posing.remedies import remedies, require_share
+from opuntia.questions.solving import as_travelled, best_for_each, fewest_for, named_travel, posed
 from opuntia.solution import Solution
 
 
@@ -24,18 +26,20 @@ def solve(
     network: Network | Matrix,
     k: int,
     sites: Sites = "anywhere",
-    existing: Iterable[Any] = (),
+    existing: Locations = (),
     method: Method = "auto",
     exact: bool = False,
     time_limit: float | None = None,
     *,
     progress: Progress | None = None,
-    travel: Travel = "from-center",
+    travel: Travel | None = None,
     gap: float = 0,
     polish: bool = True,
     use_all: bool = False,
     share: float | None = None,
     threads: int | None = None,
+    within: float | None = None,
+    capacity: Capacity | None = None,
 ) -> Solution:
     """Place at most `k` new centers so that the largest weight × distance of a client is least.
 
@@ -43,10 +47,12 @@ def solve(
     lists the centers already built. With `exact`, the cost and the offsets are `Fraction`s. After `time_limit`
     seconds the best placement so far is returned. `progress(k, lower_bound, cost)` is called after each test.
 
-    `travel` says which way one-way edges are driven: "from-center" or "to-center". The search stops once the cost is
-    within `gap` of its bound. `polish` shortens the mean trip at the same cost, and `use_all` also places the centers
-    that the optimum does not need. With a `share`, the cost is the distance within which that share of the weight is
-    served. `threads=1` keeps to one core, and gives the same centers.
+    `travel` says which way one-way edges are driven: "from-center", as by default, or "to-center". The search stops
+    once the cost is within `gap` of its bound. `polish` shortens the mean trip at the same cost, and `use_all` also
+    places the centers that the optimum does not need. `threads=1` keeps to one core, and gives the same centers.
+
+    With a `share`, the cost is the distance within which that share of the weight is served. With `within`, the most
+    weight is served within that distance. A `capacity` is the most weight that a center takes, for all or by site.
 
     >>> best = solve(Network.from_edges([("a", "b", 4.0)], weights={"a": 1, "b": 3}), k=1)
     >>> best.cost, best.centers
@@ -61,18 +67,20 @@ def curve(
     network: Network | Matrix,
     ks: Iterable[int],
     sites: Sites = "anywhere",
-    existing: Iterable[Any] = (),
+    existing: Locations = (),
     method: Method = "auto",
     exact: bool = False,
     time_limit: float | None = None,
     *,
     progress: Progress | None = None,
-    travel: Travel = "from-center",
+    travel: Travel | None = None,
     gap: float = 0,
     polish: bool = True,
     use_all: bool = False,
     share: float | None = None,
     threads: int | None = None,
+    within: float | None = None,
+    capacity: Capacity | None = None,
 ) -> list[Solution]:
     """What `solve` gives for each of `ks`, in their order, for much less work. `time_limit` is for them all.
 
@@ -84,11 +92,11 @@ def curve(
 
 
 def _best_for(network: Network | Matrix, ks: Iterable[int], options: Options) -> list[Solution]:
-    watch, setting = options.watch(), setting_for(network, options)
-    ks = checked_ks(ks, bool(setting.existing))
+    question = posed(network, options)
+    watch, ks = question.watch, checked_ks(ks, bool(question.setting.existing))
     found: dict[int, Solution] = {}
     try:
-        for solution in best_for_each(setting, ks, watch):
+        for solution in best_for_each(question, ks):
             found[solution.k] = solution
     except KeyboardInterrupt:
         if not found:
@@ -103,18 +111,20 @@ def cover(
     network: Network | Matrix,
     cost: Number,
     sites: Sites = "anywhere",
-    existing: Iterable[Any] = (),
+    existing: Locations = (),
     method: Method = "auto",
     exact: bool = False,
     time_limit: float | None = None,
     *,
     progress: Progress | None = None,
-    travel: Travel = "from-center",
+    travel: Travel | None = None,
     gap: float = 0,
     polish: bool = True,
     use_all: bool = False,
     share: float | None = None,
     threads: int | None = None,
+    within: float | None = None,
+    capacity: Capacity | None = None,
 ) -> Solution:
     """The fewest new centers that reach `cost`, placed as well as that many can be.
 
@@ -124,44 +134,81 @@ def cover(
     (2, 1.0)
     """
     options = Options.among(locals())
-    watch, target, setting = options.watch(), checked_cost(cost, exact), setting_for(network, options)
-    best = fewest_for(setting, target, watch)
-    if watch.interrupted:
+    target = checked_cost(cost, exact)
+    best = fewest_for(question := posed(network, options), target)
+    if question.watch.interrupted:
         raise Interrupted(best)
     return best
 
 
 def evaluate(
     network: Network | Matrix,
-    centers: Iterable[Any] | Solution,
-    existing: Iterable[Any] = (),
+    centers: Locations | Solution,
+    existing: Locations = (),
     exact: bool = False,
     *,
     travel: Travel | None = None,
     share: float | None = None,
+    within: float | None = None,
+    capacity: Capacity | None = None,
 ) -> Solution:
     """Score a placement: vertex ids and `Location`s, or a `Solution` with its existing centers. Nothing is searched.
 
-    `travel` and `share` are as for `solve`. Unless they are given, those of a `Solution` count.
+    The keywords are as for `solve`. Unless they are given, those of a `Solution` count.
 
     >>> path = Network.from_arrays([0, 1, 2, 3], [1, 2, 3, 4], [1, 1, 1, 1])
     >>> evaluate(path, [0]).cost
     4.0
     """
-    checked_network(network)
-    if isinstance(centers, Solution):
-        travel, share = centers.travel if travel is None else travel, centers.share if share is None else share
-    options = Options(exact=exact, travel="from-center" if travel is None else travel, share=share)
+    options = Options(exact=exact, travel=travel, share=share, within=within, capacity=capacity)
+    network = as_travelled(network, options)
     built = locations_of(network, spots_of(network, () if existing is None else existing, "existing center"))
     if isinstance(centers, Solution):
+        options = _as_in(centers, options)
+        network = as_travelled(network, options) if isinstance(network, Matrix) and not travel else network
         built = tuple(dict.fromkeys(locations_of(network, spots_of(network, centers.existing, "center")) + built))
         centers = centers.centers
     new = locations_of(network, spots_of(network, centers, "center"))
-    assignment = assign(network, new + built, exact, options.travel, options.share)
-    require_served(network, assignment, options.share)
-    zero, asked = Fraction(0) if exact else 0.0, dict[str, Any](travel=options.travel, share=options.share)
+    assignment = assign(network, new + built, exact, options.direction, options.share, options.within)
+    _require_served(network, assignment, options)
     solution = Solution(
-        assignment.cost, zero, False, new, len(new), network, built, "evaluate", stats={"feasibility_tests": 0}, **asked
+        cost=assignment.cost,
+        lower_bound=Fraction(0) if exact else 0.0,
+        optimal=False,
+        centers=new,
+        k=len(new),
+        network=network,
+        existing=built,
+        question="evaluate",
+        stats={"feasibility_tests": 0, **named_travel(network, options)},
+        travel=options.direction,
+        share=options.share,
+        within=options.within,
+        served_bound=math.nan if options.within is None else float(network.weight.sum()),
     )
     solution.__dict__["assignment"] = assignment
     return solution
+
+
+def _as_in(solution: Solution, given: Options) -> Options:
+    """The solution's way of travel and its rule, unless others are given."""
+    travel = solution.stats.get("travel") if isinstance(solution.network, Matrix) else solution.travel
+    options = replace(given, travel=given.travel or travel)
+    if given.counts_people:
+        return options
+    capacity = solution.capacities and dict(zip(solution.centers + solution.existing, solution.capacities, strict=True))
+    return replace(options, share=solution.share, within=solution.within, capacity=capacity or None)
+
+
+def _require_served(network: Network | Matrix, assignment: Assignment, options: Options) -> None:
+    """A placement that the user brought must reach all who count."""
+    if options.share is not None:
+        return require_share(network, assignment.center >= 0, options.share, "These centers")
+    if options.within is None and len(stranded := np.flatnonzero((assignment.center < 0) & (network.weight > 0))):
+        cause = "it has no trip to any"
+        if isinstance(network, Network):
+            cause = "its component of the network has none" if network.oneway is None else "no open way joins it to one"
+        raise InfeasibleError(
+            f"No center can serve the client {network.ids[int(stranded[0])]!r}: {cause}. Add a center there. "
+            f"{remedies(network)}"
+        )

@@ -17,7 +17,7 @@ from opuntia.base.jit import kernel, wide
 from opuntia.base.numbers import Number, is_number
 from opuntia.base.shares import REACHED
 from opuntia.errors import InputError
-from opuntia.locating import Spots, locations_of, outward, seeds_of, spots_of
+from opuntia.locating import Spots, buildable_vertices, locations_of, outward, seeds_of, spots_of
 from opuntia.location import Location
 from opuntia.matrix import Matrix
 from opuntia.network import Network
@@ -67,10 +67,7 @@ def open_sites(solution: Solution) -> Spots:
     network = solution.network
     if solution._sites is not None:
         return spots_of(network, solution._sites, "site")
-    is_open = np.ones(len(network.sites if isinstance(network, Matrix) else network.weight), bool)
-    if isinstance(network, Network) and network.buildable is not None:
-        is_open[network.source] = is_open[network.target] = False
-        is_open[network.source[network.buildable]] = is_open[network.target[network.buildable]] = True
+    is_open = np.ones(len(network.sites), bool) if isinstance(network, Matrix) else buildable_vertices(network)
     return Spots(np.flatnonzero(is_open).astype(np.int32), places(0), [])
 
 

@@ -1,102 +1,122 @@
-"""Pick the solver for a setting, and turn its outcomes into solutions."""
+"""Pick the ground and the rule, and turn outcomes into solutions."""
 
 from __future__ import annotations
 
+import warnings
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from fractions import Fraction
-from typing import Any
+from importlib import import_module
 
 from opuntia.base.numbers import Number
-from opuntia.base.outcome import COVER_MARGIN, Outcome
-from opuntia.base.watch import Watch
+from opuntia.base.outcome import Outcome, Stats
+from opuntia.errors import InputError, InputWarning, OpuntiaError
 from opuntia.matrix import Matrix
-from opuntia.questions import on_cacti
-from opuntia.questions.feasibility import cut_off, out_of_reach, require_centers, require_sites
-from opuntia.questions.matrix_setting import MatrixSetting
-from opuntia.questions.options import Options
-from opuntia.questions.polishing import Polisher
-from opuntia.questions.setting import Setting, checked_network
-from opuntia.questions.sharing import ShareQuestion, require_size
-from opuntia.search.ground import CutOff
+from opuntia.network import Network
+from opuntia.posing.matrix_setting import MatrixSetting
+from opuntia.posing.network_setting import NetworkSetting
+from opuntia.posing.options import Options
+from opuntia.posing.question import Question
+from opuntia.questions.gate import Spoilt, checked
 from opuntia.solution import Solution
 
 
-def setting_for(network: Any, options: Options) -> Setting | MatrixSetting:
-    if options.leaves_out:
-        require_size(checked_network(network))
-    setting = (
-        MatrixSetting(network, options) if isinstance(network, Matrix) else Setting(checked_network(network), options)
+def posed(network: Network | Matrix, options: Options) -> Question:
+    """It starts the clock. A rule is loaded only when it is asked for."""
+    watch, network = options.watch(), as_travelled(network, options)
+    setting = MatrixSetting(network, options) if isinstance(network, Matrix) else NetworkSetting(network, options)
+    folder, name = next(
+        rule
+        for is_asked, *rule in (
+            (options.within is not None, "share", "WithinQuestion"),
+            (options.leaves_out, "share", "ShareQuestion"),
+            (True, "everyone", "EveryoneQuestion"),
+        )
+        if is_asked
     )
-    if not options.leaves_out:
-        require_sites(setting)
-    return setting
+    return getattr(import_module(f"opuntia.{folder}.question"), name)(setting, watch)
 
 
-def best_for_each(setting: Setting | MatrixSetting, ks: Sequence[int], watch: Watch) -> Iterator[Solution]:
+def checked_network(network: Network | Matrix) -> Network | Matrix:
+    if not isinstance(network, Network | Matrix):
+        raise InputError(
+            f"Expected a Network, not {type(network).__name__}. Make one with opuntia.read or Network.from_edges, "
+            "or give a Matrix."
+        )
+    return network
+
+
+def as_travelled(network: Network | Matrix, options: Options) -> Network | Matrix:
+    """A matrix is turned only if a way of travel was named."""
+    if isinstance(network := checked_network(network), Matrix):
+        return network if options.travel is None else network._for_travel(options.travel)
+    if options.travel == "to-center" and network.oneway is None and network._turns is None:
+        warnings.warn(
+            "--travel (travel= in Python) has no effect here: no edge is one-way, so trips are the same both ways.",
+            InputWarning,
+            stacklevel=4,
+        )
+    return network
+
+
+def named_travel(network: Network | Matrix, options: Options) -> Stats:
+    return {"travel": options.travel} if isinstance(network, Matrix) and options.travel else {}
+
+
+def best_for_each(question: Question, ks: Sequence[int]) -> Iterator[Solution]:
     """One solution for each of `ks`, in any order, until Ctrl-C."""
-    if isinstance(setting, Setting) and not setting.options.leaves_out:
-        require_centers(setting, min(ks))
-    most, polisher = len(setting.mass), Polisher(setting, watch, len(ks))  # more centers than clients gain nothing
-    try:
-        for alike, outcome in _outcomes(setting, sorted({min(k, most) for k in ks}), watch):
-            asked = [k for k in alike if k < most] + sorted({k for k in ks if k >= most} if most in alike else ())
-            solution = None
-            for k in asked:
-                if solution is None or (setting.options.use_all and not watch.expired):
-                    solution = _solution(setting, k, polisher.polish(outcome, min(k, most)), watch)
-                yield replace(solution, k=k)
-            if watch.interrupted and setting.is_cactus:  # a search by set covers knows when to stop
-                return
-    except CutOff as found:
-        raise cut_off(setting, min(ks), found) from None
+    most = question.most_centers
+    question.prepare_polish(len(ks))
+    for alike, outcome in question.best_for_each(sorted({min(k, most) for k in ks})):
+        solution = None
+        for k in [k for k in alike if k < most] + sorted({k for k in ks if k >= most} if most in alike else ()):
+            if solution is None or (question.options.use_all and not question.watch.expired):
+                solution = _answer(question, min(k, most), outcome)
+            yield replace(solution, k=k)
 
 
-def fewest_for(setting: Setting | MatrixSetting, target: Number, watch: Watch) -> Solution:
-    options, polisher = setting.options, Polisher(setting, watch, 1)
-    reached = target if options.exact else target * COVER_MARGIN
-    if not options.leaves_out and setting.floor(options.exact)[1] > reached:
-        raise out_of_reach(setting, target, options.exact)
-    if isinstance(setting, Setting) and setting.is_cactus:
-        count, outcome = on_cacti.cover(setting, reached, watch)
-    else:
-        count, outcome = _search(setting, watch).cover(float(reached))
-    best = _solution(setting, count, polisher.polish(outcome, count), watch)
+def fewest_for(question: Question, target: Number) -> Solution:
+    question.prepare_polish(1)
+    best = _answer(question, *question.fewest_for(target), target)
     stats = {"fewest_bound": best.k, **best.stats}
-    return replace(best, question="cover", target=target, optimal=stats["fewest_bound"] == best.k, stats=stats)
+    return replace(best, question="cover", optimal=stats["fewest_bound"] == best.k, stats=stats)
 
 
-def _outcomes(
-    setting: Setting | MatrixSetting, ks: Sequence[int], watch: Watch
-) -> Iterator[tuple[Sequence[int], Outcome]]:
-    if isinstance(setting, Setting) and setting.is_cactus:
-        return on_cacti.least_costs(setting, ks, watch)
-    return _search(setting, watch).least_costs(ks)
+def _answer(question: Question, k: int, outcome: Outcome, target: Number | None = None) -> Solution:
+    """The polished placement if it passes the gate, and else the one that was found."""
+    try:
+        if question.polishes:
+            return _through_gate(question, k, question.polished(outcome, k), target)
+    except (Spoilt, KeyboardInterrupt) as stop:
+        question.watch.stopped_by(stop)
+    try:
+        return _through_gate(question, k, outcome, target)
+    except Spoilt as fault:
+        raise OpuntiaError(
+            f"Opuntia found a placement that fails its own check: {fault}. This is a fault in Opuntia and not in your "
+            "input, and so no answer is given. Please report it, with the input and the question."
+        ) from None
 
 
-def _search(setting: Setting | MatrixSetting, watch: Watch) -> Any:
-    if setting.options.leaves_out:
-        return ShareQuestion(setting, watch)
-    from opuntia.mesh.towns.optimum import search_for
-
-    return search_for(setting.ground(watch), setting.options.gap)
-
-
-def _solution(setting: Setting | MatrixSetting, k: int, outcome: Outcome, watch: Watch) -> Solution:
-    options, is_exact = setting.options, outcome.stats.get("arithmetic") == "exact"
+def _through_gate(question: Question, k: int, outcome: Outcome, target: Number | None) -> Solution:
+    setting, options, is_exact = question.setting, question.options, outcome.stats.get("arithmetic") == "exact"
     number, lower_bound = Fraction if options.exact and is_exact else float, outcome.lower_bound(is_exact)
-    return Solution(
+    stats = {"arithmetic": "float", **outcome.stats, "feasibility_tests": question.watch.tests}
+    solution = Solution(
         cost=number(outcome.cost),
         lower_bound=number(lower_bound),
         optimal=bool(number(outcome.cost) == number(lower_bound)),
-        centers=setting.centers(outcome.placement, outcome.cost, options.exact and is_exact),
+        centers=question.centers(outcome, number is Fraction),
         k=k,
         network=setting.network,
         existing=setting.existing,
-        sites=setting.sites,
-        stats={"arithmetic": "float", **outcome.stats, "feasibility_tests": watch.tests}
-        | ({"use_all": True} if options.use_all else {}),
-        travel=options.travel,
-        share=options.share,
+        sites=options.kind_of_sites,
+        target=target,
+        stats={**stats, **named_travel(setting.network, options), **({"use_all": True} if options.use_all else {})},
+        travel=options.direction,
+        _assigned=outcome.assigned,
         _sites=setting.listed,
+    )
+    return checked(
+        question.completed(solution, outcome), None if options.counts_people else setting.likely_trips(outcome)
     )

@@ -10,8 +10,8 @@ from opuntia.base.pieces import pieces
 from opuntia.cactus.tree import hinges_and_grafts, tree_edges
 from opuntia.errors import InputError
 from opuntia.network import Network
-from opuntia.questions.feasibility import component_of
-from opuntia.questions.setting import checked_network, layout_of, on_two_cycles
+from opuntia.posing.layouts import component_of, layout_of, on_two_cycles
+from opuntia.questions.solving import checked_network
 from opuntia.representation import TreeRepresentation
 from opuntia.shape import Shape
 

@@ -1,1 +1,1 @@
-"""The search over costs, by set covers, for a meshed core and for a matrix alike."""
+"""The one search: it closes the bracket between a plan and a bound, for any ground, rule and goal."""

@@ -1,149 +1,127 @@
-"""Close the gap between a plan and a bound: the descent on one core, and the proofs on the other."""
+"""The loop that closes a bracket: the descent on one core, and the proofs on the other."""
 
 from __future__ import annotations
 
 import math
-from collections.abc import Callable
-from typing import TYPE_CHECKING
+from typing import NamedTuple
 
-from opuntia.base.watch import OutOfTime, Watch
-from opuntia.search.decision import decide
-from opuntia.search.descent import Descent, Report
-from opuntia.search.goals import Goal
-from opuntia.search.ground import Plan
+from opuntia.base.watch import OutOfTime
+from opuntia.search.climb import Climb
 from opuntia.search.relay import Relay
-from opuntia.search.rows import Rows
-from opuntia.setcover.verdict import Verdict
+from opuntia.search.rule import Bracket, Report, Rule
 
-if TYPE_CHECKING:
-    from opuntia.search.climb import Climb
 
-_PACE = 2  # a step of the descent takes about as long as two of the proofs
-_HEAD_START = 2 * 10**8  # steps in which the descent works alone: most questions need no more
-_SWAMPED = 30  # vertices of the fringe to one of the core
-_HOPEFUL = 0.015  # a gap that HiGHS may close, for 100 centers
+class _Tuning(NamedTuple):
+    quick_share: float = 1 / 8  # of all steps, that quick tries may take beyond the rule's habit
+    more_effort: int = 4  # times as much, once an effort has decided nothing
+    part_way: float = 1 / 3  # of the hopeful gap, by which a proof short of the last raises the bound
+    split: float = 1 / 3  # of the bracket, where it bisects: a success costs several sweeps, and a failure one
+    narrow: float = 1e-5  # a bracket in which every second test of the bisection is the last one
+
+
+TUNING = _Tuning()
 
 
 class Closing:
-    """Nothing is better than `low`, and `best` is the best known. Both only ever improve."""
+    """It ends once the bracket is within `gap` or a value is good `enough`, or when time or steps run out."""
 
-    def __init__(self, rows: Rows, goal: Goal, best: Plan, low: float, tell: Callable[[float, float], None]) -> None:
-        self.best, self.low = best, low
-        self._rows, self._goal, self._tell, self._watch = rows, goal, tell, rows.ground.watch
-        self._quickly_tried, self._quick_steps, self._effort, self._is_stuck = math.inf, 0, 1, False
-        self._climb: Climb | None = None
+    def __init__(self, rule: Rule, bracket: Bracket, gap: float = 0.0, enough: float = -1) -> None:
+        self._rule, self._bracket, self._watch, self._gap, self._enough = rule, bracket, rule.watch, gap, enough
+        self._quickly_tried, self._quick_steps, self._effort, self._is_done = math.inf, 0, 1, False
+        self._climb, self._rests = Climb(rule, bracket), 0
+        self._relay: Relay | None = None
 
-    @property
-    def high(self) -> float:
-        return self._goal.value(self.best)
-
-    def run(
-        self, gap: float = 0.0, threads: int = 1, most_steps: float = math.inf, proves: bool = True, enough: float = -1
-    ) -> None:
-        """Until the gap is closed, a value is good `enough`, or time or steps run out.
-
-        Without `proves`, until the descent stalls.
-        """
-        self._gap, self._enough = gap, enough
-        if self._is_over:
-            return
-        self._began, self._rests = self._watch.steps, 0
-        self._relay = self._descend(threads)
+    def run(self, most_steps: float = math.inf, proves: bool = True) -> None:
+        """Without `proves`, until the descent stalls."""
+        watch, habits = self._watch, self._rule.habits
         try:
-            if proves and self._rows.ground.fringe > _SWAMPED * self._rows.ground.size:
-                self._bisect(self._began + most_steps)
-                self._began = self._watch.steps
-                self._relay = self._descend(threads)
-            while not self._is_over and (steps := self._watch.steps - self._began) < most_steps:
-                self._watch.check()
-                report = self._hear(max(steps // _PACE, 1))
+            if proves and habits.bisects:
+                self._bisect(watch.steps + most_steps)
+            self._began = watch.steps
+            while not self._is_over and self._steps < most_steps:
+                watch.check()
+                report = self._hear(watch.threads if proves else 1)
                 if self._is_over or (report.stalled and not proves):
                     break
-                if proves and (report.stalled or steps >= _HEAD_START):
+                if proves and (report.stalled or self._steps >= habits.head_start):
                     self._prove(report.stalled)
                 else:
-                    self._watch.steps = self._began + _PACE * (report.steps + 1)
-                if self.high < self._goal.value(report.best):
-                    self._relay.close()
-                    self._relay = self._descend(threads)
+                    watch.spend(looks=habits.pace * (report.steps + 1) - self._steps)
+                if self._bracket.high < self._bracket.goal.value(report.best):
+                    self._end_descent()
         except (OutOfTime, KeyboardInterrupt) as stop:
-            self._watch.interrupted |= isinstance(stop, KeyboardInterrupt)
-            if self._relay.newest is not None:
-                self._take(self._relay.newest.best)
+            watch.stopped_by(stop)
+            if self._relay is not None and self._relay.newest is not None:
+                self._bracket.offer(self._relay.newest.best)
+            self._rule.wind_up(self._bracket)
         finally:
-            self._relay.close()
+            self._end_descent()
+
+    @property
+    def _steps(self) -> int:
+        return self._watch.steps - self._began
 
     @property
     def _is_over(self) -> bool:
-        if self.high <= max(self.low * (1 + self._gap), self._enough):
-            return True
-        return self._is_stuck or self.low >= self._goal.bound(self._goal.below(self.high))
+        return self._is_done or self._bracket.high <= self._enough or self._bracket.is_closed(self._gap)
 
     def _bisect(self, until: float) -> None:
-        """Where sweeps cost far more than covers, the quick test does best alone, for as long as it decides."""
-        goal, at_last = self._goal, False
+        bracket, at_last = self._bracket, False
         while not self._is_over and self._watch.steps < until:
             self._watch.check()
-            low, high = self.low, self.high
-            at_last = not at_last and high - low < 1e-5 * high
-            # A success costs several sweeps, and a failure one.
-            if not self._decide(goal.below(high, high if at_last else low + (high - low) / 3), 0):
+            low, high = bracket.low, bracket.high
+            at_last = not at_last and high - low < TUNING.narrow * high
+            if not self._decide(bracket.goal.below(high, high if at_last else low + (high - low) * TUNING.split), 0):
                 return
 
-    def _descend(self, threads: int) -> Relay:
-        watch = Watch()
-        watch.deadline, watch.steps, self._covers = self._watch.deadline, (self._watch.steps - self._began) // _PACE, 0
-        ground, clients = self._rows.ground.twin(watch), self._rows.clients
-        return Relay(Descent(ground, self._goal, self.best, self.low, clients), watch, threads)
-
-    def _hear(self, steps: int) -> Report:
-        report = self._relay.at(steps, self._watch)
-        self._rows.admit(report.clients)
-        self._rows.covers, self._covers = self._rows.covers + report.covers - self._covers, report.covers
-        if self._take(report.best):
-            self._tell(self.low, self.high)
+    def _hear(self, threads: int) -> Report:
+        """The report that is due. A new descent starts from the best plan."""
+        if self._relay is None:
+            own = self._watch.aside(self._steps // self._rule.habits.pace)
+            self._relay = Relay(self._rule.descent(self._bracket, own), own, threads)
+        report = self._relay.at(max(self._steps // self._rule.habits.pace, 1), self._watch)
+        self._rule.hear(report)
+        if self._bracket.offer(report.best):
+            self._bracket.tell(self._watch)
         return report
 
-    def _take(self, plan: Plan) -> bool:
-        if is_better := self._goal.value(plan) < self.high:
-            self.best = plan
-        return is_better
+    def _end_descent(self) -> None:
+        if self._relay is not None:
+            self._relay.close()
+        self._relay = None
 
     def _prove(self, stalled: bool) -> None:
-        """One piece of work on the bound: a quick try at the last proof, a step of the climb, or HiGHS."""
-        last, steps = self._goal.below(self.high), self._watch.steps
-        if stalled and self.high < self._quickly_tried and self._quick_steps <= _HEAD_START + (steps - self._began) / 8:
-            self._quickly_tried = self.high
-            self._decide(last, 0)
+        """One piece of work on the bound: a quick try at the last proof, a step of the climb, or an effort."""
+        habits, steps = self._rule.habits, self._watch.steps
+        may_try = self._quick_steps <= habits.quick + TUNING.quick_share * self._steps
+        if stalled and may_try and self._bracket.high < self._quickly_tried:
+            self._quickly_tried = self._bracket.high
+            self._decide(self._bracket.last, 0)
             self._quick_steps += self._watch.steps - steps
-            return
-        if self._climb is None:
-            from opuntia.search.climb import Climb  # it loads SciPy, which small questions do without
-
-            self._climb = Climb(self._rows, self._goal)
-        if stalled and self._climb.rests > self._rests:
-            self._exhaust(last)
+        elif not habits.climbs or (stalled and self._climb.rests > self._rests):
+            self._exhaust()
             self._rests = self._climb.rests
         else:
-            self.low = self._climb.step(self.low, self.high)
-            self._tell(self.low, self.high)
+            self._climb.step()
+            self._bracket.tell(self._watch)
 
-    def _exhaust(self, last: float) -> None:
+    def _exhaust(self) -> None:
         """Ask for the last proof if that has a chance, and else for part of the way. Effort grows, so this ends."""
-        share = _HOPEFUL * 100 / max(self._goal.test(last)[1], 1) * self._effort**0.25
-        if self.low * (1 + share) >= last and self._decide(last, self._effort):
+        bracket, goal, last = self._bracket, self._bracket.goal, self._bracket.last
+        share = self._rule.habits.hopeful * 100 / max(goal.test(last).k, 1) * self._effort**0.25
+        if goal.is_near(bracket.low, last, share) and self._decide(last, self._effort):
             return
-        part = self._goal.below(self.high, min(self.low * (1 + share / 3), (self.low + self.high) / 2))
-        if part == last or not self._decide(part, self._effort):
-            self._effort *= 4
+        part = min(bracket.low * (1 + share * TUNING.part_way), (bracket.low + bracket.high) / 2)
+        if (value := goal.below(bracket.high, part)) == last or not self._decide(value, self._effort):
+            self._effort *= TUNING.more_effort
 
     def _decide(self, value: float, effort: int) -> bool:
         """Whether the test at `value` was decided."""
-        self._rows.group = self._rows.ground.nearest(self.best.points).seed
-        found = decide(self._rows, *self._goal.test(value), effort)
-        if found is Verdict.IMPOSSIBLE:
-            self.low = max(self.low, self._goal.bound(value))
-        elif not isinstance(found, Verdict) and not self._take(found):
-            self._is_stuck = True  # rounding has spoilt the placement, and would again: the bounds stay as they are
-        self._tell(self.low, self.high)
-        return found is not Verdict.UNDECIDED
+        bracket = self._bracket
+        low, high, last = bracket.low, bracket.high, bracket.last
+        is_decided = self._rule.decide(bracket.goal.test(value), bracket, effort)
+        if is_decided and bracket.high == high:
+            # That was the last proof; or rounding has spoilt a placement, and would again.
+            self._is_done = value == last or (bracket.low == low and value > low)
+        bracket.tell(self._watch)
+        return is_decided and (bracket.low, bracket.high, self._is_done) != (low, high, False)

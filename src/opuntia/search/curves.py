@@ -5,48 +5,59 @@ from __future__ import annotations
 import math
 import time
 from collections.abc import Callable, Iterator, Sequence
+from typing import NamedTuple
 
-from opuntia.base.outcome import JUST_BELOW
 from opuntia.base.watch import Watch
+from opuntia.search.goals import LeastCost, MostServed
 from opuntia.search.ground import Plan
+from opuntia.search.rule import Bracket
 
-Solver = Callable[[int, Plan | None, float], tuple[Plan, float]]  # k, a plan and a bound, to better ones
+
+class _Tuning(NamedTuple):
+    parts: int = 3  # of the time that is left, that one k may take at its first turn
+    alike: float = 1.5  # out of time, ks up to so many times as large share a plan
+
+
+TUNING = _Tuning()
 
 
 def in_turns(
-    ks: Sequence[int], least_cost: Solver, gap: float, watch: Watch
-) -> Iterator[tuple[Sequence[int], Plan, float]]:
-    """A plan and a bound for each k. Each k starts from the plan of the k before it.
+    goal: LeastCost | MostServed, ks: Sequence[int], close: Callable[[Bracket], None], gap: float, watch: Watch
+) -> Iterator[tuple[Sequence[int], Bracket]]:
+    """Each k starts from the plan of the k before it. Those left open at their first turn share what time remains."""
 
-    Under a time limit no k takes more than three times its part, and those left open share what remains. Out of time,
-    each k up to half as much again gets the same plan, and the bound of the largest.
-    """
+    def close_within(bracket: Bracket, part: float) -> None:
+        with watch.until(min(watch.deadline, time.monotonic() + part * watch.seconds_left)):
+            close(bracket)
+
+    def between(best: Plan, alike: Sequence[int], above: Bracket) -> Iterator[tuple[Sequence[int], Bracket]]:
+        """Ks share the plan below them and the bound above, unless that loses a promised factor of 2 or 3."""
+        (shared := Bracket(above.goal, best)).accept(above.proof)
+        if not alike or shared.is_closed(1.0) or not above.is_closed(2.0):
+            yield alike, shared
+            return
+        (middle := Bracket(goal._replace(k=alike[half := len(alike) // 2]), best)).accept(above.proof)
+        close(middle)
+        yield from between(best, alike[:half], middle)
+        yield [alike[half]], middle
+        yield from between(middle.best, alike[half + 1 :], above)
+
     best, done, still_open = None, 0, []
     while done < len(ks) and not watch.interrupted:
         k = ks[done]
-        best, low = _for_a_part(least_cost, k, best, 0.0, min(3 / (len(ks) - done + 2), 1), watch)
-        alike = [more for more in ks[done + 1 :] if more <= 1.5 * k] if watch.expired and not watch.interrupted else []
-        if best.cost * JUST_BELOW**3 > low * (1 + gap) and watch.deadline < math.inf and len(ks) > 1:
-            still_open.append((k, best, low))
+        close_within(bracket := Bracket(goal._replace(k=k), best), min(TUNING.parts / (len(ks) - done + 2), 1))
+        best, is_late = bracket.best, watch.expired and not watch.interrupted
+        if watch.deadline < math.inf and len(ks) > 1 and not bracket.is_closed(gap):
+            still_open.append((k, bracket))
         else:
-            yield [k], best, low
-        if alike:
-            shared, (best, low) = best, least_cost(alike[-1], best, 0.0)
-            yield alike[:-1], shared, low
-            yield alike[-1:], best, low
+            yield [k], bracket
+        if alike := [more for more in ks[done + 1 :] if is_late and more <= TUNING.alike * k]:
+            close(largest := Bracket(goal._replace(k=alike[-1]), best))
+            yield from between(best, alike[:-1], largest)
+            yield alike[-1:], largest
+            best = largest.best
         done += 1 + len(alike)
-    for turn, (k, best, low) in enumerate(still_open):
+    for turn, (k, bracket) in enumerate(still_open):
         if not watch.expired:
-            best, low = _for_a_part(least_cost, k, best, low, 1 / (len(still_open) - turn), watch)
-        yield [k], best, low
-
-
-def _for_a_part(
-    least_cost: Solver, k: int, best: Plan | None, low: float, part: float, watch: Watch
-) -> tuple[Plan, float]:
-    deadline = watch.deadline
-    watch.deadline = min(deadline, time.monotonic() + part * watch.seconds_left)
-    try:
-        return least_cost(k, best, low)
-    finally:
-        watch.deadline = deadline
+            close_within(bracket, 1 / (len(still_open) - turn))
+        yield [k], bracket

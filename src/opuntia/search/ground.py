@@ -3,10 +3,11 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
-from typing import Any, NamedTuple, Protocol
+from typing import NamedTuple, Protocol
 
 from opuntia.base.arrays import Places, Values
 from opuntia.base.distances import Nearest
+from opuntia.base.outcome import Placement
 from opuntia.base.watch import Watch
 from opuntia.setcover.sets import Sets
 
@@ -21,7 +22,7 @@ class Points(NamedTuple):
     edge: Places
     distance: Values
 
-    def take(self, which: Any) -> Points:
+    def take(self, which: Values) -> Points:
         return Points(self.vertex[which], self.edge[which], self.distance[which])
 
 
@@ -35,12 +36,17 @@ class Demand(NamedTuple):
 
 
 class Plan(NamedTuple):
-    """A whole `placement` of `count` centers, checked to pay `cost`. `points` are those that the search chose."""
+    """A whole `placement` of `count` centers, checked to pay `cost`. `points` are those that the search chose.
+
+    So much weight is `missed` at that cost. `assigned` has each client's center, where that need not be the nearest.
+    """
 
     cost: float
     count: int  # type: ignore[assignment]
     points: Points
-    placement: Any
+    placement: Placement
+    missed: float = 0.0
+    assigned: Places | None = None
 
 
 class Balanced(NamedTuple):
@@ -51,13 +57,6 @@ class Balanced(NamedTuple):
     mean: float
 
 
-class CutOff(Exception):
-    """No k centers were found that reach every client. `enough` do, and fewer than `least` cannot."""
-
-    def __init__(self, client: int, least: int, enough: int) -> None:
-        self.client, self.least, self.enough = client, least, enough
-
-
 class Ground(Protocol):
     """Clients are numbered below `size`. One thread uses a ground at a time, and `watch` counts its work.
 
@@ -66,12 +65,12 @@ class Ground(Protocol):
     """
 
     size: int
-    fringe: int  # the vertices that each `demand` has to sweep
+    fringe: int  # the vertices that each `demand` has to sweep, which come before the clients among the places
     floor: float
     ceiling: float
     factor: int
     watch: Watch
-    stats: dict[str, Any]
+    stats: dict[str, int]
 
     def twin(self, watch: Watch) -> Ground:
         """The same ground, for another thread."""
@@ -98,3 +97,12 @@ class Ground(Protocol):
 
     def plan(self, points: Points, demand: Demand, serves: bool) -> Plan:
         """What these points cost. If they are known to serve the demand, they may slide to cost less."""
+
+    def only(self, clients: Places) -> Ground:
+        """A ground whose plans heed no other clients. This and what follows is for grounds without a fringe."""
+
+    def trips(self, placement: Placement) -> Values:
+        """Each client's trip to a center of the placement or an existing one."""
+
+    def least_trips(self) -> Values:
+        """The same with a center at every site."""

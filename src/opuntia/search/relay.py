@@ -11,7 +11,7 @@ import threading
 from collections.abc import Iterable
 
 from opuntia.base.watch import Watch
-from opuntia.search.descent import Report
+from opuntia.search.rule import Report
 
 _WORTH_A_THREAD = 10**8  # steps
 

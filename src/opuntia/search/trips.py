@@ -9,6 +9,7 @@ import numpy as np
 
 from opuntia.base.arrays import Places, Values, places
 from opuntia.base.distances import Nearest, nearest_column
+from opuntia.base.outcome import Placement, at_sites
 from opuntia.base.watch import Watch
 from opuntia.search.ground import Balanced, Demand, Plan, Points
 from opuntia.setcover.sets import Sets
@@ -53,18 +54,18 @@ class MatrixGround:
             sizes.append(np.diff(np.searchsorted(pairs, width * np.arange(len(some) + 1))))
             members.append(pairs.astype(np.int32) % np.int32(width))
         served = Sets(np.cumsum(np.concatenate(sizes)), np.concatenate(members))
-        self.watch.steps += 2 * len(clients) * width + 8 * len(served.member)
+        self.watch.spend(looks=2 * len(clients) * width, reads=len(served.member))
         return _at(np.arange(width)), served
 
     def nearest(self, points: Points) -> Nearest:
-        self.watch.steps += 5 * self.size * len(points.vertex)
+        self.watch.spend(looks=5 * self.size * len(points.vertex))
         return nearest_column(self.costs, points.vertex)
 
     def apart(self, demand: Demand, most: int) -> Places:
         taken, picked = np.zeros(len(self._allowed), np.bool_), []
         for client in self._hardest_first(demand).tolist():
             serves = (self.costs[client] <= demand.need[client]) & self._allowed
-            self.watch.steps += 4_000 + len(taken)
+            self.watch.spend(looks=4_000 + len(taken))
             if not (serves & taken).any():
                 taken |= serves
                 picked.append(client)
@@ -84,26 +85,23 @@ class MatrixGround:
         while len(left) and len(picked) <= most:
             picked.append(left[0])
             left = left[1:][self.costs[left[1:], self.home[left[0]]] > demand.need[left[1:]]]
-            self.watch.steps += 10_000 + 10 * len(left)
+            self.watch.spend(calls=1, looks=10 * len(left))
         return self.beside(np.array(picked, np.int32))
 
     def plan(self, points: Points, demand: Demand, serves: bool) -> Plan:
         sites = np.unique(points.vertex)
-        return Plan(self._worst(self.nearest(points).distance)[1], len(sites), points, sites)
+        return Plan(self._worst(self.nearest(points).distance)[1], len(sites), points, at_sites(sites))
 
     def only(self, clients: Places) -> MatrixGround:
         twin = copy.copy(self)
         twin._clients = clients
         return twin
 
-    def trips(self, plan: Plan) -> Values:
-        return np.minimum(self.nearest(plan.points).distance, self.built)
+    def trips(self, placement: Placement) -> Values:
+        return np.minimum(self.nearest(_at(~placement.anchor)).distance, self.built)
 
     def least_trips(self) -> Values:
         return np.minimum(self.away, self.built)
-
-    def merged(self, demand: Demand, entries: int) -> Places | None:
-        return None
 
     def _hardest_first(self, demand: Demand) -> Places:
         waiting = demand.waiting

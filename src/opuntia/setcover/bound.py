@@ -13,12 +13,11 @@ import numpy as np
 
 from opuntia.base.arrays import Values
 from opuntia.base.jit import kernel, unsigned
-from opuntia.base.watch import Watch
+from opuntia.base.watch import SLICE, Watch
 from opuntia.setcover.sets import Sets
 
 MARGIN = 1e-6  # far above the rounding in a bound
 _BALANCE = 0.25  # how much faster the uses move than the prices
-_SLICE = 30_000_000  # steps between two looks at the clock
 
 
 class Fractional(NamedTuple):
@@ -26,22 +25,6 @@ class Fractional(NamedTuple):
 
     price: Values
     use: Values
-
-
-class Terms(NamedTuple):
-    """A row is to be covered `demand` times, and costs `cap` for each time that it is not. A column costs `toll[0]`.
-
-    With a `quota`, columns are free but only so many may be taken, and the toll is the price of that limit.
-    """
-
-    demand: Values
-    cap: Values
-    toll: Values
-    quota: int
-
-
-def plain_terms(demand: Values) -> Terms:
-    return Terms(demand, np.full(len(demand), np.inf), np.ones(1), 0)
 
 
 def unpriced(rows: int, columns: int) -> Fractional:
@@ -53,14 +36,14 @@ def room_and_spares(columns: Sets, k: int, state: Fractional, rounds: int, watch
 
     With negative room there is no cover of k. `state` is improved in place.
     """
-    bound, spare = improve(columns, plain_terms(np.ones(len(state.price))), state, rounds, k + MARGIN, watch)
+    bound, spare = improve(columns, np.ones(len(state.price)), state, rounds, k + MARGIN, watch)
     return k + MARGIN - bound, spare
 
 
 def improve(
-    columns: Sets, terms: Terms, state: Fractional, rounds: int, enough: float, watch: Watch
+    columns: Sets, demand: Values, state: Fractional, rounds: int, enough: float, watch: Watch
 ) -> tuple[float, Values]:
-    """The bound and the spares. A column that lists a row twice covers it twice."""
+    """The bound and the spares. A row wants `demand` covers, and a column that lists it twice counts twice."""
     rows, size = len(state.price), len(columns.member) + 4 * (len(state.price) + len(state.use))
     pace = Fractional(
         _BALANCE / np.bincount(columns.member, minlength=rows).clip(1), 1 / _BALANCE / (columns.sizes + 1)
@@ -68,9 +51,10 @@ def improve(
     anchor, spare, period = unpriced(rows, len(state.use)), np.zeros(len(state.use)), min(rounds, 25 + rounds // 8, 100)
     while True:
         watch.check()
-        periods = max(min(rounds, _SLICE // size) // period, 1)
-        bound, done = _iterate(columns, terms, periods, period, enough, pace, anchor, np.zeros(rows), state, spare)
-        rounds, watch.steps = rounds - done * period, watch.steps + done * period * size + 30_000
+        periods = max(min(rounds, SLICE // size) // period, 1)
+        bound, done = _iterate(columns, demand, periods, period, enough, pace, anchor, np.zeros(rows), state, spare)
+        watch.spend(looks=done * period * size, calls=3)
+        rounds -= done * period
         if bound > enough or rounds < period:
             return bound, spare
 
@@ -78,7 +62,7 @@ def improve(
 @kernel
 def _iterate(
     columns: Sets,
-    terms: Terms,
+    demand: Values,
     periods: int,
     period: int,
     enough: float,
@@ -89,22 +73,21 @@ def _iterate(
     spare: Values,
 ) -> tuple[float, int]:
     """Returns the bound of the prices that it leaves, and how many periods it ran."""
-    (price, use), (demand, cap, toll, quota), old_toll = state, terms, 0.0
+    price, use = state
     for step in range(periods * period + 1):
         age = step % period
-        bound, taken, trust = -toll[0] * quota, 0.0, (age + 1) / (age + 2)
+        bound, trust = 0.0, (age + 1) / (age + 2)
         for c in range(len(use)):
             begin, end, collected = unsigned(columns.start[c]), unsigned(columns.start[c + 1]), 0.0
             for at in range(begin, end):
                 collected += price[unsigned(columns.member[at])]
-            spare[c] = toll[0] - collected
+            spare[c] = 1 - collected
             moved = use[c] - pace.use[c] * spare[c]
             moved = 0.0 if moved < 0 else 1.0 if moved > 1 else moved
             if age == 0:
                 anchor.use[c] = use[c]
             ahead = 2 * moved - use[c]
             if ahead != 0:
-                taken += ahead
                 for at in range(begin, end):
                     covered[unsigned(columns.member[at])] += ahead
             use[c] = moved if age == period - 1 else trust * ahead + (1 - trust) * anchor.use[c]
@@ -114,19 +97,14 @@ def _iterate(
             for row in range(len(price)):
                 bound += price[row] * demand[row]
                 anchor.price[row] = price[row]
-            old_toll = toll[0]
             if bound > enough or step == periods * period:
                 for c in range(len(use)):
                     use[c] = anchor.use[c]
                 return bound, step // period
         for row in range(len(price)):
             moved = price[row] + pace.price[row] * (demand[row] - covered[row])
-            moved, covered[row] = 0.0 if moved < 0 else cap[row] if moved > cap[row] else moved, 0.0
+            moved, covered[row] = 0.0 if moved < 0 else moved, 0.0
             price[row] = (
                 moved if age == period - 1 else trust * (2 * moved - price[row]) + (1 - trust) * anchor.price[row]
             )
-        if quota:
-            moved = toll[0] + _BALANCE * (taken - quota) / len(use)
-            moved = moved if moved > 0 else 0.0
-            toll[0] = moved if age == period - 1 else trust * (2 * moved - toll[0]) + (1 - trust) * old_toll
     return 0.0, periods

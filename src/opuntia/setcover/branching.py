@@ -41,7 +41,7 @@ def branch(columns: Sets, k: int, state: Fractional, steps: int, watch: Watch) -
         elif watch.steps > until:
             return Verdict.UNDECIDED
         elif len(node.chosen) < k and len(node.name):
-            watch.steps += 80_000
+            watch.spend(calls=8)
             path.append(_children(node, k - len(node.chosen), watch))
     return Verdict.IMPOSSIBLE
 

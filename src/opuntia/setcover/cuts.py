@@ -39,7 +39,8 @@ def odd_sets(incidence: Incidence, use: Values, surplus: Values, seed: int, watc
     starts = np.flatnonzero(surplus <= _TIGHT).astype(np.int32)
     for first in range(0, len(starts), 200):
         watch.check()
-        watch.steps += _walk(incidence, use, alone, starts[first : first + 200], seed + 1, walk, moves, length, waste)
+        some = starts[first : first + 200]
+        watch.spend(looks=_walk(incidence, use, alone, some, seed + 1, walk, moves, length, waste))
     found, taken = {}, np.zeros(rows)
     for row in np.argsort((waste - 1) / np.sqrt(length + 1), kind="stable")[: np.count_nonzero(length)].tolist():
         members, times = np.unique(moves[row * _MOVES : row * _MOVES + length[row]], return_counts=True)
@@ -47,7 +48,7 @@ def odd_sets(incidence: Incidence, use: Values, surplus: Values, seed: int, watc
         if taken[members].sum() < 3 * len(members) and members.tobytes() not in found:
             found[members.tobytes()] = members
             taken[members] += 1
-        watch.steps += 20_000
+        watch.spend(calls=2)
     return list(found.values())
 
 

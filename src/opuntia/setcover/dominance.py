@@ -30,7 +30,7 @@ def reduce(matrix: Incidence, watch: Watch) -> Reduced:
     forced, idle, rule = columns[:0], 0, 0
     while idle < 3 and len(rows):
         watch.check()
-        watch.steps += 8 * len(matrix.rows.member) + 30_000
+        watch.spend(reads=len(matrix.rows.member), calls=3)
         keep_rows, keep_columns = (np.ones(count, np.bool_) for count in matrix.shape)
         if rule == 0:
             keep_columns = largest_columns(matrix)

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import threading
-from typing import Any, NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -12,6 +12,9 @@ from opuntia.base.arrays import Places, Values
 from opuntia.base.watch import Watch
 from opuntia.setcover.sets import Incidence, Sets
 from opuntia.setcover.verdict import Verdict
+
+if TYPE_CHECKING:
+    import highspy
 
 THREAD = "opuntia-highs"
 _HEURISTICS = ("rins", "rens", "root_reduced_cost", "feasibility_jump")
@@ -45,7 +48,7 @@ def within(program: Program, budget: float, nodes: int, watch: Watch) -> NDArray
     """A choice that costs at most `budget` but for HiGHS's tolerances, or a proof that there is none."""
     import highspy
 
-    highs: Any = highspy.Highs()
+    highs = highspy.Highs()
     options = {
         "output_flag": False,
         "objective_bound": budget,
@@ -72,7 +75,7 @@ def within(program: Program, budget: float, nodes: int, watch: Watch) -> NDArray
     _run(highs, watch)
 
     status, info = highs.getModelStatus(), highs.getInfo()
-    watch.steps += max(info.simplex_iteration_count, 0) * (10_000 + entries) + 10**7
+    watch.spend(looks=max(info.simplex_iteration_count, 0) * (10_000 + entries), calls=1000)
     if info.primal_solution_status == highspy.kSolutionStatusFeasible and info.objective_function_value <= budget:
         return np.array(highs.getSolution().col_value) > 0.5
     # Infeasible means that nothing lies below the budget. Optimal proves as much only with a dual bound above it.
@@ -83,7 +86,7 @@ def within(program: Program, budget: float, nodes: int, watch: Watch) -> NDArray
     return Verdict.IMPOSSIBLE if proved else Verdict.UNDECIDED
 
 
-def _run(highs: Any, watch: Watch) -> None:
+def _run(highs: highspy.Highs, watch: Watch) -> None:
     """Run in a thread, because HiGHS is deaf to Ctrl-C and looks at its clock only now and then."""
     highs.HandleUserInterrupt = True
     worker = threading.Thread(target=highs.run, name=THREAD)

@@ -2,18 +2,28 @@
 
 from __future__ import annotations
 
+from typing import NamedTuple
+
 import numpy as np
 from scipy import sparse
 
 from opuntia.base.arrays import Indices, Places, Values
 from opuntia.base.watch import Watch
-from opuntia.setcover.bound import Fractional, improve, plain_terms
+from opuntia.setcover.bound import Fractional, improve
 from opuntia.setcover.cuts import odd_sets
 from opuntia.setcover.sets import Incidence, Sets, incidence_of
 
-_ROUNDS = 300
-_NEAR = 0.04  # the spare up to which a column may soon be of use
-_MOST_CUTS = 300  # at a time
+
+class _Tuning(NamedTuple):
+    rounds: int = 300  # of new prices between two choices of the columns that matter
+    near: float = 0.04  # the spare up to which a column may soon be of use
+    idle: float = 1e-4  # a use, or the price of a cut, that counts as none
+    used: float = 0.003  # the use from which the search for cuts heeds a column
+    tight: float = 0.4  # the surplus up to which it heeds a row
+    most_cuts: int = 300  # at a time
+
+
+TUNING = _Tuning()
 
 
 class Relaxation:
@@ -42,13 +52,13 @@ class Relaxation:
         price = np.append(self._price_by_name[self._row_names], self._cut_price)
         for _ in range(2):
             # Few columns matter, and they settle sooner alone. The bound counts them all.
-            near = np.flatnonzero((price @ self._whole > 1 - _NEAR) | (self._use > 1e-4) | self._is_fresh)
+            near = np.flatnonzero((price @ self._whole > 1 - TUNING.near) | (self._use > TUNING.idle) | self._is_fresh)
             some = self._whole[:, near]
             lists = Sets(np.append(0, np.cumsum(some.sum(0))).astype(np.int64), _repeated(some))
             state = Fractional(price, self._use[near])
-            improve(lists, plain_terms(self._demand), state, _ROUNDS, enough if self._is_fresh else np.inf, self._watch)
+            improve(lists, self._demand, state, TUNING.rounds, enough if self._is_fresh else np.inf, self._watch)
             self._use[near], self._is_fresh = state.use, False
-            self._watch.steps += 6 * self._whole.nnz + 300_000
+            self._watch.spend(looks=6 * self._whole.nnz, calls=30)
             if (bound := float(price @ self._demand + np.minimum(1 - price @ self._whole, 0).sum())) > enough:
                 break
         self._price_by_name[self._row_names], self._cut_price = np.split(price, [len(self._row_names)])
@@ -59,15 +69,17 @@ class Relaxation:
 
     def cut(self) -> int:
         """Drop the cuts that have no price, and add some that are violated. Returns how many came."""
-        surplus, used = np.maximum(self._plain @ self._use - 1, 0), np.flatnonzero(self._use > 0.003)
-        tight = np.flatnonzero(surplus < 0.4)
+        surplus, used = np.maximum(self._plain @ self._use - 1, 0), np.flatnonzero(self._use > TUNING.used)
+        tight = np.flatnonzero(surplus < TUNING.tight)
         columns = self._plain[tight][:, used].tocsc()
         incidence = incidence_of(Sets(columns.indptr.astype(np.int64), _repeated(columns)), len(tight))
-        found = odd_sets(incidence, self._use[used], surplus[tight], len(self._cut_price), self._watch)[:_MOST_CUTS]
+        found = odd_sets(incidence, self._use[used], surplus[tight], len(self._cut_price), self._watch)[
+            : TUNING.most_cuts
+        ]
         if found:
             names, start = self._row_names[tight[np.concatenate(found)]], np.cumsum([0, *map(len, found)])
             new = sparse.csr_array((np.ones(len(names)), names, start), (len(found), len(self._price_by_name)))
-            kept, (halved, half) = np.flatnonzero(self._cut_price > 1e-4), self._rounded(new)
+            kept, (halved, half) = np.flatnonzero(self._cut_price > TUNING.idle), self._rounded(new)
             self._cuts = sparse.vstack([self._cuts[kept], new], "csr")
             self._halved = sparse.vstack([self._halved[kept], halved], "csr")
             self._half, self._cut_price = np.append(self._half[kept], half), np.append(self._cut_price[kept], 0 * half)
@@ -84,7 +96,7 @@ class Relaxation:
     def _stack(self) -> None:
         self._whole = sparse.vstack([self._plain, self._halved], "csr").tocsc()
         self._demand = np.append(np.ones(len(self._row_names)), self._half)
-        self._watch.steps += 15 * self._whole.nnz + 1_000_000
+        self._watch.spend(looks=15 * self._whole.nnz, calls=100)
 
 
 def _repeated(columns: sparse.csc_array) -> Places:

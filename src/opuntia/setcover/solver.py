@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from typing import NamedTuple
+
 import numpy as np
 
 from opuntia.base.arrays import Places, Values
@@ -14,9 +16,21 @@ from opuntia.setcover.sets import Incidence, restricted
 from opuntia.setcover.swaps import Swaps
 from opuntia.setcover.verdict import Verdict
 
-_BRANCHING = 10**8  # steps
-_FEW_COLUMNS, _FEW_ENTRIES = 20, 15_000  # up to which branching tends to be ten times as quick as HiGHS
-_NODES = 500  # of HiGHS, for each unit of effort
+
+class _Tuning(NamedTuple):
+    first_passes: int = 50  # of swaps over the entries, before any bound
+    passes: int = 2000  # of swaps, for each unit of effort
+    rounds: int = 400  # of new prices; on a large cover, `least_rounds` and as many as `steps` allow
+    least_rounds: int = 30
+    steps: int = 10**8  # for those, and for branching at effort 0
+    worthwhile: float = 0.9  # of the columns: if the prices rule out no more than the rest, it branches
+    few_columns: int = 20  # up to these two, branching tends to be ten times as quick as HiGHS
+    few_entries: int = 15_000
+    when_few: int = 8  # and so it gets so many times the steps
+    nodes: int = 500  # of HiGHS, for each unit of effort
+
+
+TUNING = _Tuning()
 
 
 def set_cover(incidence: Incidence, k: int, group: Places, effort: int, watch: Watch) -> Values | Verdict:
@@ -35,14 +49,15 @@ def set_cover(incidence: Incidence, k: int, group: Places, effort: int, watch: W
             return Verdict.IMPOSSIBLE
         if not len(rows):
             return np.concatenate(taken)
-        if is_first and (found := _swapped(incidence, k, group, 50, watch)) is not None:
+        if is_first and (found := _swapped(incidence, k, group, TUNING.first_passes, watch)) is not None:
             return np.concatenate([*taken, columns[found]])
         state, is_first = Fractional(state.price[rows], state.use[kept]), False
-        room, spare = room_and_spares(incidence.columns, k, state, min(400, 30 + 10**8 // size), watch)
+        rounds = min(TUNING.rounds, TUNING.least_rounds + TUNING.steps // size)
+        room, spare = room_and_spares(incidence.columns, k, state, rounds, watch)
         if room < 0:
             return Verdict.IMPOSSIBLE
         useful = spare <= room
-        if useful.mean() > 0.9:
+        if useful.mean() > TUNING.worthwhile:
             answer = _exhaust(incidence, k, group, state, effort, watch)
             return answer if isinstance(answer, Verdict) else np.concatenate([*taken, columns[answer]])
         incidence, columns = restricted(incidence, np.ones(len(rows), np.bool_), useful), columns[useful]
@@ -57,8 +72,11 @@ def _swapped(incidence: Incidence, k: int, group: Places, passes: int, watch: Wa
 def _exhaust(
     incidence: Incidence, k: int, group: Places, state: Fractional, effort: int, watch: Watch
 ) -> Values | Verdict:
-    if effort and (found := _swapped(incidence, k, group, 2000 * effort, watch)) is not None:
+    if effort and (found := _swapped(incidence, k, group, TUNING.passes * effort, watch)) is not None:
         return found
-    is_small = k <= _FEW_COLUMNS and len(incidence.rows.member) <= _FEW_ENTRIES
-    answer = branch(incidence.columns, k, state, _BRANCHING * (1 + 2 * effort) * (8 if is_small else 1), watch)
-    return highs.decide(incidence, k, _NODES * effort, watch) if answer is Verdict.UNDECIDED and effort else answer
+    is_small = k <= TUNING.few_columns and len(incidence.rows.member) <= TUNING.few_entries
+    steps = TUNING.steps * (1 + 2 * effort) * (TUNING.when_few if is_small else 1)
+    answer = branch(incidence.columns, k, state, steps, watch)
+    return (
+        highs.decide(incidence, k, TUNING.nodes * effort, watch) if answer is Verdict.UNDECIDED and effort else answer
+    )

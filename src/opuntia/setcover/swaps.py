@@ -8,10 +8,9 @@ import numpy as np
 
 from opuntia.base.arrays import Indices, Places, places
 from opuntia.base.jit import jitable, kernel, shared, unsigned, wide
-from opuntia.base.watch import Watch
+from opuntia.base.watch import SLICE, Watch
 from opuntia.setcover.sets import Incidence
 
-_SLICE = 20_000_000  # steps between two looks at the clock
 _SIZE, _OPEN, _CLOCK, _RANDOM = range(4)
 
 
@@ -49,8 +48,9 @@ class Swaps:
         counters = self._state.counters
         while steps > 0 and counters[_OPEN]:
             watch.check()
-            used = _swap(self._incidence, places(0), min(steps, _SLICE), self._state)
-            steps, watch.steps = steps - used, watch.steps + used
+            used = _swap(self._incidence, places(0), min(steps, SLICE), self._state)
+            watch.spend(looks=used)
+            steps -= used
         return None if counters[_OPEN] else self._state.chosen[: counters[_SIZE]]
 
 

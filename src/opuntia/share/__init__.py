@@ -1,1 +1,1 @@
-"""Serve only a share of the weight: at each distance, can k places reach enough of it?"""
+"""The rule that only some must be served. Its test: how much weight do k places reach at a distance?"""

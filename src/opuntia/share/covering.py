@@ -1,4 +1,4 @@
-"""Maximal covering: do k columns leave no more than so much weight uncovered? The cheap ways to tell come first."""
+"""Maximal covering at one distance: a row for each client who waits, and a column for each place worth trying."""
 
 from __future__ import annotations
 
@@ -6,122 +6,115 @@ from typing import NamedTuple
 
 import numpy as np
 
-from opuntia.base.arrays import Places, Values
+from opuntia.base.adjacency import Adjacency, adjacency
+from opuntia.base.arrays import Indices, Places, Values, places
+from opuntia.base.distances import Seeds, dijkstra, planted
+from opuntia.base.jit import kernel, unsigned
 from opuntia.base.watch import Watch
-from opuntia.setcover import highs
-from opuntia.setcover.bound import Fractional, Terms, improve
-from opuntia.setcover.sets import Sets, kept, transposed
-from opuntia.setcover.verdict import Verdict
-from opuntia.share.swaps import improved, uncovered
+from opuntia.search.ground import Points
+from opuntia.share.runs import Runs
+from opuntia.share.tables import Links, MatrixTables, MeshTables, Stops, Table
 
-_MARGIN = 1e-9  # of the total weight: far above the rounding in a bound
-_POOL = 300  # columns that are priced at a time, and 20 more for each of the k
-_NODES = 300  # of HiGHS, for each unit of effort
+MOST_BOUNDS = 10**8  # 400 MB. From there on, places inside edges are left out
+_BITS = 62  # places that are compared at once
 
 
 class Covering(NamedTuple):
-    """`columns` list their rows in order, and there are more than k of them."""
+    """`near` links the columns of neighbouring places, and `column_at` gives one for each site or vertex.
 
-    columns: Sets
+    Unless it `is_whole`, some places that are worth trying have no column, and it proves nothing. It never changes.
+    """
+
+    cost: float
+    clients: Places
     weight: Values
-    k: int
-    allowed: float
+    runs: Runs
+    points: Points
+    near: Adjacency
+    column_at: Places
+    is_whole: bool
 
-    def left(self, chosen: Values) -> float:
-        return float(self.weight[uncovered(self.columns, chosen, len(self.weight))].sum())
+    def missed(self, chosen: Values) -> float:
+        return float(self.weight[self.runs.take(chosen).covers(len(self.weight)) == 0].sum())
 
 
-def decide(
-    covering: Covering, start: Places, price: Values, effort: int, watch: Watch
-) -> tuple[Places, Verdict | None]:
-    """The best k columns found, and a verdict unless they will do. `price` is by row, and is improved in place.
+class _Room(NamedTuple):
+    """The places that serve a row change at `rank[i]`, by the bits `flips[i]`. `inside[p]` marks those that hold p."""
 
-    At `effort` 0 HiGHS is not asked.
-    """
-    columns, weight, k, allowed = covering
-    everything = np.arange(len(columns.sizes), dtype=np.int32)
-    best = improved(columns, weight, start, everything, allowed, 0, watch)
-    if covering.left(best) <= allowed:
-        return best, None
-    room, spare, use = _room_and_spares(covering, best, price, watch)
-    if room < 0:
-        return best, Verdict.IMPOSSIBLE
-    useful = everything[spare <= room]
-    pool = useful[np.argsort(spare[useful], kind="stable")[: _POOL + 20 * k]]
-    for first in (np.argsort(-use, kind="stable")[:k].astype(np.int32), best):
-        found = improved(columns, weight, first, pool, allowed, (20 + 4 * k) * (1 + min(effort, 4)), watch)
-        best = min(best, found, key=covering.left)
-        if covering.left(best) <= allowed:
-            return best, None
-    if not effort:
-        return best, Verdict.UNDECIDED
-    answer = _exhaust(
-        covering._replace(columns=kept(columns, spare <= room, np.ones(len(weight), np.bool_))), effort, watch
+    rank: Places
+    flips: Indices
+    inside: Indices
+
+
+def covering_of(
+    tables: MeshTables | MatrixTables, cost: float, reach: float, waiting: Places, weight: Values, watch: Watch
+) -> Covering:
+    clients = tables.order[np.isin(tables.order, waiting)]
+    room = _Room(places(2 * len(clients) + 1), np.zeros(2 * len(clients) + 1, np.int64), np.zeros(_BITS, np.int64))
+    bound, used, is_whole = places(4 * len(clients) + 16), 0, True
+    sizes, kept = [places(0)], [Points(places(0), places(0), np.zeros(0))]
+    for table, stops, points in tables.batches(clients, reach, watch):
+        watch.check()
+        if used > MOST_BOUNDS and (points.edge >= 0).any():
+            stops, points, is_whole = Stops(*(a[points.edge < 0] for a in stops)), points.take(points.edge < 0), False
+        size = places(len(points.edge))
+        while (end := _list_runs(table, stops, reach, room, size, bound, used)) > len(bound):
+            bound.resize(end + end // 2, refcheck=False)  # in place, so that they are never held twice
+        watch.spend(looks=2 * len(size) * len(table.row), reads=end - used, calls=3)
+        used = end
+        sizes.append(size[size > 0])
+        kept.append(points.take(size > 0))
+    bound.resize(used, refcheck=False)
+    runs = Runs(np.append(0, np.cumsum(np.concatenate(sizes), dtype=np.int64)), bound)
+    points = Points(*map(np.concatenate, zip(*kept, strict=True)))
+    watch.spend(settles=2 * tables.links.nodes + runs.columns, calls=20)
+    return Covering(cost, clients, weight[clients], runs, points, *_neighbours(tables.links, points), is_whole)
+
+
+def _neighbours(links: Links, points: Points) -> tuple[Adjacency, Places]:
+    """Each node goes to its nearest column, and columns are neighbours where their nodes are."""
+    count, node = len(points.edge), points.vertex + np.int32(links.first_site)
+    graph = adjacency(links.nodes, links.source, links.target)
+    cell = dijkstra(graph, links.length, planted(links.nodes, Seeds(node, np.zeros(count)))).seed.clip(0)
+    own = np.arange(count)
+    one, other = (
+        np.concatenate([cell[links.source], own, own[1:]]),
+        np.concatenate([cell[links.target], cell[node], own[:-1]]),
     )
-    return (best, answer) if isinstance(answer, Verdict) else (useful[answer], None)
+    pairs = np.unique((np.minimum(one, other) << 32 | np.maximum(one, other))[one != other])
+    return adjacency(count, (pairs >> 32).astype(np.int32), pairs.astype(np.int32)), cell[links.first_site :]
 
 
-def _room_and_spares(covering: Covering, best: Places, price: Values, watch: Watch) -> tuple[float, Values, Values]:
-    """How far the allowance lies above the bound, how much of that room each column would use up, and their use.
-
-    With a price on each row of at most its weight, k columns leave at least the sum of the prices, less what the k
-    columns that collect most collect. The prices are improved on a pool of columns, and the bound counts them all.
-    """
-    columns, weight, k, allowed = covering
-    every_row, use, total = np.ones(len(weight), np.bool_), np.zeros(len(columns.sizes)), float(weight.sum())
-    use[best], toll, bounds = 1, 0.0, []
-    np.minimum(price if price.any() else weight / 2, weight, out=price)
-    while True:
-        collected = np.add.reduceat(price[columns.member], columns.start[:-1])
-        order = np.argsort(-collected, kind="stable")
-        bounds.append(price.sum() - collected[order[:k]].sum())
-        watch.steps += 4 * len(columns.member)
-        room = allowed + _MARGIN * total - bounds[-1]
-        if room < 0 or _has_settled(bounds, room):
-            return room, collected[order[k - 1]] - collected, use
-        pool = use > 1e-4
-        pool[order[: _POOL + 20 * k]] = True
-        scale = max(toll or collected[order[k - 1]], total / k / 200)  # so that a column costs about 1
-        state, terms = Fractional(price / scale, use[pool]), Terms(np.ones(len(weight)), weight / scale, np.ones(1), k)
-        terms.toll[0] = (toll or scale) / scale
-        improve(kept(columns, pool, every_row), terms, state, 200, np.inf, watch)
-        np.clip(state.price * scale, 0, weight, out=price)
-        use[pool], toll = state.use, float(terms.toll[0]) * scale
-
-
-def _has_settled(bounds: list[float], room: float) -> bool:
-    """The bounds have stopped rising fast enough, and the last is about the best."""
-    is_slow = len(bounds) > 4 and 4 * (bounds[-1] - max(bounds[:-2])) < room
-    return len(bounds) > 40 or (is_slow and bounds[-1] >= max(bounds) - room / 8)
-
-
-def _exhaust(covering: Covering, effort: int, watch: Watch) -> Values | Verdict:
-    """HiGHS chooses columns, and rows to give up. It is allowed a little more than its tolerances could hide.
-
-    So its proof holds, and its choice is counted again. One that falls short has given up rows that cannot all be.
-    """
-    columns, weight, k, allowed = covering
-    count, spared = len(columns.sizes), np.flatnonzero(weight <= allowed)
-    rows = transposed(columns, len(weight))
-    lists: list[Values] = [*np.split(rows.member, rows.start[1:-1]), np.arange(count)]
-    for column, row in enumerate(spared.tolist(), count):
-        lists[row] = np.append(lists[row], column)
-    cost = np.append(np.zeros(count), weight[spared] * (1000 / allowed) if len(spared) else [])
-    most = [np.inf] * len(weight) + [k]
-    for _ in range(20 * effort):
-        by_row = Sets(np.cumsum([0, *map(len, lists)]), np.concatenate(lists).astype(np.int32))
-        least = (np.arange(len(lists)) < len(weight)).astype(np.float64)
-        program = highs.Program(transposed(by_row, len(cost)), cost, least, np.array(most, np.float64))
-        answer = highs.within(program, 1000.01, _NODES * effort, watch)
-        if isinstance(answer, Verdict):
-            return answer
-        chosen = np.flatnonzero(answer[:count])
-        if len(chosen) <= k and covering.left(chosen) <= allowed:
-            return chosen
-        given_up = np.flatnonzero(uncovered(columns, chosen, len(weight))[spared])
-        if len(chosen) > k or weight[spared[given_up]].sum() <= allowed:
-            break
-        heaviest = given_up[np.argsort(-weight[spared[given_up]], kind="stable")]
-        lists.append(count + heaviest[: np.count_nonzero(np.cumsum(weight[spared[heaviest]]) <= allowed) + 1])
-        most.append(len(lists[-1]) - 1)
-    return Verdict.UNDECIDED
+@kernel
+def _list_runs(table: Table, stops: Stops, reach: float, room: _Room, size: Places, bound: Places, used: int) -> int:
+    """Add the bounds of each place that no other among its neighbours outdoes. Returns where they end, or would."""
+    (trips, row, rank), (near, far, offset, length) = table, stops
+    for first in range(0, len(size), _BITS):
+        count, changes, last, any_row = min(_BITS, len(size) - first), 0, 0, 0
+        for p in range(count):
+            room.inside[p] = -1
+        for i in range(len(row)):
+            bits = 0
+            for p in range(count):
+                at = unsigned(first + p)
+                serves = offset[at] <= reach - trips[unsigned(row[i] + near[at])]
+                if length[at] < np.inf:
+                    serves |= offset[at] >= length[at] - (reach - trips[unsigned(row[i] + far[at])])
+                bits |= int(serves) << p
+            if bits != last:
+                room.rank[changes], room.flips[changes], changes = rank[i], bits ^ last, changes + 1
+                for p in range(count):
+                    room.inside[p] &= bits if bits >> p & 1 else -1
+            last, any_row = bits, any_row | bits
+            if bits and (i + 1 == len(row) or rank[i + 1] > rank[i] + 1):
+                room.rank[changes], room.flips[changes], changes, last = rank[i] + 1, bits, changes + 1, 0
+        for p in range(count):
+            is_kept, begin = any_row >> p & 1 == 1, used
+            for q in range(count):
+                is_kept &= not (room.inside[p] >> q & 1 and (q < p or not room.inside[q] >> p & 1))
+            for change in range(changes if is_kept else 0):
+                if used < len(bound):
+                    bound[used] = room.rank[change]
+                used += room.flips[change] >> p & 1
+            size[first + p] = used - begin
+    return used

@@ -5,7 +5,7 @@ from __future__ import annotations
 import numpy as np
 
 from opuntia.base.arrays import Places
-from opuntia.cactus.model import Cactus
+from opuntia.cactus.model import BACK, ONWARD, Cactus
 from opuntia.cactus.parametric.interval import Interval
 from opuntia.cactus.parametric.stems import HEAD, STEM, Stems, assemble, with_pendants
 from opuntia.cactus.sweep import Sweeper, Swept
@@ -15,7 +15,8 @@ def contract(cactus: Cactus, role: Places, stems: Stems, interval: Interval) -> 
     """The smaller cactus, which is equivalent inside the interval. The interval tests that one from here on.
 
     The line that a stem's sweep ends on is its pendant: the slope gives the weight, and the offset the length. If
-    it is a need, the pendant stands for the clients still unserved; if a have, for the last center.
+    it is a need, the pendant stands for the clients still unserved; if a have, for the last center. A center at
+    a site has no slope, and becomes a client too heavy to be served from anywhere but the end of its pendant.
     """
     swept = _closing_sweep(stems.cactus, interval)
     roots = stems.cactus.start[-1]
@@ -27,9 +28,16 @@ def contract(cactus: Cactus, role: Places, stems: Stems, interval: Interval) -> 
     heads = np.flatnonzero(role == HEAD)[remains]
     size = np.diff(cactus.start) * ~with_pendants(cactus, role, role >= STEM)
     size[heads] = 1
-    length, weight = cactus.length.copy(), cactus.weight.copy()
-    length[cactus.start[heads]], weight[cactus.start[heads]] = -line.real[remains], line.imag[remains]
-    smaller = assemble(cactus._replace(length=length, weight=weight), size, cactus.top >= cactus.start[-1])
+    ends, line = cactus.start[heads], line[remains]
+    length, weight, site, is_open = (a.copy() for a in (cactus.length, cactus.weight, cactus.site, cactus.open))
+    length[ends], weight[ends] = -line.real, line.imag
+    if len(site):
+        is_fixed = line.imag == 0
+        weight[ends[is_fixed]], site[ends] = 2 * interval.high / length[ends[is_fixed]], 0
+        if len(is_open):
+            is_open[ends] = (BACK + ONWARD) * ~is_fixed
+    changed = cactus._replace(length=length, weight=weight, site=site, open=is_open)
+    smaller = assemble(changed, size, cactus.top >= cactus.start[-1])
     interval.replace(smaller, swept.count - len(heads))
     return smaller
 

@@ -3,10 +3,10 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from typing import Any
 
 import numpy as np
 
+from opuntia.base.outcome import Stats
 from opuntia.base.watch import OutOfTime, Watch
 from opuntia.cactus.bisection import Bounds
 from opuntia.cactus.model import Cactus
@@ -17,7 +17,7 @@ from opuntia.cactus.parametric.stage1 import first_stage
 from opuntia.cactus.parametric.stage2 import second_stage
 from opuntia.cactus.parametric.stems import PENDANT, leaf_stems, roles
 from opuntia.cactus.precision import noise
-from opuntia.cactus.problem import Estimate, Problem, ceiling, paid_for
+from opuntia.cactus.problem import Estimate, Problem, ceiling, floor, paid_for
 from opuntia.cactus.solver import Results, confirm, solve_cactus
 from opuntia.cactus.sweep import Sweeper
 
@@ -42,12 +42,15 @@ def solve_parametric(problem: Problem, ks: Sequence[int], watch: Watch, reached:
         yield [k], confirm(problem, sweeper, bounds, stats, watch) if bounds else Estimate(interval.high, stats)
 
 
-def _stats(interval: Interval) -> dict[str, Any]:
+def _stats(interval: Interval) -> Stats:
     return {"method": "parametric", "rounds": interval.rounds, "unsettled_comparisons": interval.unsettled}
 
 
 def _run_rounds(cactus: Cactus, interval: Interval) -> None:
     """Each round at least halves the number of leaf stems. It ends early if floats can tell no more costs apart."""
+    if least := float(floor(cactus)[1]):
+        interval.low = least * (1 - interval.noise)
+        interval.test(least)
     cactus = _under_bridges(_without_existing(cactus, interval))
     while not interval.closed and ((role := roles(cactus)) != PENDANT).any():
         interval.rounds += 1
@@ -78,6 +81,8 @@ def _under_bridges(cactus: Cactus) -> Cactus:
         length=np.append(cactus.length, bridges),
         closing=np.append(cactus.closing, bridges),
         weight=np.append(cactus.weight, 0 * bridges),
+        site=np.append(cactus.site, cactus.site[-cactus.roots :] + bridges) if len(cactus.site) else cactus.site,
+        open=np.pad(cactus.open, (0, cactus.roots if len(cactus.open) else 0)),
     )
 
 

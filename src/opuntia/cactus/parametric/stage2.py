@@ -20,7 +20,7 @@ from opuntia.cactus.parametric.arrangement import uncross
 from opuntia.cactus.parametric.interval import Interval
 from opuntia.cactus.parametric.stage1 import reach_ends
 from opuntia.cactus.parametric.stems import Stems, assemble, with_pendants
-from opuntia.cactus.problem import pose
+from opuntia.cactus.problem import Allowed, pose
 from opuntia.cactus.sweep import Sweeper
 
 
@@ -58,7 +58,7 @@ def _nearest_own_center(stems: Stems, cycles: Values, cost: float) -> Values:
     marked = np.zeros(len(stems.role), np.bool_)
     marked[cycles] = True
     size = np.diff(stems.cactus.start) * with_pendants(stems.cactus, stems.role, marked)
-    alone = assemble(stems.cactus, size, marked)
+    alone = assemble(stems.cactus._replace(site=np.zeros(0), open=np.zeros(0, np.int8)), size, marked)
     state, tops = Sweeper(alone).on_numbers(cost)[1], slice(alone.start[-1], None)
     entry = stems.spine.entry[cycles] - stems.cactus.start[cycles] + (np.cumsum(size) - size)[cycles]
     turned = Sweeper(_rooted_at(alone, entry)).on_numbers(cost)[1]
@@ -79,7 +79,7 @@ def _rooted_at(cactus: Cactus, roots: Values) -> Cactus:
     target = name[np.append(np.arange(len(before)), cactus.top[is_cycle])]
     length = np.append(cactus.length, cactus.closing[is_cycle])
     layout = lay_out(n, source, target, length)
-    return pose(layout, length, cactus.weight[order], False, Seeds(places(0), np.zeros(0))).cactus
+    return pose(layout, length, cactus.weight[order], Allowed(), Seeds(places(0), np.zeros(0))).cactus
 
 
 @kernel

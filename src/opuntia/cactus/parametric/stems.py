@@ -13,7 +13,7 @@ from numpy.typing import NDArray
 
 from opuntia.base.arrays import Places, Values, places
 from opuntia.base.jit import kernel
-from opuntia.cactus.model import Cactus
+from opuntia.cactus.model import Cactus, of_vertices
 
 OTHER, PENDANT, STEM, HEAD = range(4)  # what a block is; a head is the uppermost block of a stem
 
@@ -72,8 +72,9 @@ def assemble(cactus: Cactus, size: NDArray[np.integer], cut: NDArray[np.bool_]) 
     new[old] = np.arange(len(old))
     top, roots = new[cactus.top[kept]], int(np.count_nonzero(cut[kept]))
     top[cut[kept]] = np.arange(len(old), len(old) + roots)
-    weight = np.append(cactus.weight[old], np.zeros(roots))
-    return Cactus(start, top, roots, cactus.length[old], cactus.closing[kept], weight, cactus.site, cactus.built)
+    cut_out = of_vertices(cactus, np.append(old, cactus.top[kept[cut[kept]]]))
+    cut_out.weight[len(old) :] = 0
+    return cut_out._replace(start=start, top=top, roots=roots, length=cactus.length[old], closing=cactus.closing[kept])
 
 
 def leaf_stems(cactus: Cactus, role: Places) -> Stems:

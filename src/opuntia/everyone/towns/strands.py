@@ -3,17 +3,17 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
 from opuntia.base.arrays import Places, Values, places
 from opuntia.cactus.layout import Core, lay_out
-from opuntia.cactus.model import Cactus
+from opuntia.cactus.model import Cactus, of_vertices, opened
 from opuntia.cactus.problem import Problem
 from opuntia.cactus.sweep import Sweeper
+from opuntia.everyone.towns.division import Part
 from opuntia.mesh.core import Mesh
-from opuntia.mesh.towns.division import Part
 
 
 class Handed(NamedTuple):
@@ -34,15 +34,16 @@ class Handed(NamedTuple):
 class Strand:
     """The `kept` edges of a part, which form a cactus. `vertex` counts in the core, and ends with the top."""
 
-    def __init__(self, mesh: Mesh, part: Part, kept: Any = slice(None)) -> None:
+    def __init__(self, mesh: Mesh, part: Part, kept: Values | slice = slice(None)) -> None:
         edges, size = part.edges[kept], len(part.vertices)
         length, top = mesh.length[edges], np.full(1, size - 1, np.int32)
         layout = lay_out(size, part.source[kept], part.target[kept], length, pinned=top)
         self.vertex = part.vertices[layout.vertex]
         self.edge, self.closing_edge = mesh.edge[edges[layout.edge]], mesh.edge[edges[layout.closing_edge]]
         lengths, none = (length[layout.edge], length[layout.closing_edge]), np.zeros(0)
-        site = none if mesh.anywhere else mesh.site[self.vertex]
-        self.cactus = Cactus(layout.start, layout.top, 0, *lengths, np.zeros(size), site, none)
+        site = mesh.site[self.vertex] if len(mesh.problem.cactus.site) else none
+        cactus = Cactus(layout.start, layout.top, 0, *lengths, np.zeros(size), site, none)
+        self.cactus = opened(cactus, self.edge, self.closing_edge, mesh.problem.buildable)
         self._sweeper = Sweeper(self.cactus)
 
     def fold(self, need: Values, have: Values) -> Handed:
@@ -54,8 +55,8 @@ class Strand:
         return Handed(spent, need if need < have else np.inf, have)
 
 
-def joined(mesh: Mesh, strands: Sequence[Strand], roots: Places) -> tuple[Problem, Places]:
-    """The fringe and the strands as one cactus, and for each of its vertices the one of the mesh's problem.
+def joined(mesh: Mesh, strands: Sequence[Strand], roots: Places) -> Problem:
+    """The fringe and the strands as one cactus.
 
     Sites and existing centers stay as near as they truly are, so a placement pays no more on the mesh than here.
     """
@@ -68,13 +69,12 @@ def joined(mesh: Mesh, strands: Sequence[Strand], roots: Places) -> tuple[Proble
     begins = np.cumsum([fringe, *map(len, inner)]).tolist()
     start = np.concatenate([whole.start, *(s.cactus.start[1:] + at for s, at in zip(strands, begins, strict=False))])
     top = place[np.concatenate([whole.top, *(s.vertex[s.cactus.top] + first for s in strands)])]
-    cactus = Cactus(
-        start,
-        top,
-        whole.roots + len(roots),
-        np.concatenate([whole.length, *(s.cactus.length for s in strands)]),
-        np.concatenate([whole.closing, *(s.cactus.closing for s in strands)]),
-        *(values[order] if len(values) else values for values in (whole.weight, whole.site, whole.built)),
+    cactus = of_vertices(whole, order)._replace(
+        start=start,
+        top=top,
+        roots=whole.roots + len(roots),
+        length=np.concatenate([whole.length, *(s.cactus.length for s in strands)]),
+        closing=np.concatenate([whole.closing, *(s.cactus.closing for s in strands)]),
     )
     layout = layout._replace(
         start=start,
@@ -86,4 +86,7 @@ def joined(mesh: Mesh, strands: Sequence[Strand], roots: Places) -> tuple[Proble
         place=place[layout.place],
         core=Core._make(array[:0] for array in layout.core),
     )
-    return Problem(layout, cactus, np.zeros(0), problem.nearest_site), order
+    sites, cactus = problem.nearest_site, opened(cactus, layout.edge, layout.closing_edge, problem.buildable)
+    return Problem(
+        layout, cactus, problem.length, np.zeros(0), sites[order] if len(sites) else sites, problem.buildable
+    )

@@ -12,16 +12,15 @@ from opuntia.base.outcome import TOLERANCE
 from opuntia.base.watch import Watch
 from opuntia.cactus.bisection import bisect
 from opuntia.cactus.placement import locate
-from opuntia.cactus.problem import cost_of
+from opuntia.cactus.problem import cost_of, stance_of
 from opuntia.cactus.sweep import Sweeper
+from opuntia.everyone.towns import division
+from opuntia.everyone.towns.division import Part
+from opuntia.everyone.towns.strands import Handed, Strand, joined
+from opuntia.everyone.towns.town import Town
 from opuntia.mesh.core import Mesh
-from opuntia.mesh.towns.division import Part
-from opuntia.mesh.towns.strands import Handed, Strand, joined
-from opuntia.mesh.towns.town import GivenUp, Town
 from opuntia.search.ground import Plan
-
-_SWEEP = 25  # steps for a vertex
-HARD_AND_NEAR = 3  # with fewer edges in stretches to one of the largest town, the whole core's search proves more
+from opuntia.search.rule import GivenUp
 
 
 class Count(NamedTuple):
@@ -41,18 +40,14 @@ class Country:
         self.strands = [self.towns[i].first_tree() if p.is_town else Strand(mesh, p) for i, p in enumerate(parts)]
         self.noise, self.margin = mesh.noise, mesh.noise + sum(town.margin for town in self.towns.values())
         stretches = sum(len(part.edges) for part in parts if not part.is_town)
-        self._most_effort = 1 if stretches < HARD_AND_NEAR * len(parts[-1].edges) else math.inf
+        self._most_effort = 1 if stretches < division.FAR.hard * len(parts[-1].edges) else math.inf
 
     def count(self, cost: float, k: int | None, effort: int) -> Count:
         """As far as it takes to tell whether k centers reach `cost`; without a k, as far as `effort` goes."""
         if effort > self._most_effort:
             raise GivenUp
-        (spent, need, have), strands, is_proved, most = (
-            self._fringe(cost),
-            self.strands.copy(),
-            True,
-            math.inf if k is None else k,
-        )
+        spent, need, have = self._fringe(cost)
+        strands, is_proved, most = self.strands.copy(), True, math.inf if k is None else k
         for i, strand in enumerate(strands):
             if spent > most:
                 return Count(k + 1 if is_proved and k is not None else self.least(cost, most), math.inf, strands)
@@ -78,12 +73,12 @@ class Country:
 
     def enough(self, cost: float) -> int:
         """How many centers the strands take as they are."""
-        return Sweeper(joined(self._mesh, self.strands, self._roots)[0].cactus).on_numbers(cost)[0]
+        return Sweeper(joined(self._mesh, self.strands, self._roots).cactus).on_numbers(cost)[0]
 
     def plan(self, k: int, reached: float) -> Plan:
         """The optimum on the strands, which are known to reach `reached`. No time limit cuts this short."""
         mesh, inner = self._mesh, Watch()
-        problem, order = joined(mesh, self.strands, self._roots)
+        problem = joined(mesh, self.strands, self._roots)
         (bounds,) = bisect(problem, [k], inner, reached)
         self._watch.interrupted |= inner.interrupted
         sweeper, cost, margin = Sweeper(problem.cactus), bounds.high, 2 * mesh.noise
@@ -91,10 +86,10 @@ class Country:
             if (margin := 8 * margin) > TOLERANCE:
                 raise GivenUp
         placement = locate(problem, swept.centers, cost)
-        placement = placement._replace(vertex=order[placement.vertex], other=order[placement.other])
-        if (paid := cost_of(mesh.problem, placement)) > cost * (1 + TOLERANCE):
+        if (paid := float(cost_of(mesh.problem, placement))) > cost * (1 + TOLERANCE):
             raise GivenUp
-        points = mesh.at_vertices(placement.vertex[placement.vertex >= mesh.first] - mesh.first)
+        vertex = stance_of(mesh.problem, placement).vertex
+        points = mesh.at_vertices(vertex[vertex >= mesh.first] - mesh.first)
         return Plan(cost if paid >= cost * (1 - TOLERANCE) else paid, swept.count, points, placement)
 
     @property
@@ -103,7 +98,7 @@ class Country:
 
     def _fringe(self, cost: float) -> tuple[int, Values, Values]:
         spent, state = self._sweeper.on_numbers(cost)
-        self._watch.steps += _SWEEP * len(state.need)
+        self._watch.spend(folds=len(state.need))
         return spent, state.need[self._mesh.first :], state.have[self._mesh.first :]
 
 

@@ -10,9 +10,16 @@ from opuntia.base.arrays import Places, Values, places
 from opuntia.search.ground import Demand, Ground, Points
 from opuntia.setcover.dominance import largest_columns
 from opuntia.setcover.sets import Incidence, kept, transposed
+from opuntia.setcover.solver import set_cover
+from opuntia.setcover.verdict import Verdict
 
-_OVERHEAD = 300_000  # the steps for posing even the smallest cover
-_SMALL = 1000  # clients. Among more, the worst-served are all neighbours, and as rows say the same
+
+class _Tuning(NamedTuple):
+    overhead: int = 300_000  # the steps for posing even the smallest cover
+    small: int = 1000  # clients. Among more, the worst-served are all neighbours, and as rows say the same
+
+
+TUNING = _Tuning()
 
 
 class Posed(NamedTuple):
@@ -23,10 +30,10 @@ class Posed(NamedTuple):
     incidence: Incidence
 
 
-def posed(ground: Ground, demand: Demand, clients: Places) -> Posed:
+def _posed(ground: Ground, demand: Demand, clients: Places) -> Posed:
     """Less the places that another outdoes."""
     points, served = ground.serving(demand, clients)
-    ground.watch.steps += 30 * len(served.member) + _OVERHEAD
+    ground.watch.spend(looks=30 * len(served.member) + TUNING.overhead)
     ground.watch.check()
     columns = transposed(served, len(points.edge))
     useful = largest_columns(Incidence(served, columns))
@@ -58,10 +65,24 @@ class Rows:
         if self._posed and np.array_equal(self._posed[0], need) and np.array_equal(self._posed[1].clients, clients):
             return self._posed[1]
         self._posed, self.covers, before = None, self.covers + 1, self.ground.watch.steps
-        self._posed = need, posed(self.ground, demand, clients)
-        if self.ground.size <= _SMALL:
-            self._cheap = _OVERHEAD * len(clients) // max(self.ground.watch.steps - before - _OVERHEAD, 1)
+        self._posed = need, _posed(self.ground, demand, clients)
+        if self.ground.size <= TUNING.small:
+            self._cheap = TUNING.overhead * len(clients) // max(self.ground.watch.steps - before - TUNING.overhead, 1)
         return self._posed[1]
+
+    def serve(self, demand: Demand, k: int, effort: int) -> Points | Verdict:
+        """At most k points that serve all who wait. Each round admits a client, so the rounds end."""
+        if k < 0 or len(apart := self.ground.apart(demand, k)) > k:
+            return Verdict.IMPOSSIBLE
+        if not self.weight[demand.waiting].any():
+            self.admit(apart)
+        while True:
+            clients, points, incidence = self.pose(demand)
+            chosen = set_cover(incidence, k, self.group[clients], effort, self.ground.watch)
+            if isinstance(chosen, Verdict):
+                return chosen
+            if self.attend(points.take(chosen), demand, k) == 1:
+                return points.take(chosen)
 
     def attend(self, points: Points, demand: Demand, most: int) -> float:
         """Admit clients whom `points` fail: the worst of all and of each center, and up to `most` that lie apart.

@@ -17,18 +17,14 @@ from opuntia.base.watch import Watch
 from opuntia.cactus.contract import spanning
 from opuntia.cactus.layout import Core
 from opuntia.cactus.model import Cactus
+from opuntia.everyone.rows import Rows
+from opuntia.everyone.towns.division import Part
+from opuntia.everyone.towns.strands import Handed, Strand
 from opuntia.mesh.core import Mesh
 from opuntia.mesh.ground import MeshGround
-from opuntia.mesh.towns.division import Part
-from opuntia.mesh.towns.strands import Handed, Strand
-from opuntia.search.decision import serve
 from opuntia.search.ground import Demand, Points
-from opuntia.search.rows import Rows
+from opuntia.search.rule import GivenUp
 from opuntia.setcover.verdict import Verdict
-
-
-class GivenUp(Exception):
-    """The search of the whole core has to take over: mostly, rounding has spoilt a tree or a placement."""
 
 
 class _Aim(NamedTuple):
@@ -44,9 +40,10 @@ class Town:
 
     def __init__(self, core: Mesh, part: Part, watch: Watch) -> None:
         self._core, self._part, self._watch, none = core, part, watch, np.zeros(0)
-        site = none if core.anywhere else core.site[part.vertices]
+        site = core.site[part.vertices] if len(core.problem.cactus.site) else none
         cactus = Cactus(places(1), places(0), 0, none, none, np.ones(len(part.vertices)), site, none)
-        layout = core.problem.layout._replace(core=Core(part.source, part.target, part.edges, core.oneway[part.edges]))
+        edges = Core(part.source, part.target, core.edge[part.edges], core.oneway[part.edges])
+        layout = core.problem.layout._replace(core=edges)
         self._mesh = Mesh(core.problem._replace(layout=layout, cactus=cactus, core_length=core.length[part.edges]))
         self._site, self.margin, self.covers = self._mesh.site.item(-1), 2 * self._mesh.noise, 0
 
@@ -82,7 +79,7 @@ class Town:
                 continue
             before, handed = handed, self.fold(tree := self._tree(found, beyond), need, have)
             if handed.standing >= before.standing:
-                raise GivenUp
+                raise GivenUp  # rounding has spoilt the tree
             is_bold = may_drop and not self._part.is_root
         return tree, handed, True
 
@@ -127,7 +124,7 @@ class Town:
         if not len(demand.waiting):
             return self._mesh.at_vertices(places(0))
         self.covers += 1
-        return serve(self._rows, demand, k, effort)
+        return self._rows.serve(demand, k, effort)
 
     def _tree(self, points: Points, beyond: Values) -> Strand:
         """One that holds each vertex's way to its nearest center."""

@@ -13,8 +13,17 @@ from opuntia.base.jit import kernel
 from opuntia.mesh.core import Mesh
 from opuntia.setcover.sets import grouped
 
-FAR = 1000  # edges of stretches, below which one search of the whole core is as quick
-FAR_EACH, FAR_LARGEST = 10, 0.25  # and so many for each town, and for each edge of the largest
+
+class _Far(NamedTuple):
+    """With fewer edges in stretches than any of these, one search of the whole core does as well."""
+
+    in_all: int = 1000
+    each_town: int = 10
+    largest: float = 0.25  # for each edge of the largest town
+    hard: float = 3  # the same, once that town has proved hard
+
+
+FAR = _Far()
 
 
 class Part(NamedTuple):
@@ -48,12 +57,12 @@ class _Parts(NamedTuple):
 
 def far_apart(mesh: Mesh) -> list[Part] | None:
     """The parts, each before the one that holds its top. None unless the core is two-way and its stretches long."""
-    if len(mesh.length) < FAR or mesh.oneway.any():
+    if len(mesh.length) < FAR.in_all or mesh.oneway.any():
         return None
     part, is_town, _ = _divided(mesh, places(0))
     size = np.bincount(part, minlength=mesh.size)
     towns, stretches = np.flatnonzero(is_town), size[~is_town].sum()
-    if not len(towns) or stretches < max(FAR, FAR_EACH * len(towns), FAR_LARGEST * size[towns].max()):
+    if not len(towns) or stretches < max(FAR.in_all, FAR.each_town * len(towns), FAR.largest * size[towns].max()):
         return None
     sample = places(mesh.size)
     sample[part] = np.arange(len(part))

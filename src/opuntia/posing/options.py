@@ -4,43 +4,54 @@ from __future__ import annotations
 
 import math
 import os
-from collections.abc import Iterable, Mapping
+from collections.abc import Hashable, Iterable, Mapping
 from dataclasses import dataclass, fields
 from numbers import Integral
-from typing import Any, Literal, get_args
+from typing import Literal, get_args
 
 import numpy as np
 
-from opuntia.base.numbers import Number, as_fraction, is_number
+from opuntia.base.numbers import LARGEST, Number, as_fraction, is_number
 from opuntia.base.watch import Progress, Watch
 from opuntia.errors import InputError
+from opuntia.location import Location
 
 Method = Literal["auto", "bisection", "parametric"]
 Travel = Literal["from-center", "to-center"]
-Sites = Literal["anywhere", "vertices"] | Iterable[Any]
+Locations = Iterable[Hashable]  # vertex ids and `Location`s, or a frame of points
+Sites = Literal["anywhere", "vertices"] | Locations
+Capacity = Number | Mapping[Hashable, Number] | Mapping[Location, Number]
+
+_DECIDED = {
+    "share": "With a share, whom to leave out",
+    "within": "With within, whom to leave out",
+    "capacity": "With capacities, who goes where",
+}
 
 
 @dataclass(frozen=True)
 class Options:
     """What `solve`, `cover` and `curve` share. Making one checks all that can be checked without the network."""
 
-    sites: Any = "anywhere"
-    existing: Any = ()
+    sites: Sites = "anywhere"
+    existing: Locations | None = ()
     method: Method = "auto"
     exact: bool = False
     time_limit: float | None = None
     progress: Progress | None = None
-    travel: Travel = "from-center"
+    travel: Travel | None = None
     gap: float = 0
     polish: bool = True
     use_all: bool = False
     share: float | None = None
     threads: int | None = None
+    within: float | None = None
+    capacity: Capacity | None = None
 
     @classmethod
-    def among(cls, arguments: Mapping[str, Any]) -> Options:
+    def among(cls, arguments: Mapping[str, object]) -> Options:
         """The options among a question's `locals()`."""
-        return cls(**{field.name: arguments[field.name] for field in fields(cls) if field.name in arguments})
+        return cls(**{field.name: arguments[field.name] for field in fields(cls) if field.name in arguments})  # type: ignore[arg-type]
 
     def __post_init__(self) -> None:
         if self.time_limit is not None and not _is_amount(self.time_limit):
@@ -53,7 +64,7 @@ class Options:
             raise InputError(f'sites is {self.sites!r}. Give "anywhere", "vertices" or a collection of vertex ids.')
         if self.method == "parametric" and self.kind_of_sites != "anywhere":
             raise InputError('The parametric method places centers anywhere. With other sites, use method "bisection".')
-        if self.travel not in get_args(Travel):
+        if self.direction not in get_args(Travel):
             raise InputError(f'travel is {self.travel!r}. Give "from-center" or "to-center".')
         if not (_is_amount(self.gap) and self.gap < math.inf):
             raise InputError(f"gap is {self.gap!r}. Give a number that is 0 or more, such as 0.02 for 2%.")
@@ -63,27 +74,45 @@ class Options:
             if not isinstance(getattr(self, name), Integral | np.bool_):
                 raise InputError(f"{name} is {getattr(self, name)!r}. Give True or False.")
         object.__setattr__(self, "gap", float(self.gap))
-        if self.share is not None:
-            self._check_share(self.share)
-            object.__setattr__(self, "share", float(self.share))
+        self._check_rule()
 
-    def _check_share(self, share: Any) -> None:
-        if not (_is_amount(share) and 0 < float(share) <= 1):
-            raise InputError(f"share is {share!r}. Give a number above 0 and at most 1, such as 0.9 for 90%.")
-        if self.exact:
+    def _check_rule(self) -> None:
+        if self.share is not None and not (_is_amount(self.share) and 0 < float(self.share) <= 1):
+            raise InputError(f"share is {self.share!r}. Give a number above 0 and at most 1, such as 0.9 for 90%.")
+        if self.within is not None and not (_is_amount(self.within) and self.within <= LARGEST):
             raise InputError(
-                "Exact arithmetic is for serving everyone on a cactus. With a share, whom to leave out is decided in "
-                "floating point. Leave out exact: the optimum is then proved to 1e-9."
+                f"within is {self.within!r}. Give the longest trip that counts as served, as a finite number that is "
+                "0 or more, in the unit of the lengths."
             )
-        if self.method == "parametric":
+        for name in ("share", "within"):
+            if getattr(self, name) is not None:
+                object.__setattr__(self, name, float(getattr(self, name)))
+        asked = [name for name in _DECIDED if getattr(self, name) is not None]
+        if len(asked) > 1:
+            raise InputError(f"{asked[0]} and {asked[1]} ask different questions. Give one of the two.")
+        if asked and self.exact:
             raise InputError(
-                'The parametric method serves every client, and a share leaves some out. Use method "auto".'
+                f"Exact arithmetic is for serving everyone from the nearest center on a cactus. {_DECIDED[asked[0]]} "
+                "is decided in floating point. Leave out exact: the optimum is then proved to 1e-9."
             )
+        if asked and self.method == "parametric":
+            raise InputError(
+                f'The parametric method serves every client by its nearest center. With {asked[0]} use method "auto".'
+            )
+
+    @property
+    def direction(self) -> Travel:
+        return "from-center" if self.travel is None else self.travel
+
+    @property
+    def counts_people(self) -> bool:
+        """Weights multiply no trip, so that a cost is a distance."""
+        return any(getattr(self, name) is not None for name in _DECIDED)
 
     @property
     def leaves_out(self) -> bool:
         """A share of 1 is only the unweighted question."""
-        return self.share is not None and self.share < 1
+        return self.within is not None or (self.share is not None and self.share < 1)
 
     @property
     def cores(self) -> int:
@@ -92,8 +121,10 @@ class Options:
         return min(self.threads or available or 1, 2)
 
     @property
-    def kind_of_sites(self) -> Any:
-        return self.sites if isinstance(self.sites, str) else "candidates"
+    def kind_of_sites(self) -> Literal["anywhere", "vertices", "candidates"]:
+        return (
+            "candidates" if not isinstance(self.sites, str) else "anywhere" if self.sites == "anywhere" else "vertices"
+        )
 
     def watch(self) -> Watch:
         """Start the clock."""
@@ -103,13 +134,13 @@ class Options:
         return watch
 
 
-def checked_cost(cost: Any, exact: bool) -> Number:
+def checked_cost(cost: Number, exact: bool) -> Number:
     if not (_is_amount(cost) and cost < 1e300):
         raise InputError(f"The cost is {cost!r}. Give a finite number that is 0 or more.")
     return as_fraction(cost) if exact else float(cost)
 
 
-def checked_ks(ks: Any, with_existing: bool) -> list[int]:
+def checked_ks(ks: Iterable[int], with_existing: bool) -> list[int]:
     listed = list(ks) if isinstance(ks, Iterable) else []
     if not listed:
         raise InputError("ks must list at least one k, as in range(1, 21).")
@@ -119,9 +150,9 @@ def checked_ks(ks: Any, with_existing: bool) -> list[int]:
     return [int(k) for k in listed]
 
 
-def _is_whole(value: Any) -> bool:
+def _is_whole(value: object) -> bool:
     return isinstance(value, Integral) and not isinstance(value, bool)
 
 
-def _is_amount(value: Any) -> bool:
+def _is_amount(value: object) -> bool:
     return is_number(value) and not isinstance(value, bool) and value == value and value >= 0

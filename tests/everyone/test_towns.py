@@ -9,9 +9,11 @@ from checks import check_questions
 from oracle import Oracle
 
 import opuntia
-from opuntia.mesh.towns import division, optimum, town
-from opuntia.mesh.towns.country import Country
-from opuntia.search.optimum import Search
+from opuntia.everyone.rows import Rows
+from opuntia.everyone.rule import Everyone
+from opuntia.everyone.towns import rule
+from opuntia.everyone.towns.country import Country
+from opuntia.search.rule import GivenUp
 from opuntia.setcover.verdict import Verdict
 
 
@@ -36,10 +38,8 @@ def question(seed, towns, size, between, values=None):
 
 
 @pytest.fixture
-def always_apart(monkeypatch):
-    for name in ("FAR", "FAR_EACH", "FAR_LARGEST"):
-        monkeypatch.setattr(division, name, 0)
-    monkeypatch.setattr("opuntia.mesh.towns.country.HARD_AND_NEAR", 0)
+def always_apart(tune):
+    tune("everyone.towns.division", "FAR", in_all=0, each_town=0, largest=0, hard=0)
 
 
 @pytest.fixture
@@ -47,8 +47,7 @@ def never_whole(monkeypatch):
     def whole(*_):
         pytest.fail("The whole core was searched.")
 
-    monkeypatch.setattr(Search, "_least_cost", whole)
-    monkeypatch.setattr(Search, "cover", whole)
+    monkeypatch.setattr(Everyone, "start", whole)
 
 
 @pytest.mark.parametrize("seed", range(80))
@@ -56,6 +55,15 @@ def never_whole(monkeypatch):
 def test_against_the_oracle(seed):
     edges, weights, options, rng = question(seed, 3, 5, 2, "wide" if seed % 5 == 1 else None)
     check_questions(networks.network(edges, weights), options, Oracle(edges, weights, **options), rng.randint(1, 4))
+
+
+@pytest.mark.parametrize("seed", range(40))
+@pytest.mark.usefixtures("always_apart")
+def test_with_legs_and_where_one_cannot_build(seed):
+    edges, weights, options, rng = question(seed, 3, 5, 2)
+    more = networks.obstacles(rng, edges, weights)
+    oracle = Oracle(edges, weights, **options, **more)
+    check_questions(networks.network(edges, weights, **more), options, oracle, rng.randint(1, 4))
 
 
 @pytest.mark.parametrize("seed", [seed for seed in range(120) if seed % 4])
@@ -78,7 +86,7 @@ def test_against_the_whole_core(seed, request):
 def test_the_quick_bound_against_enumeration(seed, monkeypatch):
     edges, weights, options, rng = question(seed, 3, 5, 2)
     oracle, made = Oracle(edges, weights, **options), []
-    monkeypatch.setattr(optimum, "Country", lambda *args: made.append(Country(*args)) or made[-1])
+    monkeypatch.setattr(rule, "Country", lambda *args: made.append(Country(*args)) or made[-1])
     cost = opuntia.solve(networks.network(edges, weights), rng.randint(1, 5), **options).cost * 1.01
     assert made[0].least(cost) <= made[0].count(cost, None, 1).least == oracle.fewest(cost) <= made[0].enough(cost)
 
@@ -133,13 +141,13 @@ def test_ctrl_c_hands_over_true_bounds(after):
 @pytest.mark.usefixtures("always_apart", "never_whole")
 def test_covers_that_stay_open_prove_nothing(seed, monkeypatch):
     edges, weights, options, _ = question(seed, 4, 25, 10)
-    network, luck, serve, bounds = networks.network(edges, weights), random.Random(seed), town.serve, []
+    network, luck, serve, bounds = networks.network(edges, weights), random.Random(seed), Rows.serve, []
     best = opuntia.solve(network, 6, **options)
 
     def doubtful(rows, demand, k, effort):
         return Verdict.UNDECIDED if effort < 4 and luck.random() < 0.5 else serve(rows, demand, k, effort)
 
-    monkeypatch.setattr(town, "serve", doubtful)
+    monkeypatch.setattr(Rows, "serve", doubtful)
     found = opuntia.solve(network, 6, **options, progress=lambda k, low, high: bounds.append(low))
     assert found.optimal and found.cost == pytest.approx(best.cost, rel=1e-9)
     assert max(bounds) <= best.cost * (1 + 1e-9)
@@ -147,7 +155,7 @@ def test_covers_that_stay_open_prove_nothing(seed, monkeypatch):
 
 def test_what_rounding_spoils_is_left_to_the_whole_core(monkeypatch):
     def spoilt(*_):
-        raise town.GivenUp
+        raise GivenUp
 
     network = two_towns(4, 1100)
     best = opuntia.solve(network, 7, "vertices")
@@ -157,10 +165,10 @@ def test_what_rounding_spoils_is_left_to_the_whole_core(monkeypatch):
     assert opuntia.cover(network, best.cost, "vertices").k == len(best.centers)
 
 
-def test_a_hard_town_with_short_stretches_is_left_to_the_whole_core(monkeypatch):
+def test_a_hard_town_with_short_stretches_is_left_to_the_whole_core(monkeypatch, tune):
     network = two_towns(5, 30)
     best = opuntia.solve(network, 7)
-    monkeypatch.setattr(division, "FAR", 0)
-    monkeypatch.setattr(town, "serve", lambda *_: Verdict.UNDECIDED)
+    tune("everyone.towns.division", "FAR", in_all=0)
+    monkeypatch.setattr("opuntia.everyone.towns.town.Town._serve", lambda *_: Verdict.UNDECIDED)
     found = opuntia.solve(network, 7)
     assert found.optimal and found.cost == pytest.approx(best.cost, rel=1e-9)

@@ -1,0 +1,1 @@
+"""The rule that every client is served, by its nearest center."""

@@ -1,0 +1,104 @@
+"""Everyone is served: set covers on the few clients that matter, who are kept from one question to the next."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from functools import cached_property
+from typing import TYPE_CHECKING, NamedTuple
+
+import numpy as np
+
+from opuntia.base.outcome import Stats
+from opuntia.base.watch import Watch
+from opuntia.everyone.descent import Descent
+from opuntia.everyone.rows import Rows
+from opuntia.everyone.start import Start
+from opuntia.search.goals import Fewest, Proof, Test
+from opuntia.search.ground import Ground
+from opuntia.search.rule import Bracket, Habits, Report, Rule
+from opuntia.setcover.bound import MARGIN
+from opuntia.setcover.verdict import Verdict
+
+if TYPE_CHECKING:
+    from opuntia.setcover.relaxation import Relaxation
+
+
+class _Tuning(NamedTuple):
+    swamped: int = 30  # vertices of the fringe to one of the core, from which sweeps cost far more than covers
+    rows: int = 50  # to a center: a relaxation with fewer seeks rows of its own
+    sparse: int = 20  # if it also has fewer than one client in so many
+    first_gain: float = 0.004  # of k, that is expected of a round of cuts before any has been seen
+
+
+TUNING = _Tuning()
+
+
+class Everyone(Rule):
+    def __init__(self, ground: Ground) -> None:
+        self._ground, self.watch, self.ceiling, self._rows = ground, ground.watch, ground.ceiling, Rows(ground)
+        self.habits = Habits(bisects=ground.fringe > TUNING.swamped * ground.size)
+
+    def start(self, bracket: Bracket) -> None:
+        ground, goal = self._ground, bracket.goal
+        self.__dict__.pop("_relaxation", None)  # its cuts would be of little use for another k
+        if not isinstance(goal, Fewest):
+            return Start(ground, goal.k, bracket).run()
+        demand = ground.demand(goal.cost)
+        if not bracket.has_plan:
+            bracket.settle_for(ground.plan(ground.greedy(demand, ground.size), demand, serves=True))
+        bracket.accept(Proof(goal.test(demand.spent + len(ground.apart(demand, bracket.best.count)) - 1)))
+
+    def descent(self, bracket: Bracket, watch: Watch) -> Iterable[Report]:
+        self._heard = 0
+        return Descent(self._ground.twin(watch), bracket.goal, bracket.best, bracket.low, self._rows.clients)
+
+    def hear(self, report: Report) -> None:
+        self._rows.admit(report.clients)
+        self._rows.covers, self._heard = self._rows.covers + report.covers - self._heard, report.covers
+
+    def decide(self, test: Test, bracket: Bracket, effort: int) -> bool:
+        self._rows.group = self._ground.nearest(bracket.best.points).seed
+        demand = self._ground.demand(test.cost)
+        found = self._rows.serve(demand, test.k - demand.spent, effort)
+        if found is Verdict.IMPOSSIBLE:
+            bracket.accept(Proof(test))
+        elif not isinstance(found, Verdict):
+            bracket.offer(self._ground.plan(found, demand, serves=True))
+        return found is not Verdict.UNDECIDED
+
+    def refute(self, test: Test, bracket: Bracket, patience: int) -> bool:
+        if is_refuted := self._is_refuted(test, patience):
+            bracket.accept(Proof(test))
+        return is_refuted
+
+    def _is_refuted(self, test: Test, patience: int) -> bool:
+        """Cuts go on for as long as the latest gains, kept up for `patience` rounds, would be enough."""
+        demand = self._ground.demand(test.cost)
+        k, (clients, points, incidence) = test.k - demand.spent, self._rows.pose(demand)
+        if k < 0 or not incidence.rows.sizes.all():
+            return True
+        if not len(clients):
+            return False
+        names = np.where(points.edge < 0, points.vertex, -1 - points.edge).astype(np.int64)
+        self._relaxation.pose(incidence, clients, names)
+        best = [self._relaxation.bound(k + MARGIN)]
+        while best[-1] <= k + MARGIN:
+            gain = (best[-1] - best[-4]) / 3 if len(best) > 3 else TUNING.first_gain * k + 0.1
+            if gain * patience <= k - best[-1] + 0.01:
+                if patience and len(clients) < min(TUNING.rows * k, len(demand.waiting) / TUNING.sparse):
+                    self._rows.attend(points.take(self._relaxation.most_used(2 * k)), demand, k)
+                return False
+            self._relaxation.cut()
+            best.append(max(best[-1], self._relaxation.bound(k + MARGIN)))
+        return True
+
+    @cached_property
+    def _relaxation(self) -> Relaxation:
+        """It keeps its prices and its cuts as it aims higher."""
+        from opuntia.setcover.relaxation import Relaxation  # it loads SciPy, which small questions do without
+
+        return Relaxation(self._ground.size, self.watch)
+
+    @property
+    def stats(self) -> Stats:
+        return {**self._ground.stats, "core_clients_used": len(self._rows.clients), "set_covers": self._rows.covers}

@@ -1,0 +1,140 @@
+"""Enough of the weight is served: annealing for plans, prices for bounds, and HiGHS on the columns that those leave."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from typing import NamedTuple
+
+import numpy as np
+
+from opuntia.base.arrays import Values
+from opuntia.base.outcome import TOLERANCE, Stats
+from opuntia.base.watch import Watch
+from opuntia.search.goals import Fewest, LeastCost, Proof, Test
+from opuntia.search.rule import Bracket, Habits, Report, Rule
+from opuntia.setcover.verdict import Verdict
+from opuntia.share.annealing import Annealing
+from opuntia.share.covering import Covering
+from opuntia.share.descent import Descent, start_for
+from opuntia.share.exhaustion import exhaust
+from opuntia.share.planner import Planner
+from opuntia.share.prices import Prices
+
+
+class _Tuning(NamedTuple):
+    rounds: int = 25  # of new prices for one test, and `more_rounds` for each unit of patience
+    more_rounds: int = 5
+    settled: float = 0.1  # of the way to a refutation: patient prices stop once no more than this is left to gain
+    sweeps: int = 100  # of annealing from the columns that the prices favour, for each unit of effort
+    hot: float = 0.01
+    tiny: int = 3000  # entries, up to which HiGHS is as quick as anything
+    entries: int = 300_000  # that it is given for each unit of effort
+    most_entries: int = 20_000_000
+    nodes: int = 300
+
+
+TUNING = _Tuning()
+
+
+class Share(Rule):
+    habits = Habits(pace=1, head_start=1e8)
+
+    def __init__(self, planner: Planner) -> None:
+        self._planner, self.watch, self.ceiling = planner, planner.ground.watch, planner.ground.ceiling
+        self._price, self._heard = planner.weight / 2, 0
+        self._prices: Prices | None = None
+
+    def start(self, bracket: Bracket) -> None:
+        planner, goal = self._planner, bracket.goal
+        if isinstance(goal, LeastCost):
+            bracket.accept(Proof(goal.test(floor := planner.cost(planner.ground.least_trips(), goal.missed))))
+            if not bracket.has_plan or bracket.best.count < goal.k:
+                bracket.offer(planner.guess(goal, goal.k, floor))
+        elif isinstance(goal, Fewest):
+            plan = planner.heaviest(goal, goal.cost, None)
+            if plan.cost > goal.cost * (1 + TOLERANCE):
+                plan = planner.heaviest(goal, goal.cost, planner.ground.size)
+            elif goal.cost >= self.ceiling and planner.ground.factor:  # each center serves a whole component
+                bracket.accept(Proof(goal.test(plan.count - 1)))
+            bracket.offer(plan) if bracket.has_plan else bracket.settle_for(plan)
+        else:
+            bracket.offer(planner.heaviest(goal, goal.cost, goal.k))
+
+    def descent(self, bracket: Bracket, watch: Watch) -> Iterable[Report]:
+        goal, before, self._heard = bracket.goal, self.watch.steps, 0
+        if not isinstance(goal, LeastCost):  # both cores have the one covering
+            self._planner.covering(goal.cost)
+            watch.spend(looks=self.watch.steps - before)
+        return Descent(self._planner.twin(watch), goal, bracket.best)
+
+    def hear(self, report: Report) -> None:
+        self._planner.covers, self._heard = self._planner.covers + report.covers - self._heard, report.covers
+
+    def refute(self, test: Test, bracket: Bracket, patience: int) -> bool:
+        covering = self._planner.covering(test.cost)
+        if self._is_plain(covering, test):
+            bound = covering.missed(np.arange(min(covering.runs.columns, test.k)))
+            is_refuted = bound > test.missed * (1 + 1e-14)
+        else:
+            is_refuted = (bound := self._priced(covering, test, bracket, patience).bound) > test.missed
+            if covering.is_whole:
+                bracket.accept(Proof(test._replace(missed=bound)))
+        if is_refuted and covering.is_whole:
+            bracket.accept(Proof(test))
+        return is_refuted and covering.is_whole
+
+    def decide(self, test: Test, bracket: Bracket, effort: int) -> bool:
+        if self.refute(test, bracket, 1 + min(effort, 8)):
+            return True
+        covering = self._planner.covering(test.cost)
+        if self._is_plain(covering, test):
+            return self._offer(covering, np.arange(min(covering.runs.columns, test.k)), test, bracket)
+        prices = self._prices
+        assert prices is not None
+        favoured = np.resize(prices.pool[np.argsort(-prices.use, kind="stable")], test.k).astype(np.int32)
+        annealing = Annealing(covering, favoured, self.watch)
+        for _ in annealing.cool(TUNING.sweeps * (1 + effort), TUNING.hot):
+            pass
+        if self._offer(covering, np.unique(annealing.best), test, bracket):
+            return True
+        useful = np.flatnonzero(prices.spare <= test.missed - prices.bound)
+        entries = covering.runs.sums(np.ones(len(covering.weight)))[useful].sum()
+        if not len(useful) or entries > min(TUNING.tiny + TUNING.entries * effort, TUNING.most_entries):
+            return False
+        runs, allowed = covering.runs.take(useful), test.missed * (1 + 1e-14)
+        found = exhaust(runs, covering.weight, test.k, allowed, TUNING.nodes, max(effort, 1), self.watch)
+        if not isinstance(found, Verdict):
+            return self._offer(covering, useful[found], test, bracket)
+        if is_refuted := found is Verdict.IMPOSSIBLE and covering.is_whole:
+            bracket.accept(Proof(test))
+        return is_refuted
+
+    @property
+    def stats(self) -> Stats:
+        return {**self._planner.ground.stats, "set_covers": self._planner.covers}
+
+    @staticmethod
+    def _is_plain(covering: Covering, test: Test) -> bool:
+        """There is nothing to choose."""
+        return not 0 < test.k < covering.runs.columns
+
+    def _offer(self, covering: Covering, chosen: Values, test: Test, bracket: Bracket) -> bool:
+        """Whether these columns pass the test. Their plan may be the best yet even if they do not."""
+        bracket.offer(self._planner.plan(covering.points.take(chosen), bracket.goal, covering.cost))
+        return covering.missed(chosen) <= test.missed * (1 + 1e-14)
+
+    def _priced(self, covering: Covering, test: Test, bracket: Bracket, patience: int) -> Prices:
+        """Until the test is refuted, or it is clear that prices cannot do that. They carry over to the next test."""
+        prices = self._prices
+        if prices is None or prices.covering is not covering or prices.k != test.k:
+            start = start_for(covering, bracket.best, test.k)
+            prices = self._prices = Prices(covering, test.k, self._price[covering.clients], start, self.watch)
+        for _ in range(TUNING.rounds + TUNING.more_rounds * patience):
+            way = test.missed - prices.bound
+            if way < 0 or prices.split - prices.bound <= way * (TUNING.settled if patience else 1):
+                break
+            prices.improve()
+            if covering.is_whole:
+                bracket.accept(Proof(test._replace(missed=prices.bound)))
+        self._price[covering.clients] = prices.price
+        return prices
