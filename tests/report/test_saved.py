@@ -8,6 +8,7 @@ import pytest
 
 import opuntia
 from opuntia import InputError, Location, Network
+from opuntia.io.saved import load_question
 
 EDGES = [("a", 7, 4.0), (7, ("é", 1), 0.1), (("é", 1), "d", 9)]
 WEIGHTS = {"a": 1, 7: 2, ("é", 1): 0, "d": 5}
@@ -64,6 +65,23 @@ def test_coverage_and_capacities_come_back_whole(network, tmp_path):
         assert json.loads((tmp_path / "plan.json").read_text())["format"] == 2
 
 
+@pytest.mark.parametrize(("travel", "cost"), [(None, 5), ("to-center", 5), ("from-center", 2)])
+def test_a_matrix_is_turned_only_as_it_was(tmp_path, travel, cost):
+    def matrix(weight):
+        return opuntia.Matrix([[0, 2], [5, 0]], [1, weight], clients=["a", "b"], sites=["a", "b"])
+
+    path = tmp_path / "plan.json"
+    opuntia.write(solution := opuntia.evaluate(matrix(1), ["a"], travel=travel), path)
+    back = opuntia.load(path, matrix(1))
+    assert back == solution and back.assignment.cost == cost and load_question(path)["travel"] == travel
+    assert opuntia.load(path, matrix(3)).cost == 3 * cost
+
+
+def test_coverage_is_scored_afresh_under_other_weights(network, tmp_path):
+    opuntia.write(opuntia.evaluate(network, [7], within=4), tmp_path / "plan.json")
+    assert opuntia.load(tmp_path / "plan.json", Network.from_edges(EDGES, WEIGHTS | {"a": 3})).served == 5
+
+
 def test_ids_that_json_lacks_come_back(tmp_path):
     ids = [np.int64(3), frozenset("xy"), Fraction(1, 3), b"z", 2.5, "3"]
     network = Network.from_edges(zip(ids, ids[1:], [1] * 5, strict=False))
@@ -108,7 +126,7 @@ def test_other_files_are_refused_with_the_reason(network, tmp_path, content, cau
 def test_no_damage_gives_anything_but_an_input_error(network, tmp_path, path):
     text, refused = path.read_text(), 0
     parts = [lambda r: r, lambda r: r["centers"][0], lambda r: (r["centers"] + r["existing"])[1]]
-    for part in parts + [lambda r: r["network"]] * (path == FORMAT_1):
+    for part in [*parts, lambda r: r["network"]]:
         for key in part(json.loads(text)):
             for junk in (
                 None,

@@ -46,30 +46,35 @@ def load(path: str | os.PathLike[str], network: Network | Matrix) -> Solution:
     holds: the same centers are scored afresh, as by `evaluate`. If the edges have changed, each center is found again
     by its coordinates, with an `InputWarning`. Without those the file is refused, as is one in a newer format.
     """
-    record, centers, existing, holds, _ = opened = _open(Path(path), network)
+    opened = _open(Path(path), network)
+    record, centers, existing, holds, _ = opened
     try:
         if holds:
-            return _solution(path, record, network, centers, existing)
-        asked = _asked(record) | _capacity(record, centers + existing)
+            return _solution(path, record, _as_travelled(network, record), centers, existing)
+        asked = _question(record) | _capacity(record, centers + existing)
     except _Damaged as error:
         raise _refusal(path, error) from None
-    from opuntia.questions.asking import evaluate  # it loads Numba
-
-    exact = record.get("exact_cost") is not None
-    try:
-        solution = evaluate(network, centers, existing, exact, **asked)
-    except InfeasibleError:
-        if _is_former(record) and asked["share"] is not None and network._absent.clients and not opened.change:
-            opened = opened._replace(change="when shares did not count the people left out")
-        if not opened.change or "capacity" in asked:
-            raise
-        if not (share := _reachable(network, centers + existing, asked["travel"])):
-            raise
-        solution = evaluate(network, centers, existing, travel=asked["travel"], share=share)
-        scope = f"They now reach only {percent(share, 1)} of the clients' weight, so they are scored for that share"
-        opened = opened._replace(change=f"{opened.change}. {scope}")
+    with warnings.catch_warnings(action="ignore", category=InputWarning):  # of options that the caller did not give
+        opened, solution = _scored(opened, _as_travelled(network, record), asked)
     _tell(path, opened, solution)
     return solution
+
+
+def _scored(opened: _Opened, network: Network | Matrix, asked: Record) -> tuple[_Opened, Solution]:
+    """A file still opens where it is a change in the reading that puts its clients or its share out of reach."""
+    from opuntia.questions.asking import evaluate  # it loads Numba
+
+    record, centers, existing, _, change = opened
+    try:
+        return opened, evaluate(network, centers, existing, record.get("exact_cost") is not None, **asked)
+    except InfeasibleError:
+        if _is_former(record) and asked["share"] is not None and network._absent.clients:
+            change = change or "when shares did not count the people left out"
+        share = _reachable(network, centers + existing, asked["travel"] or "from-center")
+        if not (change and share) or "capacity" in asked:
+            raise
+    change += f". They now reach only {percent(share, 1)} of the clients' weight, so they are scored for that share"
+    return opened._replace(change=change), evaluate(network, centers, existing, travel=asked["travel"], share=share)
 
 
 def _reachable(network: Network | Matrix, locations: list[Location], travel: str) -> float:
@@ -91,7 +96,7 @@ def load_question(path: Path) -> Record:
     try:
         record = _parse(path)
         capacities = _capacities(record, len(_entries(record)))
-        return _asked(record) | ({} if capacities is None else {"capacities": capacities})
+        return _question(record) | ({} if capacities is None else {"capacities": capacities})
     except _Damaged as error:
         raise _refusal(path, error) from None
 
@@ -195,15 +200,10 @@ def _open(path: Path, network: Network | Matrix) -> _Opened:
         raise InputError(f"{path} holds a curve, not one solution. Run solve with the k you chose and -o FILE.json.")
     if "network" not in record:
         return _Opened(record, *_placement(path, record, network))
-    saved, actual = record["network"], network_record(network)
+    saved, actual = record["network"], network_record(_as_travelled(network, record))
     if not isinstance(saved, dict):
         raise _refusal(path, '"network" is not an object')
-    keys = (
-        "fingerprint",
-        "numbers",
-        *["absent"] * (record.get("share") is not None),
-        *["people"] * (record["format"] > 1),
-    )
+    keys = ["fingerprint", "numbers"] + ["absent"] * bool(record.get("share")) + ["people"] * (record["format"] > 1)
     holds = all(saved.get(key) == actual.get(key) for key in keys)
     is_same = saved.get("fingerprint") == actual["fingerprint"]
     if isinstance(network, Network) and not holds:
@@ -380,6 +380,24 @@ def _asked(record: Record) -> Record:
     travel = _choice(record, "travel", ("from-center", "to-center")) if "travel" in record else "from-center"
     within = {} if record.get("within") is None else {"within": _number(record, "within")}
     return {"travel": travel, "share": share} | within
+
+
+def _question(record: Record) -> Record:
+    """As arguments. A matrix is turned by any `travel`, so it gets one only if that was named when it was solved."""
+    is_matrix = isinstance(saved := record.get("network"), dict) and "sites" in saved
+    return _asked(record) | ({"travel": _named_travel(record)} if is_matrix or "travel" not in record else {})
+
+
+def _named_travel(record: Record) -> str | None:
+    travel = stats.get("travel") if isinstance(stats := record.get("stats"), dict) else None
+    return travel if travel in ("from-center", "to-center") else None
+
+
+def _as_travelled(network: Network | Matrix, record: Record) -> Network | Matrix:
+    if isinstance(network, Network) or (travel := _named_travel(record)) is None:
+        return network
+    with warnings.catch_warnings(action="ignore", category=InputWarning):
+        return network._for_travel(travel)
 
 
 def _field(record: Record, key: str, *kinds: type) -> Any:
