@@ -14,7 +14,7 @@ test: $(VENV)/.test
 	$(BIN)/mypy
 	$(BIN)/lint-imports --no-cache --no-logo
 	$(BIN)/pytest -q -n auto
-	NUMBA_BOUNDSCHECK=1 $(BIN)/pytest -q -n auto tests/cactus tests/mesh tests/everyone tests/setcover tests/search tests/share tests/polish
+	NUMBA_BOUNDSCHECK=1 $(BIN)/pytest -q -n auto tests/cactus tests/mesh tests/everyone tests/setcover tests/search tests/share tests/capacity tests/polish
 
 # DATA=folder adds public data. Each script that takes it says how to lay it out.
 bench: $(VENV)/.bench

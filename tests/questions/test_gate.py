@@ -10,6 +10,7 @@ from functools import cache
 import networks
 import numpy as np
 import pytest
+from clocks import Clock
 from oracle import Oracle
 
 import opuntia
@@ -76,19 +77,6 @@ def test_the_certificate_takes_only_the_shortest_trips(kind, seed):
         wrong = trips.copy()
         wrong[rng.sample(range(len(trips)), 2)] = value
         assert (wrong == trips).all() or not gate._are_shortest(network, spots, travel, wrong, 0.0)
-
-
-class Clock:
-    """It stands still but for one jump, or one Ctrl-C, at the chosen look."""
-
-    def __init__(self, at, jump):
-        self.looks, self._at, self._jump = 0, at, jump
-
-    def monotonic(self):
-        self.looks += 1
-        if self.looks == self._at and self._jump is None:
-            raise KeyboardInterrupt
-        return self._jump or 0 if self.looks >= self._at else 0
 
 
 def _is_true(found, oracle, asked):

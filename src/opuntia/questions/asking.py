@@ -152,7 +152,7 @@ def evaluate(
     within: float | None = None,
     capacity: Capacity | None = None,
 ) -> Solution:
-    """Score a placement: vertex ids and `Location`s, or a `Solution` with its existing centers. Nothing is searched.
+    """Score a placement: vertex ids and `Location`s, or a `Solution` with its existing centers. No center moves.
 
     The keywords are as for `solve`. Unless they are given, those of a `Solution` count.
 
@@ -163,13 +163,20 @@ def evaluate(
     options = Options(exact=exact, travel=travel, share=share, within=within, capacity=capacity)
     network = as_travelled(network, options)
     built = locations_of(network, spots_of(network, () if existing is None else existing, "existing center"))
+    known = None
     if isinstance(centers, Solution):
+        known = centers._assigned if centers.network is network else None
         options = _as_in(centers, options)
         network = as_travelled(network, options) if isinstance(network, Matrix) and not travel else network
         built = tuple(dict.fromkeys(locations_of(network, spots_of(network, centers.existing, "center")) + built))
         centers = centers.centers
     new = locations_of(network, spots_of(network, centers, "center"))
-    assignment = assign(network, new + built, exact, options.direction, options.share, options.within)
+    capacities = assigned = None
+    if options.capacity is not None:
+        from opuntia.capacity.question import best_assignment
+
+        capacities, assigned = best_assignment(network, spots_of(network, new + built, "center"), options, known)
+    assignment = assign(network, new + built, exact, options.direction, options.share, options.within, assigned)
     _require_served(network, assignment, options)
     solution = Solution(
         cost=assignment.cost,
@@ -185,6 +192,8 @@ def evaluate(
         share=options.share,
         within=options.within,
         served_bound=math.nan if options.within is None else float(network.weight.sum()),
+        capacities=capacities,
+        _assigned=assigned,
     )
     solution.__dict__["assignment"] = assignment
     return solution

@@ -28,6 +28,7 @@ def posed(network: Network | Matrix, options: Options) -> Question:
     folder, name = next(
         rule
         for is_asked, *rule in (
+            (options.capacity is not None, "capacity", "CapacityQuestion"),
             (options.within is not None, "share", "WithinQuestion"),
             (options.leaves_out, "share", "ShareQuestion"),
             (True, "everyone", "EveryoneQuestion"),

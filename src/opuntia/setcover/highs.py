@@ -27,6 +27,7 @@ class Program(NamedTuple):
     cost: Values
     least: Values
     most: Values
+    entries: Values | None = None  # in the places of `columns.member`, if they are not all 1
 
 
 def decide(incidence: Incidence, k: int, nodes: int, watch: Watch) -> Places | Verdict:
@@ -69,7 +70,7 @@ def within(program: Program, budget: float, nodes: int, watch: Watch) -> NDArray
     model.col_cost_, model.col_lower_, model.col_upper_ = program.cost, np.zeros(columns), np.ones(columns)
     model.row_lower_, model.row_upper_ = program.least, program.most
     model.a_matrix_.start_, model.a_matrix_.index_ = program.columns
-    model.a_matrix_.value_ = np.ones(entries)
+    model.a_matrix_.value_ = np.ones(entries) if program.entries is None else program.entries
     model.integrality_ = [highspy.HighsVarType.kInteger] * columns
     highs.passModel(model)
     _run(highs, watch)

@@ -1,0 +1,133 @@
+"""The most that each site could collect, at given prices, from the clients that it has room for."""
+
+from __future__ import annotations
+
+from typing import NamedTuple
+
+import numpy as np
+
+from opuntia.base.arrays import Indices, Places, Values
+from opuntia.base.jit import jitable, kernel, unsigned
+
+_CLOSE = 1.0005  # a branch is cut if it cannot beat the best by this factor: its bound then stands for it
+_NODES = 2_000  # after which the bound with split clients stands for all
+
+
+class Shares(NamedTuple):
+    """A sparse matrix: list i has `share[start[i]:start[i + 1]]` of those `member`s."""
+
+    start: Indices
+    member: Places
+    share: Values
+
+
+class Goods(NamedTuple):
+    """A row has a `price` and a `size`. `order` lists those with a price, the most for their size first."""
+
+    price: Values
+    size: Values
+    order: Places
+    rank: Places
+
+
+class Bag(NamedTuple):
+    """One site's rows, best first, with what each is worth and takes up, and how much of it is `packed`."""
+
+    at: Indices
+    worth: Values
+    size: Values
+    trying: Places
+    packed: Values
+
+
+def goods_at(price: Values, size: Values) -> Goods:
+    with np.errstate(divide="ignore", invalid="ignore"):
+        order = np.argsort(np.where(price > 0, size / price, np.inf), kind="stable").astype(np.int32)
+    return Goods(price, size, order[: np.count_nonzero(price)], order.argsort().astype(np.int32))
+
+
+@kernel
+def split_values(by_row: Shares, goods: Goods, left: Values, value: Values) -> None:
+    """If clients may split. One order is best for all sites, so none has to sort."""
+    for row in goods.order:
+        price, size = goods.price[row], goods.size[row]
+        for at in range(unsigned(by_row.start[row]), unsigned(by_row.start[row + 1])):
+            site, share = unsigned(by_row.member[at]), by_row.share[at]
+            if share * size <= left[site]:
+                value[site] += share * price
+                left[site] -= share * size
+            elif left[site] > 0:
+                value[site] += left[site] / size * price
+                left[site] = 0.0
+
+
+@kernel
+def best_sites(by_row: Shares, gain: Values, best: Places) -> None:
+    """For each row, the site of most gain that reaches it."""
+    for row in range(len(best)):
+        most = -np.inf
+        for at in range(unsigned(by_row.start[row]), unsigned(by_row.start[row + 1])):
+            if gain[unsigned(by_row.member[at])] > most:
+                most, best[row] = gain[by_row.member[at]], by_row.member[at]
+
+
+@kernel
+def fill(
+    by_site: Shares, goods: Goods, sites: Places, room: Values, is_whole: bool, bag: Bag, taken: Values, value: Values
+) -> int:
+    """Write what these sites take, in the places of `by_site`, and a `value` that they cannot exceed. Returns steps."""
+    steps = 0
+    for site in sites:
+        count = 0
+        for at in range(by_site.start[site], by_site.start[site + 1]):
+            taken[at], place = 0.0, count
+            while place and goods.rank[by_site.member[bag.at[place - 1]]] > goods.rank[by_site.member[at]]:
+                bag.at[place] = bag.at[place - 1]
+                place -= 1
+            bag.at[place], count, steps = at, count + 1, steps + 15 + count - place
+        priced, left, value[site] = 0, room[site], 0.0
+        for i in range(count):
+            row, share = by_site.member[bag.at[i]], by_site.share[bag.at[i]]
+            bag.worth[i], bag.size[i] = share * goods.price[row], share * goods.size[row]
+            bag.packed[i] = 1.0 if bag.size[i] <= left else left / bag.size[i]
+            left, priced = max(left - bag.size[i], 0.0), priced + (bag.worth[i] > 0)
+            value[site] += bag.packed[i] * bag.worth[i]
+        if is_whole and left == 0:
+            most, nodes = _branch(bag, priced, count, room[site])
+            value[site], steps = min(value[site], most), steps + 25 * nodes
+        for i in range(count):
+            taken[bag.at[i]] = bag.packed[i] * by_site.share[bag.at[i]]
+    return steps
+
+
+@jitable
+def _branch(bag: Bag, priced: int, count: int, room: float) -> tuple[float, int]:
+    """Depth first, after Horowitz and Sahni. Returns a bound and the nodes, and packs the best that it found."""
+    best, most, i, depth, worth, left = -1.0, 0.0, 0, 0, 0.0, room
+    for node in range(_NODES):
+        bound, free, j = worth, left, i
+        while j < priced and bag.size[j] <= free:
+            bound, free, j = bound + bag.worth[j], free - bag.size[j], j + 1
+        hope = bound + free / bag.size[j] * bag.worth[j] if j < priced else bound
+        if hope > best * _CLOSE:
+            for item in range(i, j):
+                bag.trying[depth], depth = item, depth + 1
+            worth, left, i = bound, free, j + 1
+            if i < priced:
+                continue
+            if worth > best:
+                best = worth
+                for item in range(count):
+                    bag.packed[item] = 0.0
+                    if item >= priced and bag.size[item] <= free:
+                        bag.packed[item], free = 1.0, free - bag.size[item]
+                for place in range(depth):
+                    bag.packed[bag.trying[place]] = 1.0
+        else:
+            most = max(most, hope)
+        if not depth:
+            return max(most, best), node
+        depth -= 1
+        i = bag.trying[depth] + 1
+        worth, left = worth - bag.worth[i - 1], left + bag.size[i - 1]
+    return np.inf, _NODES
