@@ -195,3 +195,12 @@ def test_what_a_frame_out_needs_is_named(best, monkeypatch):
     monkeypatch.setitem(sys.modules, "geopandas", None)
     with pytest.raises(InputError, match=r"needs geopandas.*pip install.*frames"):
         best.to_geopandas()
+
+
+def test_questions_take_frames_of_points():
+    warnings.filterwarnings("ignore", "The points of")
+    network, plots = opuntia.read(ROADS, HOMES), points((0, -5), (1000, -5)).to_crs(4326)
+    assert opuntia.solve(network, 1, sites=plots).cost == pytest.approx(3 * 1300)
+    assert opuntia.solve(network, 0, existing=plots[1:].geometry).cost == pytest.approx(3900)
+    assert opuntia.evaluate(network, plots[:1], existing=plots[:0]).cost == pytest.approx(3 * 2300)
+    assert opuntia.evaluate(network, pl.DataFrame({"x": [501_000], "y": [5_500_000]})).cost == pytest.approx(3900)
