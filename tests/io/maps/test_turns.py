@@ -3,8 +3,10 @@
 import heapq
 import math
 import random
+import warnings
 from itertools import pairwise, product
 
+import numpy as np
 import pytest
 
 import opuntia
@@ -98,6 +100,20 @@ def test_in_the_largest_piece_all_reach_all(town, homes, seed):
     network = opuntia.read(saved(town, *random_town(rng)), homes(*points), max_snap=9000)
     for center in network.ids:
         assert opuntia.evaluate(network, [center]).assignment.distance.max() < math.inf
+
+
+@pytest.mark.parametrize("seed", range(8))
+def test_an_optimum_obeys_the_rules_and_stands_on_the_map(town, seed):
+    rng = random.Random(seed)
+    network, travel = opuntia.read(saved(town, *random_town(rng))), rng.choice(TRAVELS)
+    ends = zip(network.ids.take(network.source), network.ids.take(network.target), network.length, strict=True)
+    sites = [opuntia.Location(None, edge, u, v, length / 3) for edge, (u, v, length) in enumerate(ends)]
+    trips = [assign(network, [site], False, travel).distance for site in sites]
+    least = min(np.minimum(one, other).max() for one, other in product(trips, repeat=2))
+    with warnings.catch_warnings(action="ignore"):  # travel may have no effect
+        listed, free = (opuntia.solve(network, 2, sites=allowed, travel=travel) for allowed in (sites, "anywhere"))
+    assert listed.cost == pytest.approx(least) and free.cost <= least + 1e-6
+    assert all(at.vertex in network.ids or at.edge < len(sites) for at in free.centers)
 
 
 # From 1, the way to 4 turns left at 2. The street goes on through 3 to the dead end 5.
