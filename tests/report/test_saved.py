@@ -82,6 +82,15 @@ def test_coverage_is_scored_afresh_under_other_weights(network, tmp_path):
     assert opuntia.load(tmp_path / "plan.json", Network.from_edges(EDGES, WEIGHTS | {"a": 3})).served == 5
 
 
+@pytest.mark.parametrize("capacity", [5, {"a": 1, 7: 2, "d": 7}])
+def test_capacities_still_bind_under_other_weights(network, tmp_path, capacity):
+    solution = opuntia.evaluate(network, ["a", "d"], capacity=capacity)
+    opuntia.write(solution, tmp_path / "plan.json")
+    assert opuntia.load(tmp_path / "plan.json", network) == solution
+    other = Network.from_edges(EDGES, WEIGHTS | {7: 1.5})
+    assert opuntia.load(tmp_path / "plan.json", other) == opuntia.evaluate(other, ["a", "d"], capacity=capacity)
+
+
 def test_ids_that_json_lacks_come_back(tmp_path):
     ids = [np.int64(3), frozenset("xy"), Fraction(1, 3), b"z", 2.5, "3"]
     network = Network.from_edges(zip(ids, ids[1:], [1] * 5, strict=False))
