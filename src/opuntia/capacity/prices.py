@@ -70,7 +70,7 @@ class Prices:
             least = max(least, self._price(k))
             if least > k:
                 break
-            hopeless = hopeless + 1 if self._improve() < k - 0.002 * k / (1 + patience) else 0
+            hopeless = hopeless + 1 if self._improve() < k + 1e-3 else 0
             if (hopeless or turn % 8 == 7) and self._single_out(k):
                 hopeless = 0
             if hopeless > 2 + patience:
