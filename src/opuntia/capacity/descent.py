@@ -19,9 +19,10 @@ from opuntia.capacity.trips import Table
 
 class Tuning(NamedTuple):
     first: float = 1e6  # trips in the first table: fewer give a plan sooner, and a worse limit to the next table
-    growth: int = 16  # from table to table
+    growth: int = 16  # from table to table: less takes more tables, each with a shorter limit
     most: float = 2e7  # trips in a table, at 24 bytes each. Beyond that the sites are a sample
-    stay: int = 100  # steps on a sample for each of its trips, without headway: fewer spend the time on measuring
+    wider: int = 8  # times as many sites as those beside a center, of which as many again are drawn
+    stay: int = 60  # steps on a sample for each of its trips, without headway: fewer spend the time on measuring
     headway: float = 0.01  # of the cost
     slice: int = 300  # steps for each trip in a try at one cost: fewer give up a long stride too soon
     stall: int = 3_000  # steps for each trip without a gain, after which proofs get their turn
@@ -65,12 +66,12 @@ def sites_around(problem: Problem, centers: Places, limit: float, entries: float
     """All sites if they have no more than so many trips. Else the centers, sites beside them, and some anywhere."""
     if len(centers) == len(problem.room) or (count := problem.affordable(entries, limit, watch)) >= len(problem.room):
         return problem.sites
-    anywhere = problem.spread(count // 2, watch, seed)
-    # A center's cell among this many seeds holds about its part of the other half.
-    seeds = np.append(centers, problem.any_sites(2 * len(centers) * len(problem.room) // count, seed + 1))
-    cell = problem.trips.nearest(seeds, watch)[1]
-    beside = np.random.default_rng(seed).permutation(np.flatnonzero((cell >= 0) & (cell < len(centers))))[: count // 2]
-    return np.unique(np.concatenate([centers, anywhere, beside])).astype(np.int32)
+    chosen, rng = [centers, problem.spread(count // 3, watch, seed)], np.random.default_rng(seed)
+    for width in (1, TUNING.wider):  # among so many seeds, the centers' cells hold `width` thirds of the count
+        seeds = problem.any_sites(3 * len(centers) * len(problem.room) // (width * count), seed + 1)
+        cell = problem.trips.nearest(np.append(centers, seeds), watch)[1]
+        chosen.append(rng.permutation(problem.sites[(cell >= 0) & (cell < len(centers))])[: count // 3])
+    return np.unique(np.concatenate(chosen))
 
 
 def padded(problem: Problem, packed: Packed, k: int, watch: Watch) -> Packed:

@@ -27,6 +27,7 @@ class Tuning(NamedTuple):
 
 
 TUNING = Tuning()
+_ROUNDING = 1 + 1e-11  # a trip that is measured from its other end may differ in the last digits
 
 
 def shorter(problem: Problem, best: Packed, moves: bool, watch: Watch) -> Iterator[Packed]:
@@ -37,7 +38,7 @@ def shorter(problem: Problem, best: Packed, moves: bool, watch: Watch) -> Iterat
         watch.check()
         if table is None or len(sites) < len(problem.room):
             sites = sites_around(problem, best.sites, best.cost, TUNING.trips, watch, 2 * seed)
-            table = problem.table(sites, best.cost, watch)
+            table = problem.table(sites, best.cost * _ROUNDING, watch)
         if np.array_equal(moved := _medians(problem, best, sites, table), best.sites):
             return
         yield (best := _chosen(problem, best._replace(sites=moved), watch))
@@ -64,11 +65,12 @@ def _medians(problem: Problem, best: Packed, sites: Places, table: Table) -> Pla
 
 def _chosen(problem: Problem, best: Packed, watch: Watch) -> Packed:
     """The better of the assignment in hand and one that tolls lead to. Only their swaps heed the clock."""
-    balls = balls_of(table := problem.table(best.sites, best.cost, Watch()), len(best.owner), Watch())
+    table = problem.table(best.sites, limit := best.cost * _ROUNDING**2, Watch())
+    balls = balls_of(table, len(best.owner), Watch())
     near, room, centers = balls.near, problem.room[best.sites], np.arange(len(best.sites), dtype=np.int32)
     fixed = Sample(problem._replace(room=room, built=len(room)), centers, table, balls)
     packing = fixed.packing(Packed(best.cost, centers, _tolled(near, problem.weight, room, best.cost)))
-    repaired, least = fixed.run(packing, best.cost, min(SLICE, 1000 * fixed.size), Watch()), np.inf
+    repaired, least = fixed.run(packing, limit, min(SLICE, 1000 * fixed.size), Watch()), np.inf
     for owner in ([repaired.owner] if repaired else []) + [best.owner.copy()]:
         trip, before = near.trip[near.member == owner[near.row]], np.inf
         while (total := problem.weight @ trip) < min(before * (1 - TUNING.gain), 1.1 * least) and not watch.expired:
