@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import warnings
 from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
@@ -159,6 +160,11 @@ def _given(job: Job, path: Path, network: Network | Matrix, bar: Bar) -> tuple[S
             terminal.note(f"--{flag} has no effect: without -k nothing is searched.")
     options = job.begin_search(network, bar)
     new, built = job.placement(path, network, "centers")
-    options = job.asked_of(path) | options | {"existing": list(dict.fromkeys(built + options["existing"]))}
+    then = job.asked_of(path)
+    options = then | options | {"existing": list(dict.fromkeys(built + options["existing"]))}
     asked = {name: options[name] for name in _OF_EVALUATE if name in options}
+    if "capacity" in then:  # a new search might not find as good an assignment as the saved one
+        with warnings.catch_warnings(action="ignore"):  # its placement has been read, and remarked on
+            whole = opuntia.load(path, network)
+        return opuntia.evaluate(network, whole, **asked), options
     return opuntia.evaluate(network, new, **asked), options

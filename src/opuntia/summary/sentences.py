@@ -122,7 +122,8 @@ def _new(solution: Solution, n: int) -> str:
 def _best(solution: Solution) -> list[str]:
     if solution.k == 0:
         return []
-    none = f"No placement of {_new(solution, solution.k)} {terms.allowed_sites(solution)}"
+    no = "No" if solution.capacities is None else "Within the capacities, no"
+    none = f"{no} placement of {_new(solution, solution.k)} {terms.allowed_sites(solution)}"
     if solution.within is not None:
         if solution.optimal:
             return [f"{none} reaches more."]
@@ -131,7 +132,7 @@ def _best(solution: Solution) -> list[str]:
             f"{none} reaches more than {_counted(solution, solution.served_bound)}.",
             f"The search stopped early, at most {short}% short of the optimum.",
         ]
-    none += " costs less" if solution.capacities is None else " within the capacities costs less"
+    none += " costs less"
     if solution.lower_bound == solution.cost:
         return [f"{none}."]
     if solution.lower_bound <= 0:

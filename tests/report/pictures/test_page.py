@@ -144,7 +144,7 @@ def test_figures_and_leeway_agree_with_the_library(visit, tmp_path, seed):
     rng = random.Random(seed)
     network, centers = (table if seed == 9 else town)(rng, seed)
     rule = {3: {"share": 0.7}, 4: {"share": 0.6}, 5: {"within": 25.0}}.get(seed, {})
-    asked = {"travel": "to-center" if seed in (1, 2, 5, 6) else "from-center", **rule}
+    asked = rule | ({"travel": "to-center"} if seed in (1, 2, 5, 6) else {})
     clients = network.sites if seed == 9 else network.ids
 
     def placed(places):
@@ -154,7 +154,7 @@ def test_figures_and_leeway_agree_with_the_library(visit, tmp_path, seed):
 
     while not (placed(centers).assignment.center >= 0)[network.weight > 0].all():
         centers.append(rng.choice(list(clients)))
-    page = visit(placed(opuntia.evaluate(network, centers, travel=asked["travel"]).centers))
+    page = visit(placed(opuntia.evaluate(network, centers, travel=asked.get("travel")).centers))
     box = page.locator("#map").bounding_box()
     for center in (0, 1):
         end = [box[a] + box[size] * rng.uniform(0.3, 0.7) for a, size in (("x", "width"), ("y", "height"))]

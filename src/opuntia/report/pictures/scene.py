@@ -81,7 +81,7 @@ def compose(solution: Solution) -> Scene:
         pieces = cut(network, where.vertices, where.drawn)
         segments, (center, trip) = pieces.ends, served(solution, network, pieces)
         if displaced(solution).any():
-            remarks.append("Streets have the colour of the trip to the nearest center, and clients that of their own.")
+            remarks.append("Streets show the trip to the nearest center, and clients their own.")
     lines = _borders(solution, where, pieces)
     if len(segments) > MOST_SEGMENTS:
         segments, kept = _coarsened(segments)
