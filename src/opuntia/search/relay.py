@@ -11,7 +11,7 @@ import threading
 from collections.abc import Iterable
 
 from opuntia.base.watch import Watch
-from opuntia.search.rule import Report
+from opuntia.search.rule import NEVER, Report
 
 _WORTH_A_THREAD = 10**8  # steps
 
@@ -33,7 +33,7 @@ class Relay:
             self._read = self._next(reader)
             if self._read.stalled and not was_stalled and steps < _WORTH_A_THREAD:
                 break
-        if self._thread is None and self._threads > 1 and steps >= _WORTH_A_THREAD:
+        if self._thread is None and self._threads > 1 and _WORTH_A_THREAD <= self._read.steps < NEVER:
             self._thread = threading.Thread(target=self._run_ahead, name="opuntia-descent")
             self._thread.start()
         return self._read

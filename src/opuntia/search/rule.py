@@ -92,6 +92,7 @@ class Habits(NamedTuple):
     quick: float = 2e8  # steps for tries at the last proof with effort 0, and an eighth of all further ones
     hopeful: float = 0.015  # a gap that effort 1 may close, for 100 centers. Across a wider one it goes part way
     climbs: bool = True  # `refute` is worth asking
+    boldness: float = 0.5  # how far from the bound to the best value the climb aims, unless it has just failed
     bisects: bool = False  # the test at effort 0 does best alone, for as long as it decides
 
 

@@ -18,7 +18,7 @@ from opuntia.share.runs import Runs
 
 class _Tuning(NamedTuple):
     moves: int = 32  # that a center tries while it is lifted. Lifting it costs its ball, and a move only its runs
-    cold: float = 0.001  # the last temperature, as a share of what a center is worth
+    cold: float = 0.003  # the last temperature. All are shares of what a center is worth
     missing: float = 3.0  # where next to nobody is missed, a center is worth so many times its part of those
 
 
@@ -36,36 +36,44 @@ class _Open(NamedTuple):
     before: Values
 
 
-class Annealing:
-    """`best` are the columns that have missed least, and `missed` is how much."""
+class Cooling(NamedTuple):
+    """Each center that is free is lifted so many times, while the temperature falls from `hot`."""
 
-    def __init__(self, covering: Covering, start: Places, watch: Watch) -> None:
-        self._covering, self._watch, self.best, self.missed = covering, watch, start, covering.missed(start)
+    sweeps: int
+    hot: float
+
+
+class Annealing:
+    """`best` are the columns that have missed least, and `missed` is how much. It stops once that is `enough`."""
+
+    def __init__(self, covering: Covering, start: Places, enough: float, watch: Watch) -> None:
+        self._covering, self._enough, self._watch = covering, enough, watch
+        self.best, self.missed, self._total = start, covering.missed(start), float(covering.weight.sum())
         blocks = (len(covering.weight) >> _BLOCK) + 1
         weight = np.pad(covering.weight, (0, (blocks << _BLOCK) - len(covering.weight)))
         self._open = _Open(weight, places(len(weight)), np.zeros(len(weight)), np.zeros(blocks), np.zeros(blocks + 1))
         self._random = np.array([len(start) + watch.steps % 1_000_003 + 1])
 
-    def cool(self, sweeps: int, hot: float, start: Places | None = None, enough: float = 0.0) -> Iterator[None]:
-        """From the best or from `start`, lift each center so many times, or until `enough` is reached.
+    @property
+    def is_done(self) -> bool:
+        return self.missed <= self._enough or not len(self.best) or self._covering.runs.columns < 2
 
-        It yields after each slice of the work.
+    def cool(self, cooling: Cooling, start: Places, free: int, forgets: bool = False) -> Iterator[None]:
+        """Only the first `free` columns of `start` move. It yields after each slice of the work.
+
+        If it `forgets`, the best is that of the last slice, and so not the start.
         """
-        covering, chosen = self._covering, (self.best if start is None else start).copy()
-        if not len(chosen) or covering.runs.columns < 2:
-            return
-        served, visits = float(covering.weight.sum()) - self.missed, sweeps * len(chosen)
-        heat = hot * min(served, TUNING.missing * self.missed) / len(chosen)
-        cooling = (TUNING.cold / hot) ** (1 / visits)
-        while visits and self.missed > enough:
+        covering, chosen, visits = self._covering, start.copy(), cooling.sweeps * free
+        heat = cooling.hot * min(self._total - self.missed, TUNING.missing * self.missed) / max(len(chosen), 1)
+        while visits and not self.is_done:
             self._watch.check()
-            best = chosen.copy()
+            best, factor = chosen.copy(), (TUNING.cold / cooling.hot) ** (1 / (cooling.sweeps * free))
             done, steps = _anneal(
-                covering.runs, covering.near, self._open, chosen, best, visits, heat, cooling, self._random
+                covering.runs, covering.near, self._open, chosen, best, free, visits, heat, factor, self._random
             )
-            self._watch.spend(looks=steps, reads=len(covering.weight), calls=5)
-            visits, heat = visits - done, heat * cooling**done
-            if (missed := covering.missed(best)) <= self.missed:
+            self._watch.spend(looks=steps, reads=len(covering.weight), calls=10)
+            visits, heat = visits - done, heat * factor**done
+            if (missed := covering.missed(best)) <= self.missed or forgets:
                 self.best, self.missed = best, missed
             yield
 
@@ -77,6 +85,7 @@ def _anneal(
     state: _Open,
     chosen: Places,
     best: Places,
+    free: int,
     visits: int,
     heat: float,
     cooling: float,
@@ -93,7 +102,7 @@ def _anneal(
         _toggle(runs, wide(column), 1, state)
     while done < visits and steps < SLICE:
         luck = luck * 48271 % 2147483647
-        seat = luck % len(chosen)
+        seat = luck % free
         column = wide(chosen[seat])
         steps += 2 * _toggle(runs, column, -1, state) + len(state.total)
         for block in range(len(state.total)):

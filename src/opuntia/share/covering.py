@@ -37,6 +37,11 @@ class Covering(NamedTuple):
     def missed(self, chosen: Values) -> float:
         return float(self.weight[self.runs.take(chosen).covers(len(self.weight)) == 0].sum())
 
+    def losses(self, chosen: Values) -> Values:
+        """The weight that each of these columns covers alone."""
+        runs = self.runs.take(chosen)
+        return runs.sums(self.weight * (runs.covers(len(self.weight)) == 1))
+
 
 class _Room(NamedTuple):
     """The places that serve a row change at `rank[i]`, by the bits `flips[i]`. `inside[p]` marks those that hold p."""

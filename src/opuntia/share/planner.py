@@ -15,6 +15,7 @@ from opuntia.share.covering import Covering, covering_of
 from opuntia.share.tables import MatrixTables, MeshTables
 
 ROUNDING = 1 + 5e-12  # a trip counts as within a cost up to this many times it
+SUMMING = 1 + 1e-14  # and a weight as no more than another
 _GUESSES, _NARROWER = 12, 0.7  # distances at which a first plan is tried, each this share of the one before
 
 
@@ -25,7 +26,7 @@ class Planner:
         self.ground, self.weight, self._tables = ground, weight, tables
         self._clients = np.flatnonzero(weight).astype(np.int32)
         self.latest: Covering | None = None
-        self.covers = 0
+        self.covers = self._steps = 0
 
     def twin(self, watch: Watch) -> Planner:
         twin = Planner(self.ground.twin(watch), self.weight, self._tables)
@@ -36,14 +37,22 @@ class Planner:
         if self.latest is None or self.latest.cost != cost:
             self.latest, self.covers, reach = None, self.covers + 1, cost * ROUNDING
             waiting = np.intersect1d(self.ground.demand(reach).waiting, self._clients, assume_unique=True)
+            before = self.ground.watch.steps
             self.latest = covering_of(self._tables, cost, reach, waiting, self.weight, self.ground.watch)
+            self._steps = self.ground.watch.steps - before
         return self.latest
+
+    def steps_for(self, cost: float, k: int) -> int:
+        """About what `covering` would take."""
+        if self.latest is not None and self.latest.cost == cost:
+            return 0
+        return self._steps or 10 * self.ground.size**2 // max(k, 1)
 
     def cost(self, trips: Values, missed: float) -> float:
         """The least distance beyond which no more than `missed` lies."""
         order = self._clients[np.argsort(-trips[self._clients])]
         self.ground.watch.spend(folds=len(order), calls=2)
-        beyond = int(np.searchsorted(np.cumsum(self.weight[order]), missed * (1 + 1e-14), side="right"))
+        beyond = int(np.searchsorted(np.cumsum(self.weight[order]), missed * SUMMING, side="right"))
         return float(trips[order[beyond]]) if beyond < len(order) else 0.0
 
     def plan(self, points: Points, goal: Goal, posed_at: float) -> Plan:

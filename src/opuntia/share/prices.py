@@ -22,7 +22,7 @@ from opuntia.share.runs import Runs
 class _Tuning(NamedTuple):
     period: int = 40  # iterations between two restarts of the anchor
     periods: int = 2  # between two choices of the pool
-    balance: float = 1.0  # how much faster the prices move than the uses
+    balance: float = 1.7  # how much faster the prices move than the uses
     entering: int = 3  # columns that join the pool at a time, for each of the k, and `more` besides
     more: int = 60
     staying: int = 5  # choices of the pool for which a column stays without being used

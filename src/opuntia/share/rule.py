@@ -13,22 +13,25 @@ from opuntia.base.watch import Watch
 from opuntia.search.goals import Fewest, LeastCost, Proof, Test
 from opuntia.search.rule import Bracket, Habits, Report, Rule
 from opuntia.setcover.verdict import Verdict
-from opuntia.share.annealing import Annealing
+from opuntia.share.breeding import Breeding, start_for
 from opuntia.share.covering import Covering
-from opuntia.share.descent import Descent, start_for
+from opuntia.share.descent import Descent
 from opuntia.share.exhaustion import exhaust
-from opuntia.share.planner import Planner
+from opuntia.share.planner import SUMMING, Planner
 from opuntia.share.prices import Prices
 
 
 class _Tuning(NamedTuple):
+    large: int = 5000  # vertices or rows, from which the bound is worked on from the start
+    boldness: float = 0.85  # each test takes a covering of its own, and the bound is seldom far from the best
     rounds: int = 25  # of new prices for one test, and `more_rounds` for each unit of patience
     more_rounds: int = 5
     settled: float = 0.1  # of the way to a refutation: patient prices stop once no more than this is left to gain
-    sweeps: int = 100  # of annealing from the columns that the prices favour, for each unit of effort
-    hot: float = 0.01
+    sweeps: int = 60  # of annealing from the columns that the prices favour; four times as many for a unit of effort
+    most_sweeps: int = 3000
+    hot: float = 0.03  # so that not all of their lead is forgotten
     tiny: int = 3000  # entries, up to which HiGHS is as quick as anything
-    entries: int = 300_000  # that it is given for each unit of effort
+    entries: int = 20_000  # that it is given for each unit of effort
     most_entries: int = 20_000_000
     nodes: int = 300
 
@@ -37,12 +40,11 @@ TUNING = _Tuning()
 
 
 class Share(Rule):
-    habits = Habits(pace=1, head_start=1e8)
-
     def __init__(self, planner: Planner) -> None:
         self._planner, self.watch, self.ceiling = planner, planner.ground.watch, planner.ground.ceiling
         self._price, self._heard = planner.weight / 2, 0
         self._prices: Prices | None = None
+        self.habits = Habits(pace=1, head_start=1e8 * (planner.ground.size < TUNING.large), boldness=TUNING.boldness)
 
     def start(self, bracket: Bracket) -> None:
         planner, goal = self._planner, bracket.goal
@@ -74,7 +76,7 @@ class Share(Rule):
         covering = self._planner.covering(test.cost)
         if self._is_plain(covering, test):
             bound = covering.missed(np.arange(min(covering.runs.columns, test.k)))
-            is_refuted = bound > test.missed * (1 + 1e-14)
+            is_refuted = bound > test.missed * SUMMING
         else:
             is_refuted = (bound := self._priced(covering, test, bracket, patience).bound) > test.missed
             if covering.is_whole:
@@ -92,16 +94,16 @@ class Share(Rule):
         prices = self._prices
         assert prices is not None
         favoured = np.resize(prices.pool[np.argsort(-prices.use, kind="stable")], test.k).astype(np.int32)
-        annealing = Annealing(covering, favoured, self.watch)
-        for _ in annealing.cool(TUNING.sweeps * (1 + effort), TUNING.hot):
+        breeding = Breeding(covering, start_for(covering, bracket.best, test.k), 0.0, self.watch)
+        for _ in breeding.round(min(TUNING.sweeps * (1 + 4 * effort), TUNING.most_sweeps), favoured, TUNING.hot):
             pass
-        if self._offer(covering, np.unique(annealing.best), test, bracket):
+        if self._offer(covering, np.unique(breeding.champion.best), test, bracket):
             return True
         useful = np.flatnonzero(prices.spare <= test.missed - prices.bound)
         entries = covering.runs.sums(np.ones(len(covering.weight)))[useful].sum()
         if not len(useful) or entries > min(TUNING.tiny + TUNING.entries * effort, TUNING.most_entries):
             return False
-        runs, allowed = covering.runs.take(useful), test.missed * (1 + 1e-14)
+        runs, allowed = covering.runs.take(useful), test.missed * SUMMING
         found = exhaust(runs, covering.weight, test.k, allowed, TUNING.nodes, max(effort, 1), self.watch)
         if not isinstance(found, Verdict):
             return self._offer(covering, useful[found], test, bracket)
@@ -121,7 +123,7 @@ class Share(Rule):
     def _offer(self, covering: Covering, chosen: Values, test: Test, bracket: Bracket) -> bool:
         """Whether these columns pass the test. Their plan may be the best yet even if they do not."""
         bracket.offer(self._planner.plan(covering.points.take(chosen), bracket.goal, covering.cost))
-        return covering.missed(chosen) <= test.missed * (1 + 1e-14)
+        return covering.missed(chosen) <= test.missed * SUMMING
 
     def _priced(self, covering: Covering, test: Test, bracket: Bracket, patience: int) -> Prices:
         """Until the test is refuted, or it is clear that prices cannot do that. They carry over to the next test."""

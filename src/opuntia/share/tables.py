@@ -58,22 +58,35 @@ Batch = tuple[Table, Stops, Points]
 
 class MatrixTables:
     def __init__(self, ground: MatrixGround) -> None:
-        (rows, width), sites, self._trips = ground.costs.shape, ground.sites, frozen(ground.costs.ravel())
-        most, step = min(TUNING.links, len(sites)), 2**19 // width + 1
-        near = np.zeros((rows, most), np.int32)
-        for row in range(0, rows if most else 0, step):
-            near[row : row + step] = sites[ground.costs[row : row + step, sites].argpartition(most - 1)[:, :most]]
-        client = np.append(np.repeat(np.arange(rows), most), ground.costs.argmin(axis=0)[sites]).astype(np.int32)
-        site = np.append(near, sites).astype(np.int32)
-        self.links = Links(rows + width, rows, client, site + np.int32(rows), frozen(ground.costs[client, site]))
-        self.order, self._width = tree_order(rows + width, *self.links[2:]), width
+        (rows, width), sites, self._costs = ground.costs.shape, ground.sites, ground.costs
+        self._trips, most = frozen(ground.costs.ravel()), min(TUNING.links, len(sites))
+        near, nearest = (
+            Nearest(np.full(rows * most, np.inf), places(rows * most)),
+            Nearest(np.full(width, np.inf), places(width)),
+        )
+        _link(self._trips, width, frozen(sites), most, near, nearest)
+        client, site = np.append(np.repeat(np.arange(rows), most), nearest.seed[sites]), np.append(near.seed, sites)
+        ends = client.astype(np.int32), (site + rows).astype(np.int32)
+        self.links = Links(rows + width, rows, *ends, frozen(ground.costs[ends[0], ends[1] - rows]))
+        self.order = tree_order(rows + width, *self.links[2:])
         self._sites = self.order[np.isin(self.order, sites + rows)] - np.int32(rows)
 
     def batches(self, clients: Places, reach: float, watch: Watch) -> Iterator[Batch]:
-        table = Table(self._trips, clients.astype(np.int64) * self._width, np.arange(len(clients), dtype=np.int32))
-        for first in range(0, len(self._sites), step := 62 * (2**16 // (len(clients) + 1) + 1)):
-            sites = self._sites[first : first + step]
-            zeros = np.zeros(len(sites))
+        """One pass along the rows finds those that matter to each batch: reading by columns is slow."""
+        width, step = self._costs.shape[1], 2 * TUNING.lanes - 2
+        batch, rows = np.full(width, len(self._sites) // step + 1), 2**19 // width + 1
+        batch[self._sites] = np.arange(len(self._sites)) // step
+        matters = np.zeros((len(self._sites) // step + 2, len(clients)), np.bool_)
+        for first in range(0, len(clients), rows):
+            rank, site = np.divmod(np.flatnonzero(self._costs[clients[first : first + rows]] <= reach), width)
+            matters[batch[site], first + rank] = True
+            watch.spend(looks=2 * width * min(rows, len(clients)), reads=len(site))
+        for first in range(0, len(self._sites), step):
+            sites, rank = self._sites[first : first + step], np.flatnonzero(matters[first // step])
+            table, zeros = (
+                Table(self._trips, clients[rank].astype(np.int64) * width, rank.astype(np.int32)),
+                np.zeros(len(sites)),
+            )
             yield table, Stops(sites, sites, zeros, zeros + np.inf), Points(sites, np.full_like(sites, -1), zeros)
 
 
@@ -139,6 +152,21 @@ def _peaks(side: Places, position: Values) -> tuple[Places, Values]:
     side, position = side[order], position[order]
     peaks = np.flatnonzero((side[1:] == side[:-1] + 1) & (side[1:] & 1 == 1))
     return side[peaks] >> 1, (position[peaks] + position[peaks + 1]) / 2
+
+
+@kernel
+def _link(trips: Values, width: int, sites: Places, most: int, near: Nearest, nearest: Nearest) -> None:
+    """Each row's `most` nearest sites in order, and each site's nearest row."""
+    for row in range(len(trips) // width):
+        for site in sites:
+            trip, at = trips[unsigned(row * width + site)], (row + 1) * most - 1
+            if trip < nearest.distance[unsigned(site)]:
+                nearest.distance[site], nearest.seed[site] = trip, row
+            if trip < near.distance[at]:
+                while at > row * most and trip < near.distance[at - 1]:
+                    near.distance[at], near.seed[at] = near.distance[at - 1], near.seed[at - 1]
+                    at -= 1
+                near.distance[at], near.seed[at] = trip, site
 
 
 @kernel
