@@ -28,6 +28,7 @@ class Climb:
 
     def __init__(self, rule: Rule, bracket: Bracket) -> None:
         self._rule, self._bracket, self._has_risen = rule, bracket, True
+        self._first_high = bracket.high
         self._too_hard, self._patience, self._began, self._stride, self.rests = math.inf, 0, 0.0, math.inf, 0
 
     def step(self) -> None:
@@ -39,7 +40,8 @@ class Climb:
             self.rests += self._patience > 0 and low - self._began <= max(finest, (high - low) * TUNING.next_to_nothing)
             self._too_hard, self._began, self._stride = math.inf, low, (high - low) * TUNING.stride
             self._patience = min(2 * self._patience + 3, TUNING.most_patience)
-        rise = (min(self._too_hard, high) - low) * (self._rule.habits.boldness if self._has_risen else 0.5)
+        is_bold = self._has_risen and high < self._first_high
+        rise = (min(self._too_hard, high) - low) * (self._rule.habits.boldness if is_bold else 0.5)
         value = goal.below(high, low + min(rise, self._stride) if high - low > 3 * finest else high)
         self._has_risen = self._rule.refute(goal.test(value), bracket, self._patience) and bracket.low > low
         if not self._has_risen:

@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from opuntia.base.adjacency import Adjacency, adjacency
-from opuntia.base.arrays import Indices, Places, Values, places
+from opuntia.base.arrays import Indices, Places, Values, distinct, places
 from opuntia.base.distances import Seeds, dijkstra, planted
 from opuntia.base.jit import kernel, unsigned
 from opuntia.base.watch import Watch
@@ -86,7 +86,7 @@ def _neighbours(links: Links, points: Points) -> tuple[Adjacency, Places]:
         np.concatenate([cell[links.source], own, own[1:]]),
         np.concatenate([cell[links.target], cell[node], own[:-1]]),
     )
-    pairs = np.unique((np.minimum(one, other) << 32 | np.maximum(one, other))[one != other])
+    pairs = distinct((np.minimum(one, other) << 32 | np.maximum(one, other))[one != other])
     return adjacency(count, (pairs >> 32).astype(np.int32), pairs.astype(np.int32)), cell[links.first_site :]
 
 

@@ -16,7 +16,7 @@ from opuntia.share.planner import SUMMING, Planner
 
 
 class _Tuning(NamedTuple):
-    first_aim: float = 0.15  # below the best cost, as a share of it
+    first_aim: float = 0.2  # below the best cost, as a share of it
     least_aim: float = 0.003  # a nearer one is not worth a covering of its own
     sweeps: int = 30  # of the first round. They double from round to round, but grow by no more than `more`
     more: int = 400

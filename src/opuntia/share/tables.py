@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Iterator
 from typing import NamedTuple
 
@@ -20,6 +21,7 @@ from opuntia.share.runs import tree_order
 
 class _Tuning(NamedTuple):
     lanes: int = 32  # vertices whose searches run as one. More share more of the work, but their balls differ more
+    window: float = 8.0  # how far a pass steps back at once, in roots of the ball's size: a few edges
     links: int = 5  # from each client of a matrix to its nearest sites
 
 
@@ -107,7 +109,9 @@ class MeshTables:
         mesh, n = self._mesh, self._mesh.size
         rank, ball, slot = np.full(n, -1, np.int64), places(n), np.full(n, -1, np.int32)
         rank[clients] = np.arange(len(clients))
-        search = _Search(Nearest(np.full(n, np.inf), places(n)), heap_for(n, mesh.length), ball, slot, places(n))
+        search = _Search(
+            Nearest(np.full(n, np.inf), places(n)), heap_for(n, mesh.length), ball, slot, places(n), places(n)
+        )
         trips, events = np.empty(n * min(2 * self._step, n)), _Events(places(2 * n), np.zeros(2 * n))
         for first in range(0, self._items.shape[1], self._step):
             items = self._items[:, first : first + self._step]
@@ -137,6 +141,7 @@ class _Search(NamedTuple):
     ball: Places  # the vertices that some lane reaches, nearest first
     slot: Places  # where each is in that list
     is_due: Places  # by slot: its trips have fallen since they were last passed on
+    behind: Places  # a queue of such slots that a pass has just left
 
 
 class _Events(NamedTuple):
@@ -177,7 +182,7 @@ def _spread(
 
     Returns the size of the ball, and how many arcs the passes took.
     """
-    (found, heap, ball, slot, is_due), width, scans = search, len(lanes), 0
+    (found, heap, ball, slot, is_due, behind), width, scans = search, len(lanes), 0
     for lane in range(width):
         ball[lane], found.distance[lanes[lane]] = lanes[lane], 0.0
     size = flood(graph, length, found, heap, reach, ball, wide(0), width)
@@ -187,25 +192,32 @@ def _spread(
         trips[unsigned(i)] = np.inf
     for lane in range(width):
         trips[slot[lanes[lane]] * width + lane], is_due[slot[lanes[lane]]] = 0.0, 1
-    due, i, step = width, 0, 1
+    due, front, step, head, tail, window = width, 0, 1, 0, 0, int(TUNING.window * math.sqrt(size))
     while due:
-        if is_due[i]:
-            is_due[i], due = 0, due - 1
-            for arc in range(graph.first[ball[i]], graph.first[ball[i] + 1]):
-                j, more, fell = slot[graph.arcs[arc] & NEIGHBOUR], length[graph.arcs[arc] >> 32], False
-                if j < 0:
-                    continue
-                here, there = unsigned(i * width), unsigned(j * width)
-                for lane in range(unsigned(width)):
-                    through, known = trips[here + lane] + more, trips[there + lane]
-                    is_shorter = (through < known) & (through <= reach)
-                    trips[there + lane] = through if is_shorter else known
-                    fell |= is_shorter
-                scans += 1
-                if fell and not is_due[j]:
-                    is_due[j], due = 1, due + 1
-        step = step if 0 <= i + step < size else -step
-        i += step
+        if head < tail:
+            i, head = wide(behind[head % len(behind)]), head + 1
+        elif is_due[front]:
+            i = front
+        else:
+            step = step if 0 <= front + step < size else -step
+            front += step
+            continue
+        is_due[i], due = 0, due - 1
+        for arc in range(graph.first[ball[i]], graph.first[ball[i] + 1]):
+            j, more, fell = slot[graph.arcs[arc] & NEIGHBOUR], length[graph.arcs[arc] >> 32], False
+            if j < 0:
+                continue
+            here, there = unsigned(i * width), unsigned(j * width)
+            for lane in range(unsigned(width)):
+                through, known = trips[here + lane] + more, trips[there + lane]
+                is_shorter = (through < known) & (through <= reach)
+                trips[there + lane] = through if is_shorter else known
+                fell |= is_shorter
+            scans += 1
+            if fell and not is_due[j]:
+                is_due[j], due = 1, due + 1
+                if 0 < (front - j) * step <= window:  # mend it now, before more is built on it
+                    behind[tail % len(behind)], tail = j, tail + 1
     for i in range(size):
         slot[ball[i]] = -1
     return size, scans
