@@ -191,7 +191,11 @@ function remove() {
 Object.assign(hands, {
   grab(center) {
     isAdding = false;
-    select(center);
+    tip.hidden = true;
+    if (center !== state.selected) {
+      state.selected = center;  // the drag that follows draws it
+      findLeeway();
+    }
     return true;
   },
   drag(center, x, y) {
