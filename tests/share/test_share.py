@@ -83,6 +83,15 @@ def test_the_bound_and_highs_against_enumeration(seed):
     assert too_little is Verdict.IMPOSSIBLE or not least
 
 
+@pytest.mark.parametrize("kind", ["meshed", "oneway"])
+@pytest.mark.parametrize("seed", range(25))
+def test_coarse_coverings_keep_the_bounds_true(kind, seed, tune):
+    tune("share.planner", dear=0, coarsest=0.9)
+    tune("share.rule", grain=0.6, large=0)
+    network, options, oracle, rng = networks.question(kind, seed, 9, hindered=seed % 2, share=0.75)
+    check_questions(network, options, oracle, rng.randint(1, 3))
+
+
 def test_a_covering_that_lacks_places_proves_nothing(monkeypatch):
     network = networks.streets(9)
     best = opuntia.solve(network, 2, within=255)

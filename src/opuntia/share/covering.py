@@ -22,10 +22,12 @@ _BITS = 62  # places that are compared at once
 class Covering(NamedTuple):
     """`near` links the columns of neighbouring places, and `column_at` gives one for each site or vertex.
 
-    Unless it `is_whole`, some places that are worth trying have no column, and it proves nothing. It never changes.
+    Any place serves no more at `cost - grain` than some column does, so that is the cost at which it proves things.
+    Unless it `is_whole` it proves nothing. It never changes.
     """
 
     cost: float
+    grain: float
     clients: Places
     weight: Values
     runs: Runs
@@ -52,13 +54,19 @@ class _Room(NamedTuple):
 
 
 def covering_of(
-    tables: MeshTables | MatrixTables, cost: float, reach: float, waiting: Places, weight: Values, watch: Watch
+    tables: MeshTables | MatrixTables,
+    cost: float,
+    reach: float,
+    grain: float,
+    waiting: Places,
+    weight: Values,
+    watch: Watch,
 ) -> Covering:
     clients = tables.order[np.isin(tables.order, waiting)]
     room = _Room(places(2 * len(clients) + 1), np.zeros(2 * len(clients) + 1, np.int64), np.zeros(_BITS, np.int64))
     bound, used, is_whole = places(4 * len(clients) + 16), 0, True
     sizes, kept = [places(0)], [Points(places(0), places(0), np.zeros(0))]
-    for table, stops, points in tables.batches(clients, reach, watch):
+    for table, stops, points in tables.batches(clients, reach, grain, watch):
         watch.check()
         if used > MOST_BOUNDS and (points.edge >= 0).any():
             stops, points, is_whole = Stops(*(a[points.edge < 0] for a in stops)), points.take(points.edge < 0), False
@@ -73,7 +81,7 @@ def covering_of(
     runs = Runs(np.append(0, np.cumsum(np.concatenate(sizes), dtype=np.int64)), bound)
     points = Points(*map(np.concatenate, zip(*kept, strict=True)))
     watch.spend(settles=2 * tables.links.nodes + runs.columns, calls=20)
-    return Covering(cost, clients, weight[clients], runs, points, *_neighbours(tables.links, points), is_whole)
+    return Covering(cost, grain, clients, weight[clients], runs, points, *_neighbours(tables.links, points), is_whole)
 
 
 def _neighbours(links: Links, points: Points) -> tuple[Adjacency, Places]:

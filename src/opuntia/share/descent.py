@@ -18,6 +18,7 @@ from opuntia.share.planner import SUMMING, Planner
 class _Tuning(NamedTuple):
     first_aim: float = 0.2  # below the best cost, as a share of it
     least_aim: float = 0.003  # a nearer one is not worth a covering of its own
+    finest: float = 0.01  # grain, as a share of the cost, where coverings are dear. The proofs see to the rest
     sweeps: int = 30  # of the first round. They double from round to round, but grow by no more than `more`
     more: int = 400
 
@@ -31,14 +32,14 @@ class Descent:
         self._sweeps, self._is_stalled = TUNING.sweeps, False
 
     def __iter__(self) -> Iterator[Report]:
-        goal, aim, breeding = self._goal, TUNING.first_aim, None
+        planner, goal, aim, breeding = self._planner, self._goal, TUNING.first_aim, None
         while (high := goal.value(self._best)) > 0:
             test = goal.test(high * (1 - aim) if isinstance(goal, LeastCost) else goal.below(high))
             if breeding is None or not self._still_serves(breeding, test.k, aim):
-                # Nothing new can come before the covering is made, and nobody need wait to hear that.
-                due = self._watch.steps + self._planner.steps_for(test.cost, test.k)
-                yield Report(due, self._best, False, self._planner.covers)
-                covering, enough = self._planner.covering(test.cost), test.missed * SUMMING * isinstance(goal, Fewest)
+                if isinstance(goal, LeastCost):  # nobody need wait to hear that nothing came of making a covering
+                    yield Report(self._watch.steps + planner.last_steps, self._best, False, planner.covers)
+                grain = planner.grain(goal, test.cost, max(aim, TUNING.finest) * test.cost)
+                covering, enough = planner.covering(test.cost, grain), test.missed * SUMMING * isinstance(goal, Fewest)
                 if not (test.k and covering.runs.columns):
                     break
                 breeding, self._offered = (

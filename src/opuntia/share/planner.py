@@ -3,20 +3,30 @@
 from __future__ import annotations
 
 import math
+from typing import NamedTuple
 
 import numpy as np
 
 from opuntia.base.arrays import Values
 from opuntia.base.outcome import TOLERANCE, Placement
 from opuntia.base.watch import Watch
-from opuntia.search.goals import Goal, MostServed
+from opuntia.search.goals import Goal, LeastCost, MostServed
 from opuntia.search.ground import Ground, Plan, Points
 from opuntia.share.covering import Covering, covering_of
 from opuntia.share.tables import MatrixTables, MeshTables
 
 ROUNDING = 1 + 5e-12  # a trip counts as within a cost up to this many times it
 SUMMING = 1 + 1e-14  # and a weight as no more than another
-_GUESSES, _NARROWER = 12, 0.7  # distances at which a first plan is tried, each this share of the one before
+
+
+class _Tuning(NamedTuple):
+    guesses: int = 12  # distances at which a first plan is tried
+    narrower: float = 0.7  # each this share of the one before
+    dear: float = 2e7  # vertices times those in a ball, from which a covering takes a good part of a second
+    coarsest: float = 0.04  # grain, as a share of the cost
+
+
+TUNING = _Tuning()
 
 
 class Planner:
@@ -26,27 +36,25 @@ class Planner:
         self.ground, self.weight, self._tables = ground, weight, tables
         self._clients = np.flatnonzero(weight).astype(np.int32)
         self.latest: Covering | None = None
-        self.covers = self._steps = 0
+        self.covers, self.last_steps = 0, 30 * ground.size * int(math.sqrt(ground.size))
 
     def twin(self, watch: Watch) -> Planner:
         twin = Planner(self.ground.twin(watch), self.weight, self._tables)
         twin.latest = self.latest
         return twin
 
-    def covering(self, cost: float) -> Covering:
-        if self.latest is None or self.latest.cost != cost:
-            self.latest, self.covers, reach = None, self.covers + 1, cost * ROUNDING
-            waiting = np.intersect1d(self.ground.demand(reach).waiting, self._clients, assume_unique=True)
-            before = self.ground.watch.steps
-            self.latest = covering_of(self._tables, cost, reach, waiting, self.weight, self.ground.watch)
-            self._steps = self.ground.watch.steps - before
+    def covering(self, cost: float, grain: float = 0.0) -> Covering:
+        if self.latest is None or (self.latest.cost, self.latest.grain) != (cost, grain):
+            self.latest, self.covers, reach, watch = None, self.covers + 1, cost * ROUNDING, self.ground.watch
+            waiting, before = np.intersect1d(self.ground.demand(reach).waiting, self._clients), watch.steps
+            self.latest = covering_of(self._tables, cost, reach, grain, waiting, self.weight, watch)
+            self.last_steps = watch.steps - before
         return self.latest
 
-    def steps_for(self, cost: float, k: int) -> int:
-        """About what `covering` would take."""
-        if self.latest is not None and self.latest.cost == cost:
-            return 0
-        return self._steps or 10 * self.ground.size**2 // max(k, 1)
+    def grain(self, goal: Goal, cost: float, wanted: float) -> float:
+        """Where coverings are dear and the goal takes many, neighbouring places may share a column."""
+        is_dear = isinstance(goal, LeastCost) and self.ground.size**2 > TUNING.dear * goal.k
+        return min(wanted, TUNING.coarsest * cost) if is_dear and isinstance(self._tables, MeshTables) else 0.0
 
     def cost(self, trips: Values, missed: float) -> float:
         """The least distance beyond which no more than `missed` lies."""
@@ -85,11 +93,11 @@ class Planner:
         """Of centers that serve everyone at some distance, the k with most weight."""
         best = self.heaviest(goal, self.ground.ceiling, k)
         cost = min(best.cost, self.ground.ceiling)
-        for _ in range(_GUESSES):
+        for _ in range(TUNING.guesses):
             is_far_below = cost < best.cost / (3 if self.ground.watch.expired else 4) < math.inf
             if best.cost <= floor or is_far_below:
                 break
-            cost = max(min(cost, best.cost) * _NARROWER, floor)
+            cost = max(min(cost, best.cost) * TUNING.narrower, floor)
             best = min(best, self.heaviest(goal, cost, k), key=goal.value)
         return best
 

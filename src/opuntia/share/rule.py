@@ -17,13 +17,14 @@ from opuntia.share.breeding import Breeding, start_for
 from opuntia.share.covering import Covering
 from opuntia.share.descent import Descent
 from opuntia.share.exhaustion import exhaust
-from opuntia.share.planner import SUMMING, Planner
+from opuntia.share.planner import ROUNDING, SUMMING, Planner
 from opuntia.share.prices import Prices
 
 
 class _Tuning(NamedTuple):
     large: int = 5000  # vertices or rows, from which the bound is worked on from the start
     boldness: float = 0.85  # each test takes a covering of its own, and the bound is seldom far from the best
+    grain: float = 0.2  # of the bracket, that a proof may give away for a cheaper covering
     rounds: int = 25  # of new prices for one test, and `more_rounds` for each unit of patience
     more_rounds: int = 5
     settled: float = 0.1  # of the way to a refutation: patient prices stop once no more than this is left to gain
@@ -73,22 +74,22 @@ class Share(Rule):
         self._planner.covers, self._heard = self._planner.covers + report.covers - self._heard, report.covers
 
     def refute(self, test: Test, bracket: Bracket, patience: int) -> bool:
-        covering = self._planner.covering(test.cost)
-        if self._is_plain(covering, test):
-            bound = covering.missed(np.arange(min(covering.runs.columns, test.k)))
-            is_refuted = bound > test.missed * SUMMING
-        else:
-            is_refuted = (bound := self._priced(covering, test, bracket, patience).bound) > test.missed
-            if covering.is_whole:
-                bracket.accept(Proof(test._replace(missed=bound)))
-        if is_refuted and covering.is_whole:
-            bracket.accept(Proof(test))
-        return is_refuted and covering.is_whole
+        return self._refutes(self._covering(test, bracket), test, bracket, patience)
+
+    def _covering(self, test: Test, bracket: Bracket, is_exact: bool = False) -> Covering:
+        wanted = 0.0 if is_exact else TUNING.grain * (bracket.high - bracket.low)
+        return self._planner.covering(test.cost, self._planner.grain(bracket.goal, test.cost, wanted))
+
+    def _refutes(self, covering: Covering, test: Test, bracket: Bracket, patience: int) -> bool:
+        if not self._is_plain(covering, test):
+            return self._priced(covering, test, bracket, patience).bound > test.missed and covering.is_whole
+        missed = covering.missed(np.arange(min(covering.runs.columns, test.k)))
+        return missed > test.missed * SUMMING and _proves(covering, test, bracket)
 
     def decide(self, test: Test, bracket: Bracket, effort: int) -> bool:
-        if self.refute(test, bracket, 1 + min(effort, 8)):
-            return True
-        covering = self._planner.covering(test.cost)
+        covering = self._covering(test, bracket, is_exact=effort > 0)
+        if self._refutes(covering, test, bracket, 1 + min(effort, 8)):
+            return not covering.grain
         if self._is_plain(covering, test):
             return self._offer(covering, np.arange(min(covering.runs.columns, test.k)), test, bracket)
         prices = self._prices
@@ -107,9 +108,7 @@ class Share(Rule):
         found = exhaust(runs, covering.weight, test.k, allowed, TUNING.nodes, max(effort, 1), self.watch)
         if not isinstance(found, Verdict):
             return self._offer(covering, useful[found], test, bracket)
-        if is_refuted := found is Verdict.IMPOSSIBLE and covering.is_whole:
-            bracket.accept(Proof(test))
-        return is_refuted
+        return found is Verdict.IMPOSSIBLE and _proves(covering, test, bracket) and not covering.grain
 
     @property
     def stats(self) -> Stats:
@@ -132,11 +131,18 @@ class Share(Rule):
             start = start_for(covering, bracket.best, test.k)
             prices = self._prices = Prices(covering, test.k, self._price[covering.clients], start, self.watch)
         for _ in range(TUNING.rounds + TUNING.more_rounds * patience):
+            _proves(covering, test._replace(missed=prices.bound), bracket)
             way = test.missed - prices.bound
             if way < 0 or prices.split - prices.bound <= way * (TUNING.settled if patience else 1):
                 break
             prices.improve()
-            if covering.is_whole:
-                bracket.accept(Proof(test._replace(missed=prices.bound)))
+        _proves(covering, test._replace(missed=prices.bound), bracket)
         self._price[covering.clients] = prices.price
         return prices
+
+
+def _proves(covering: Covering, test: Test, bracket: Bracket) -> bool:
+    """No columns of the covering pass the test. Returns whether that says anything of the ground."""
+    if covering.is_whole:
+        bracket.accept(Proof(test._replace(cost=test.cost - covering.grain * ROUNDING)))
+    return covering.is_whole

@@ -14,7 +14,8 @@ from opuntia.base.distances import Heap, Nearest, flood, heap_for
 from opuntia.base.jit import kernel, unsigned, wide
 from opuntia.base.watch import Watch
 from opuntia.mesh.core import Mesh
-from opuntia.search.ground import Points
+from opuntia.mesh.packing import unserved_in_turn
+from opuntia.search.ground import Demand, Points
 from opuntia.search.trips import MatrixGround
 from opuntia.share.runs import tree_order
 
@@ -22,6 +23,7 @@ from opuntia.share.runs import tree_order
 class _Tuning(NamedTuple):
     lanes: int = 32  # vertices whose searches run as one. More share more of the work, but their balls differ more
     window: float = 8.0  # how far a pass steps back at once, in roots of the ball's size: a few edges
+    net: float = 0.6  # of a grain, between a site and the one that stands for it. The rest is for the edges there
     links: int = 5  # from each client of a matrix to its nearest sites
 
 
@@ -73,7 +75,7 @@ class MatrixTables:
         self.order = tree_order(rows + width, *self.links[2:])
         self._sites = self.order[np.isin(self.order, sites + rows)] - np.int32(rows)
 
-    def batches(self, clients: Places, reach: float, watch: Watch) -> Iterator[Batch]:
+    def batches(self, clients: Places, reach: float, grain: float, watch: Watch) -> Iterator[Batch]:
         """One pass along the rows finds those that matter to each batch: reading by columns is slow."""
         width, step = self._costs.shape[1], 2 * TUNING.lanes - 2
         batch, rows = np.full(width, len(self._sites) // step + 1), 2**19 // width + 1
@@ -102,19 +104,28 @@ class MeshTables:
         sites, edges = np.flatnonzero(mesh.site == 0), np.flatnonzero(mesh.is_open & ~mesh.oneway)
         items = np.append([sites, sites, 0 * sites - 1], [mesh.source[edges], mesh.target[edges], edges], axis=1)
         self._items = items[:, np.argsort(position[items[:2]].max(axis=0), kind="stable")].astype(np.int32)
-        self._step = TUNING.lanes * (2 if len(edges) else 1)
 
-    def batches(self, clients: Places, reach: float, watch: Watch) -> Iterator[Batch]:
+    def _thinned(self, grain: float) -> Places:
+        """Items such that every place lies within `grain` beyond one of theirs."""
+        mesh, (near, far, edge) = self._mesh, self._items
+        net = unserved_in_turn(mesh, Demand(0.0, 0, near[edge < 0], np.full(mesh.size, TUNING.net * grain)), mesh.size)
+        away = mesh.nearest(mesh.at_vertices(net)).distance
+        is_kept, inside = np.isin(near, net), edge >= 0
+        is_kept[inside] = away[near[inside]] + mesh.length[edge[inside]] + away[far[inside]] > 2 * grain
+        return self._items[:, is_kept]
+
+    def batches(self, clients: Places, reach: float, grain: float, watch: Watch) -> Iterator[Batch]:
         """Each lasts until the next."""
-        mesh, n = self._mesh, self._mesh.size
+        mesh, n, every = self._mesh, self._mesh.size, self._thinned(grain) if grain else self._items
+        step = int(TUNING.lanes * (1 + min(2 * np.mean(every[2] >= 0) if every.size else 0, 1)))
         rank, ball, slot = np.full(n, -1, np.int64), places(n), np.full(n, -1, np.int32)
         rank[clients] = np.arange(len(clients))
         search = _Search(
             Nearest(np.full(n, np.inf), places(n)), heap_for(n, mesh.length), ball, slot, places(n), places(n)
         )
-        trips, events = np.empty(n * min(2 * self._step, n)), _Events(places(2 * n), np.zeros(2 * n))
-        for first in range(0, self._items.shape[1], self._step):
-            items = self._items[:, first : first + self._step]
+        trips, events = np.empty(n * min(2 * step, n)), _Events(places(2 * n), np.zeros(2 * n))
+        for first in range(0, every.shape[1], step):
+            items = every[:, first : first + step]
             lanes, ends = np.unique(items[:2], return_inverse=True)
             size, scans = _spread(mesh.outward, mesh.length, lanes, reach, search, trips)
             watch.spend(settles=size, looks=scans * (8 + len(lanes) // 4), calls=8)
