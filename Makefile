@@ -2,7 +2,7 @@ PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
 
-.PHONY: demo test bench clean
+.PHONY: demo test long bench clean
 
 demo: $(VENV)/.demo
 	$(BIN)/opuntia solve examples/valley/edges.csv --nodes examples/valley/nodes.csv -k 4 -o map.html
@@ -16,6 +16,11 @@ test: $(VENV)/.test
 	$(BIN)/pytest -q -n auto
 	NUMBA_BOUNDSCHECK=1 $(BIN)/pytest -q -n auto tests/cactus tests/mesh tests/everyone tests/setcover tests/search tests/share tests/capacity tests/polish
 
+# The property tests at length. A fault of rounding shows in one case of some thousands.
+long: $(VENV)/.test
+	EXAMPLES=40000 $(BIN)/pytest -q -n auto tests/questions/test_gate.py -k everyday
+	EXAMPLES=5000 $(BIN)/pytest -q -n auto tests/questions/test_awkward_numbers.py
+
 # DATA=folder adds public data. Each script that takes it says how to lay it out.
 bench: $(VENV)/.bench
 	$(BIN)/python benchmarks/ratio.py
@@ -27,6 +32,9 @@ bench: $(VENV)/.bench
 	$(BIN)/python benchmarks/meshed.py $(DATA)
 	$(BIN)/python benchmarks/cities.py $(DATA)
 	$(BIN)/python benchmarks/shares.py $(DATA)
+	$(BIN)/python benchmarks/capacity.py $(DATA)
+	$(if $(DATA),$(BIN)/python benchmarks/area.py $(DATA))
+	$(if $(DATA),$(BIN)/python benchmarks/answers.py $(DATA))
 	$(BIN)/python benchmarks/chart.py docs/images/time.png
 
 clean:

@@ -51,7 +51,7 @@ def timed(work: Callable[[], Any]) -> tuple[float, Any]:
 
 def gap(found: opuntia.Solution) -> float:
     """In percent."""
-    return 100 * (found.cost / found.lower_bound - 1)
+    return 100 * ((found.cost / found.lower_bound if found.within is None else found.served_bound / found.served) - 1)
 
 
 def outcome(taken: float, found: opuntia.Solution) -> str:

@@ -55,19 +55,39 @@ def textbook(arrays: Arrays, k: int, limit: float = math.inf) -> float | None:
 
 def textbook_share(trips: np.ndarray, weight: np.ndarray, k: int, share: float, deadline: float) -> float | None:
     """Bisection with a maximal covering problem in HiGHS, from each client's trip to each site."""
-    (clients, sites), costs = trips.shape, np.unique(trips[np.isfinite(trips)])
-    cost, least = np.append(np.zeros(sites), weight), np.append(np.ones(clients), -k)
+    costs = np.unique(trips[np.isfinite(trips)])
 
     def serves(limit: float) -> bool:
-        rows = block_array(
-            [[csc_array(trips <= limit), eye_array(clients)], [-np.ones((1, sites)), None]], format="csc"
-        )
-        return _least(cost, rows, least, deadline) <= (1 - share) * weight.sum() * (1 + 1e-9)
+        return _missed(trips <= limit, weight, k, deadline) <= (1 - share) * weight.sum() * (1 + 1e-9)
 
     try:
         return float(costs[bisect_left(costs, True, key=serves)])
     except TimeoutError:
         return None
+
+
+def textbook_within(trips: np.ndarray, weight: np.ndarray, k: int, within: float, deadline: float) -> float | None:
+    """The weight served, by one maximal covering problem in HiGHS."""
+    try:
+        return weight.sum() - _missed(trips <= within, weight, k, deadline)
+    except TimeoutError:
+        return None
+
+
+def spopt_within(trips: np.ndarray, weight: np.ndarray, k: int, within: float, deadline: float) -> float | None:
+    """The same by spopt's MCLP, solved by HiGHS."""
+    import pulp
+    from spopt.locate import MCLP
+
+    model = MCLP.from_cost_matrix(trips, weight, within, k)
+    model.problem.solve(pulp.HiGHS(msg=False, timeLimit=max(deadline - time.monotonic(), 0.1), gapRel=0))
+    return model.problem.objective.value() if model.problem.sol_status == pulp.LpSolutionOptimal else None
+
+
+def _missed(covers: np.ndarray, weight: np.ndarray, k: int, deadline: float) -> float:
+    clients, sites = covers.shape
+    rows = block_array([[csc_array(covers), eye_array(clients)], [-np.ones((1, sites)), None]], format="csc")
+    return _least(np.append(np.zeros(sites), weight), rows, np.append(np.ones(clients), -k), deadline)
 
 
 def _fewest(covers: np.ndarray, deadline: float) -> int:

@@ -6,7 +6,7 @@ import math
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from fractions import Fraction
 from functools import cached_property
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -17,7 +17,7 @@ from opuntia.base.distances import Seeds, dijkstra, nearest_column, planted
 from opuntia.base.numbers import Number, as_fraction, as_integers
 from opuntia.base.shares import REACHED, absent_weight, people_of, within
 from opuntia.locating import Spots, outward, seeds_of, spots_of
-from opuntia.location import Location
+from opuntia.location import Id, Location
 from opuntia.matrix import Matrix
 from opuntia.network import Network
 from opuntia.ports import at_junctions, ported
@@ -28,11 +28,11 @@ class Load(NamedTuple):
 
     clients: int
     weight: Number
-    farthest: Any
+    farthest: Id
     distance: Number
 
 
-class Assignment(Mapping[Any, tuple[Location | None, Number]]):
+class Assignment(Mapping[Id, tuple[Location | None, Number]]):
     """Maps each vertex id to its nearest center and the distance to it.
 
     The arrays `center` and `distance` say the same in the order of `network.ids`. `center` counts through
@@ -60,14 +60,14 @@ class Assignment(Mapping[Any, tuple[Location | None, Number]]):
         self._network, self._locations, self._share, self._within = network, locations, share, within
         self.center, self.distance, self._nearest = center, distance, nearest
 
-    def __getitem__(self, vertex: Any) -> tuple[Location | None, Number]:
+    def __getitem__(self, vertex: Id) -> tuple[Location | None, Number]:
         place = int(self._network.ids.find([vertex])[0])
         if place < 0:
             raise KeyError(vertex)
         center = self.center[place]
         return self._locations[center] if center >= 0 else None, self.distance.item(place)
 
-    def __iter__(self) -> Iterator[Any]:
+    def __iter__(self) -> Iterator[Id]:
         return iter(self._network.ids)
 
     def __len__(self) -> int:
@@ -84,7 +84,7 @@ class Assignment(Mapping[Any, tuple[Location | None, Number]]):
         return self._paid.item(self._paid.argmax()) if len(self._paid) else self._zero
 
     @cached_property
-    def worst(self) -> tuple[Any, ...]:
+    def worst(self) -> tuple[Id, ...]:
         """The ids of the clients that pay the cost; without `exact`, to within 1e-9 of it."""
         least = self.cost if is_exact(self.distance) else self.cost * (1 - 1e-9)
         return tuple(self._network.ids.take(self._clients[self._paid >= least]))

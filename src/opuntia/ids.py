@@ -10,8 +10,10 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from opuntia.location import Id
 
-class Ids(Sequence[Any]):
+
+class Ids(Sequence[Id]):
     """The ids of a network's vertices, in order. Subclasses store them without one object for each."""
 
     def __init__(self, values: Sequence[Hashable]) -> None:
@@ -20,31 +22,31 @@ class Ids(Sequence[Any]):
     def __len__(self) -> int:
         return len(self._values)
 
-    def __getitem__(self, place: Any) -> Any:
+    def __getitem__(self, place: int | slice) -> Id:
         return self._values[place]
 
-    def __iter__(self) -> Iterator[Any]:
+    def __iter__(self) -> Iterator[Id]:
         return iter(self._values)
 
-    def __contains__(self, vertex: Any) -> bool:
+    def __contains__(self, vertex: Id) -> bool:
         return bool(self.find([vertex])[0] >= 0)
 
     def __repr__(self) -> str:
         shown = ", ".join(map(repr, self.take(np.arange(min(len(self), 5)))))
         return f"Ids([{shown}{', ...' if len(self) > 5 else ''}])"
 
-    def __getstate__(self) -> dict[str, Any]:
+    def __getstate__(self) -> dict[str, object]:
         return {"_values": self._values}
 
-    def take(self, places: NDArray[np.integer]) -> list[Any]:
+    def take(self, places: NDArray[np.integer]) -> list[Id]:
         """The ids at `places`."""
         return [self._values[place] for place in places.tolist()]
 
-    def find(self, vertices: Iterable[Any]) -> NDArray[np.int64]:
+    def find(self, vertices: Iterable[Id]) -> NDArray[np.int64]:
         """The place of each id, or -1 where there is none."""
         return np.fromiter(map(self._place, vertices), np.int64)
 
-    def _place(self, vertex: Any) -> int:
+    def _place(self, vertex: Id) -> int:
         try:
             return self._places.get(vertex, -1)
         except TypeError:  # not hashable
@@ -61,10 +63,10 @@ class NumberedIds(Ids):
     def __init__(self, n: int) -> None:
         super().__init__(range(n))
 
-    def take(self, places: NDArray[np.integer]) -> list[Any]:
+    def take(self, places: NDArray[np.integer]) -> list[Id]:
         return places.tolist()
 
-    def find(self, vertices: Iterable[Any]) -> NDArray[np.int64]:
+    def find(self, vertices: Iterable[Id]) -> NDArray[np.int64]:
         if not (isinstance(vertices, np.ndarray) and vertices.ndim == 1 and vertices.dtype.kind in "iu"):
             listed = list(vertices)
             try:

@@ -5,6 +5,8 @@ from __future__ import annotations
 from fractions import Fraction
 from typing import Any, NamedTuple
 
+Id = Any  # of a vertex: it is the user's, and comes back as the kind that it was
+
 
 class Location(NamedTuple):
     """At a vertex: `vertex` is its id. Inside an edge: `vertex` is None, and the other fields say where.
@@ -16,10 +18,10 @@ class Location(NamedTuple):
     Location(edge=3, source='a', target='b', offset=1.5)
     """
 
-    vertex: Any = None
+    vertex: Id = None
     edge: int | None = None
-    source: Any = None
-    target: Any = None
+    source: Id = None
+    target: Id = None
     offset: float | Fraction | None = None
 
     def __repr__(self) -> str:

@@ -11,6 +11,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from opuntia.base.arrays import Quantity
 from opuntia.base.numbers import as_vector, checked
 from opuntia.base.shares import Absent, people_of
 from opuntia.base.wording import some_of
@@ -18,6 +19,7 @@ from opuntia.convert import graphs, matrices
 from opuntia.errors import InputError, InputWarning
 from opuntia.geography import Geography
 from opuntia.ids import Ids, NumberedIds
+from opuntia.location import Id
 
 MOST_ITEMS = 2**30 - 1  # places are int32, and each edge is listed at both ends
 
@@ -70,7 +72,7 @@ class Network:
             if array is not None:
                 array.setflags(write=False)
 
-    def __setstate__(self, state: dict[str, Any]) -> None:
+    def __setstate__(self, state: dict[str, object]) -> None:
         self.__dict__.update(state)
         self.__post_init__()
 
@@ -134,11 +136,11 @@ class Network:
     @classmethod
     def from_edges(
         cls,
-        edges: Iterable[tuple[Hashable, Hashable, Any]],
-        weights: Mapping[Any, Any] | None = None,
+        edges: Iterable[tuple[Hashable, Hashable, Quantity]],
+        weights: Mapping[Id, Quantity] | None = None,
         *,
         oneway: ArrayLike = False,
-        leg: Mapping[Any, Any] | None = None,
+        leg: Mapping[Id, Quantity] | None = None,
         buildable: ArrayLike | None = None,
     ) -> Network:
         """A network from (source, target, length) triples, with any hashable ids.
@@ -216,7 +218,7 @@ def _legs(leg: object, ids: list[Hashable]) -> list[float]:
     return legs
 
 
-def _number_ends(edges: Iterable[Any]) -> tuple[dict[Hashable, int], list[int], list[Any]]:
+def _number_ends(edges: Iterable[Any]) -> tuple[dict[Hashable, int], list[int], list[Quantity]]:
     if not isinstance(edges, Iterable):
         raise InputError("edges must be (source, target, length) triples, as in [('a', 'b', 4.0)].")
     places: dict[Hashable, int] = {}
@@ -233,7 +235,7 @@ def _number_ends(edges: Iterable[Any]) -> tuple[dict[Hashable, int], list[int], 
     return places, ends, lengths
 
 
-def _places(values: Any, name: str, n: int) -> NDArray[np.int32]:
+def _places(values: object, name: str, n: int) -> NDArray[np.int32]:
     array = as_vector(values, name)
     if array.dtype.kind not in "iu":
         for edge, value in enumerate(array.tolist()):

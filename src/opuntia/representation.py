@@ -3,7 +3,8 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
-from typing import Any
+
+from opuntia.location import Id
 
 
 @dataclass(frozen=True)
@@ -14,7 +15,7 @@ class TreeRepresentation:
     cycle lists its vertices in order, from its associate vertex. Vertices joined by zero lengths count as the first.
     """
 
-    grafts: tuple[Any, ...]
-    hinges: tuple[Any, ...]
-    cycles: tuple[tuple[Any, ...], ...]
+    grafts: tuple[Id, ...]
+    hinges: tuple[Id, ...]
+    cycles: tuple[tuple[Id, ...], ...]
     edges: tuple[tuple[int, int], ...]

@@ -14,17 +14,19 @@ on a line, in `cycle.py`. Arcs are closed, and come sorted by their midpoints, w
 from __future__ import annotations
 
 from collections.abc import Sequence
-from typing import Any, NamedTuple
+from typing import NamedTuple
+
+from opuntia.base.numbers import Number
 
 
 class Arc(NamedTuple):
     """The points within `radius` of `middle`. Clockwise is the way in which positions rise."""
 
-    middle: Any
-    radius: Any
+    middle: Number
+    radius: Number
 
 
-def drop_super_arcs(arcs: Sequence[Arc], circumference: Any) -> list[Arc]:
+def drop_super_arcs(arcs: Sequence[Arc], circumference: Number) -> list[Arc]:
     """The arcs that contain no other, in order (Lemma 2). Of equal arcs one is kept."""
     if not arcs:
         return []
@@ -40,7 +42,7 @@ def drop_super_arcs(arcs: Sequence[Arc], circumference: Any) -> list[Arc]:
     return [arc for i, arc in enumerate(arcs) if i in kept]
 
 
-def next_arcs(proper: Sequence[Arc], circumference: Any) -> list[int]:
+def next_arcs(proper: Sequence[Arc], circumference: Number) -> list[int]:
     """For each arc, the place of the first that begins after its clockwise end (Lemma 4). It may be the arc itself."""
     following, j = [], 0
     for i, arc in enumerate(proper):
@@ -75,7 +77,7 @@ def q_next(following: Sequence[int], q: int) -> list[int]:
     return reached
 
 
-def minimum_piercing(arcs: Sequence[Arc], circumference: Any) -> list[Any]:
+def minimum_piercing(arcs: Sequence[Arc], circumference: Number) -> list[Number]:
     """The fewest points such that each arc holds one (Lemma 3).
 
     Go once round from an arc on a loop of `next_arcs`, with a point at each clockwise end. No start does better,
@@ -92,13 +94,13 @@ def minimum_piercing(arcs: Sequence[Arc], circumference: Any) -> list[Any]:
     return points
 
 
-def _middle(arcs: Sequence[Arc], i: int, circumference: Any) -> Any:
+def _middle(arcs: Sequence[Arc], i: int, circumference: Number) -> Number:
     """Places beyond the last arc go round again."""
     return arcs[i % len(arcs)].middle + i // len(arcs) * circumference
 
 
-def _contains(arcs: Sequence[Arc], outer: int, inner: int, circumference: Any) -> bool:
-    apart = abs(_middle(arcs, outer, circumference) - _middle(arcs, inner, circumference))
+def _contains(arcs: Sequence[Arc], outer: int, inner: int, circumference: Number) -> bool:
+    apart = _middle(arcs, max(outer, inner), circumference) - _middle(arcs, min(outer, inner), circumference)
     return arcs[outer % len(arcs)].radius >= arcs[inner % len(arcs)].radius + apart
 
 

@@ -15,9 +15,9 @@ BACK, ONWARD = 1, 2  # the edge that reaches a vertex, and the one that leaves i
 class Cactus(NamedTuple):
     """Block b holds the vertices `start[b]` to `start[b + 1] - 1`, and hangs from the later vertex `top[b]`.
 
-    A block of one vertex is a bridge. Any other is a cycle, in order and less its top. `length[v]` belongs to the
+    A block of one vertex is a bridge. A larger one is a cycle, in order and less its top. `length[v]` belongs to the
     edge that reaches v from the vertex before it, or from the top; `closing[b]` leads from a cycle's last vertex
-    back to the top. After the blocks come `roots` vertices, one for each component that is a cactus. Any vertices
+    back to the top. After the blocks come `roots` vertices, one for each component that is a cactus. The vertices
     after those form the meshed core, into which the sweep folds the rest.
 
     `site[v]` is the distance from v to the nearest allowed site, and is empty if centers may go anywhere.

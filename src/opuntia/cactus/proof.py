@@ -12,7 +12,7 @@ from opuntia.cactus.sweep import Sweeper
 
 
 def prove(problem: Problem, k: int, guess: Fraction, unit: Fraction, watch: Watch, known: Fraction) -> Outcome:
-    """Sweep on exact lines, each time jumping to the nearest flip. Any `guess` will do; one just above
+    """Sweep on exact lines, each time jumping to the nearest flip. Every `guess` will do; one just above
     the optimum leaves two sweeps.
 
     Out of time, it still goes on to a factor of 2 from its bound or one that is `known`.

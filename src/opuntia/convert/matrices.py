@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from opuntia.base.arrays import Values
 from opuntia.base.numbers import as_vector, checked
 from opuntia.convert.directions import Parts, edges_among_arcs, obeyed
 from opuntia.errors import InputError
@@ -34,7 +35,7 @@ def from_matrix(matrix: Any, weight: ArrayLike | None, ignore_direction: bool) -
     return Parts(source[kept], target[kept], lengths[kept], weight, oneway, notes)
 
 
-def _entries(matrix: Any) -> tuple[NDArray[np.integer], NDArray[np.integer], NDArray[Any]]:
+def _entries(matrix: Any) -> tuple[NDArray[np.integer], NDArray[np.integer], Values]:
     if hasattr(matrix, "tocsr"):
         rows = matrix.tocsr(copy=True)
         rows.sum_duplicates()  # as SciPy itself reads them

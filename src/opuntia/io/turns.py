@@ -127,7 +127,7 @@ class Roads:
     def _dodges(self, state: Path, goal: int, length: NDArray[np.float64]) -> Iterator[int]:
         """The arcs at whose end turning round, and coming back the same way to `goal`, beats every lawful way there.
 
-        Any other turning round can be cut out of a trip, or replaced by that lawful way, at no cost.
+        All other turning round can be cut out of a trip, or replaced by that lawful way, at no cost.
         """
         lawful, bound = self._detour(state, goal, length), 0.0
         heap, seen = self._there_and_back(state[-1], goal, 0.0, length), set()

@@ -16,7 +16,7 @@ _MOST_STEPS = 10**8  # in one pass: dominance only saves time, so it may stop sh
 
 
 class Reduced(NamedTuple):
-    """Any cover of `matrix`, with the `forced` columns, covers the original. All three arrays count as it did."""
+    """Each cover of `matrix`, with the `forced` columns, covers the original. All three arrays count as it did."""
 
     matrix: Incidence
     rows: NDArray[np.intp]

@@ -22,7 +22,7 @@ _BITS = 62  # places that are compared at once
 class Covering(NamedTuple):
     """`near` links the columns of neighbouring places, and `column_at` gives one for each site or vertex.
 
-    Any place serves no more at `cost - grain` than some column does, so that is the cost at which it proves things.
+    No place serves more at `cost - grain` than some column does, so that is the cost at which it proves things.
     Unless it `is_whole` it proves nothing. It never changes.
     """
 
