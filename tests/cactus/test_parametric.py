@@ -11,9 +11,11 @@ from checks import check_solve
 
 import opuntia
 from opuntia.base.watch import Watch
-from opuntia.cactus.parametric import rounds
+from opuntia.cactus.lines import value_at
+from opuntia.cactus.parametric import arrangement, rounds
 from opuntia.cactus.parametric.arrangement import uncross
 from opuntia.cactus.parametric.interval import Interval
+from opuntia.cactus.parametric.ordering import order_at
 from opuntia.cactus.parametric.stage1 import reach_ends
 from opuntia.cactus.sweep import Sweeper
 from opuntia.posing.network_setting import NetworkSetting
@@ -108,7 +110,19 @@ def test_the_slower_forms_of_stage_2_agree_on_any_cactus(seed, stage, monkeypatc
 
 
 @pytest.mark.parametrize("seed", range(60))
-def test_the_line_search_ends_on_the_crossings_next_to_the_threshold(seed):
+def test_lines_are_ordered_as_by_their_values(seed):
+    rng = np.random.default_rng(seed)
+    m = rng.integers(1, rng.choice([9, 3000, 3000, 80_000]))
+    offset = rng.choice([-1e6, -1, 0, 1, 1e6], m) + rng.integers(-50, 50, m) * 10.0 ** -rng.integers(16)
+    lines = offset + 1j * rng.integers(-2, 3, m)
+    order, values = order_at(lines, 0.3), value_at(lines, 0.3)
+    assert sorted(order) == list(range(m)) and (values[order] == np.sort(values)).all()
+
+
+@pytest.mark.parametrize("seed", range(60))
+def test_the_line_search_ends_on_the_crossings_next_to_the_threshold(seed, monkeypatch):
+    if seed % 2:
+        monkeypatch.setattr(arrangement, "TUNING", arrangement.TUNING._replace(many=0, thinning=4))
     rng = random.Random(seed)
     m, spread = rng.randint(2, 150), rng.choice([3, 1000])
     lines = [complex(rng.randint(-spread, spread), rng.randint(-spread, spread) // 2) for _ in range(m)]

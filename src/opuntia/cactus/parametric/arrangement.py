@@ -2,33 +2,50 @@
 
 from __future__ import annotations
 
+from typing import NamedTuple
+
 import numpy as np
 
-from opuntia.base.arrays import Values
-from opuntia.base.jit import kernel
-from opuntia.cactus.lines import crossing, value_at
+from opuntia.base.arrays import Indices, Values
+from opuntia.base.jit import kernel, prefetch
+from opuntia.cactus.lines import crossing
 from opuntia.cactus.parametric.interval import Interval
+from opuntia.cactus.parametric.ordering import order_at
 
-_SWAPS = 8  # for each line: by Markov's inequality, at most one try in eight needs more
-_CHUNK = 2**16
+
+class _Tuning(NamedTuple):
+    swaps: int = 8  # for each line before a sort gives up: by Markov's inequality, at most one try in eight needs more
+    many: int = 2**16  # lines, from which some are searched first: a few more tests, for far fewer crossings to list
+    thinning: int = 24  # one line in so many is among those
+    chunk: int = 2**16  # lines at a time: more calls, for temporaries that stay in the cache
+
+
+TUNING = _Tuning()
+_AHEAD = 24
 
 
 def uncross(lines: Values, interval: Interval) -> None:
-    """Narrow the interval until no two of the m lines cross inside it.
+    """Narrow the interval until no two of the m lines cross inside it."""
+    rng = np.random.default_rng(0)
+    if len(lines) > TUNING.many:
+        _search(lines.take(rng.integers(len(lines), size=len(lines) // TUNING.thinning + 1)), interval, rng, True)
+    _search(lines, interval, rng, interval.low == 0)
 
-    The crossings inside are the inversions between the lines' orders at the two ends, and an insertion sort from one
+
+def _search(lines: Values, interval: Interval, rng: np.random.Generator, too_many: bool) -> None:
+    """The crossings inside are the inversions between the lines' orders at the two ends, and an insertion sort from one
     order to the other lists them. It gives up if there are more than O(m); a random sample then thins them out.
     """
-    rng, too_many, tries = np.random.default_rng(0), interval.low == 0, 0
+    tries = 0
     while len(lines) > 1 and not interval.closed:
         before = interval.inside
         if too_many:
             interval.exclude(_sample(lines, rng))
         # At cost 0 the lines of one offset all meet: there the order just above it is wanted.
-        ordered = lines[np.argsort(value_at(lines, interval.low or _before_any_crossing(lines)))]
-        costs = np.zeros(_SWAPS * len(lines))
-        count, finished = _inversions(ordered, *interval.inside, costs)
-        del ordered
+        order = order_at(lines, interval.low or _before_any_crossing(lines))
+        costs = np.zeros(TUNING.swaps * len(lines))
+        count, finished = _inversions(lines, order, *interval.inside, costs)
+        del order
         interval.exclude(costs[:count])
         if finished or (too_many and interval.inside == before):  # the second: only rounding is left
             return
@@ -40,9 +57,9 @@ def uncross(lines: Values, interval: Interval) -> None:
 def _sample(lines: Values, rng: np.random.Generator) -> Values:
     """Where each line crosses one other, drawn at random. On average, O(m) crossings lie between two samples."""
     costs = np.zeros(len(lines))
-    for start in range(0, len(lines), _CHUNK):
-        some = lines[start : start + _CHUNK]
-        _cross(some, lines.take(rng.integers(len(lines), size=len(some))), costs[start : start + _CHUNK])
+    for start in range(0, len(lines), TUNING.chunk):
+        some = lines[start : start + TUNING.chunk]
+        _cross(some, lines.take(rng.integers(len(lines), size=len(some))), costs[start : start + TUNING.chunk])
     return costs
 
 
@@ -59,13 +76,16 @@ def _cross(first: Values, second: Values, costs: Values) -> None:
 
 
 @kernel
-def _inversions(lines: Values, low: float, high: float, costs: Values) -> tuple[int, bool]:
+def _inversions(lines: Values, order: Indices, low: float, high: float, costs: Values) -> tuple[int, bool]:
     """Sort from the order at `low` into that at `high`, and list the crossings; give up after len(costs) swaps."""
     count = swaps = 0
     for i in range(1, len(lines)):
-        line, at = lines[i], i
-        while at and lines[at - 1].imag != line.imag:
-            cost, rising = crossing(lines[at - 1].real - line.real, lines[at - 1].imag, line.imag)
+        if i + _AHEAD < len(lines):
+            prefetch(lines, order[i + _AHEAD])
+        own, line, at = order[i], lines[order[i]], i
+        while at and lines[order[at - 1]].imag != line.imag:
+            other = lines[order[at - 1]]
+            cost, rising = crossing(other.real - line.real, other.imag, line.imag)
             if rising or cost >= high:
                 break
             if swaps == len(costs):
@@ -74,7 +94,7 @@ def _inversions(lines: Values, low: float, high: float, costs: Values) -> tuple[
             if cost > low:
                 costs[count] = cost
                 count += 1
-            lines[at] = lines[at - 1]
+            order[at] = order[at - 1]
             at -= 1
-        lines[at] = line
+        order[at] = own
     return count, True

@@ -8,38 +8,46 @@ that the block compares among its own clients.
 from __future__ import annotations
 
 import numpy as np
+from numpy.typing import NDArray
 
 from opuntia.base.arrays import Values
-from opuntia.cactus.parametric.stems import STEM, Stems
+from opuntia.base.jit import kernel
+from opuntia.cactus.parametric.stems import STEM, Clients, Spine, Stems
 
 
 def first_stage(stems: Stems) -> Values:
-    spine, clients = stems.spine, stems.clients
-    x, minor, around = (values[clients.block] for values in (spine.x, spine.minor, spine.around))
-    reach = 1j * clients.weight - clients.pendant
-    on_bridge = around == 0
-    entered = ~on_bridge & (spine.entry[clients.block] >= 0)
-    plain = np.concatenate([x[on_bridge] + reach[on_bridge], x[on_bridge] - reach[on_bridge], _landmarks(stems)])
-    done = len(plain)
-    lines = np.empty(done + 12 * (np.count_nonzero(~on_bridge) + np.count_nonzero(entered)), np.complex128)
-    lines[:done] = plain
-    # The entry goes to the top by either hemisphere, and the client either way round. Reach may lap the cycle.
-    for which, hemisphere in ((~on_bridge, minor), (entered, around - minor)):
-        for way in (clients.position, around - clients.position):
-            at, turn, own = (x + hemisphere - way)[which], around[which], reach[which]
-            for side, turns in zip([np.add] * 3 + [np.subtract] * 3, (-1, 0, 1, 0, 1, 2), strict=True):
-                side(at + turns * turn, own, out=lines[done : done + len(own)])
-                done += len(own)
+    spine, block = stems.spine, stems.clients.block
+    on_cycle, in_stem = spine.around > 0, stems.role >= STEM
+    each = np.where(on_cycle, np.where(spine.entry >= 0, 24, 12), 2)
+    lines = np.empty(each[block].sum() + np.where(on_cycle, 14, 2)[in_stem].sum(), np.complex128)
+    _draw(spine, stems.clients, in_stem, lines)
     return lines
 
 
-def _landmarks(stems: Stems) -> Values:
-    """Constant lines: the hinges and grafts, and on each cycle the hinges' antipodes, by either hemisphere."""
-    x, minor, around = (values[stems.role >= STEM] for values in (stems.spine.x, stems.spine.minor, stems.spine.around))
-    marks = [x, x + minor]
-    x, minor, half = x[around > 0], minor[around > 0], around[around > 0] / 2
-    marks += [x + halves * half + side * minor for halves in range(4) for side in (-1, 0, 1)]
-    return np.concatenate(marks).astype(np.complex128)
+@kernel
+def _draw(spine: Spine, clients: Clients, in_stem: NDArray[np.bool_], lines: Values) -> None:
+    done = 0
+    for i, b in enumerate(clients.block):
+        x, around, reach = spine.x[b], spine.around[b], complex(-clients.pendant[i], clients.weight[i])
+        if around == 0:
+            lines[done], lines[done + 1] = x + reach, x - reach
+            done += 2
+            continue
+        # The entry goes to the top by either hemisphere, and the client either way round. Reach may lap the cycle.
+        for route in range(4 if spine.entry[b] >= 0 else 2):
+            hemisphere = around - spine.minor[b] if route & 2 else spine.minor[b]
+            at = x + hemisphere - (around - clients.position[i] if route & 1 else clients.position[i])
+            for turns in range(3):
+                lines[done], lines[done + 1] = at + (turns - 1) * around + reach, at + turns * around - reach
+                done += 2
+    # Constant lines: the hinges and grafts, and on each cycle the hinges' antipodes, by either hemisphere.
+    for b in range(len(in_stem)):
+        if in_stem[b]:
+            lines[done], lines[done + 1] = spine.x[b], spine.x[b] + spine.minor[b]
+            done += 2
+            for mark in range(12 if spine.around[b] > 0 else 0):
+                lines[done] = spine.x[b] + mark // 3 * (spine.around[b] / 2) + (mark % 3 - 1) * spine.minor[b]
+                done += 1
 
 
 def reach_ends(stems: Stems) -> Values:

@@ -25,11 +25,18 @@ from opuntia.cactus.sweep import Sweeper
 
 
 def second_stage(stems: Stems, lines: Values, interval: Interval) -> None:
-    """`lines` are Stage 1's. None of them cross inside the interval, so any cost there stands for all."""
-    spine, cost = stems.spine, interval.middle
+    """`lines` are Stage 1's, and grow in place. None cross inside the interval, so any cost there stands for all."""
+    if len(more := _detours(stems, interval.middle)):
+        lines.resize(len(lines) + len(more), refcheck=False)  # a copy would double the peak of memory
+        lines[-len(more) :] = more
+        uncross(lines, interval)
+
+
+def _detours(stems: Stems, cost: float) -> Values:
+    spine = stems.spine
     cycles = np.flatnonzero((spine.around > 0) & (spine.entry >= 0))
     if not len(cycles):
-        return
+        return np.zeros(0, np.complex128)
     threshold = spine.x[cycles] + _nearest_own_center(stems, cycles, cost)
     in_stems = np.argsort(spine.stem[cycles], kind="stable")
     cycles, threshold = cycles[in_stems], threshold[in_stems]
@@ -46,8 +53,7 @@ def second_stage(stems: Stems, lines: Values, interval: Interval) -> None:
     _absorb(end, by_rank, above, stop, threshold, by_threshold, (spine.x + spine.minor)[cycles], onward, absorbed)
 
     cycle = cycles[absorbed[absorbed < stop]]
-    if len(cycle):
-        uncross(np.append(lines, ends[absorbed < stop] - (spine.around - 2 * spine.minor)[cycle]), interval)
+    return ends[absorbed < stop] - (spine.around - 2 * spine.minor)[cycle]
 
 
 def _nearest_own_center(stems: Stems, cycles: Values, cost: float) -> Values:
