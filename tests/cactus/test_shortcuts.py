@@ -10,6 +10,7 @@ import opuntia
 import opuntia.everyone.on_cacti
 from opuntia.cactus import bisection
 from opuntia.cactus.problem import floor
+from opuntia.cactus.ring import even_ring
 from opuntia.cactus.shrink import shrink
 from opuntia.cactus.sweep import Sweeper
 from opuntia.posing.network_setting import NetworkSetting
@@ -42,6 +43,21 @@ def test_the_search_finds_what_plain_bisection_finds(seed, monkeypatch):
     network, options, k, _ = question(seed, "wide" if seed % 4 == 0 else None)
     sweeper = Sweeper(NetworkSetting(network, Options(**options)).floats.cactus)
     assert opuntia.solve(network, k, **options).cost == pytest.approx(plain_bisection(sweeper, k), rel=1e-12, abs=1e-40)
+
+
+@pytest.mark.parametrize("seed", range(200))
+def test_an_even_ring_is_cut_as_the_sweep_cuts_it(seed, monkeypatch):
+    monkeypatch.setattr(bisection, "SHRINK_FROM", 0)
+    rng = np.random.default_rng(seed)
+    n = int(rng.choice([3, 5, 12, 60, 500]))
+    length = (np.ones(n), rng.integers(1, 4, n), rng.lognormal(size=n), rng.lognormal(0, 4, n))[seed % 4]
+    weight = 0.7 * np.append([1, 1], rng.random(n - 2) < rng.choice([0.5, 1]))
+    network = opuntia.Network.from_arrays(np.arange(n), np.roll(np.arange(n), 1), length, rng.permutation(weight))
+    sweeper, clients = Sweeper(NetworkSetting(network, Options()).floats.cactus), np.count_nonzero(weight)
+    for k in {1, min(2, clients - 1), clients - 1, *rng.integers(1, clients, 2).tolist()}:
+        assert even_ring(sweeper.cactus).optimum(k).cost == pytest.approx(plain_bisection(sweeper, k), rel=1e-12)
+        found = opuntia.solve(network, k, polish=False)
+        assert found.optimal and (found.stats["arithmetic"], found.stats["feasibility_tests"]) == ("float", 1)
 
 
 @pytest.mark.parametrize("seed", range(300))

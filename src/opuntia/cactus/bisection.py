@@ -21,6 +21,7 @@ from opuntia.cactus.lines import Flip
 from opuntia.cactus.model import Cactus
 from opuntia.cactus.precision import noise
 from opuntia.cactus.problem import Problem, ceiling, floor
+from opuntia.cactus.ring import even_ring
 from opuntia.cactus.shrink import shrink
 from opuntia.cactus.sweep import Sweeper
 
@@ -42,7 +43,12 @@ def bisect(problem: Problem, ks: Sequence[int], watch: Watch, reached: float) ->
     low = _lowest(cactus, error, watch, ks[-1])
     if plenty := [k for k in ks if k >= low.centers]:
         yield Bounds(plenty, low.cost, low.cost)
-    if ks := [k for k in ks if k < low.centers]:
+    ks = [k for k in ks if k < low.centers]
+    ring = even_ring(cactus) if ks and len(cactus.weight) >= SHRINK_FROM else None
+    while ring and ks and not watch.expired:
+        cost = ring.optimum(ks[0]).closed_form(error)
+        yield Bounds([ks.pop(0)], cost, cost)
+    if ks:
         high = min(End(ceiling(problem) * (1 + error), min(cactus.roots, ks[0])), End(reached, ks[0]))
         length = cactus.length.sum() + cactus.closing[np.diff(cactus.start) > 1].sum()
         even = float(cactus.weight.max() * length) * (1 + 2 * error) / max(2 * ks[len(ks) // 2], 1)

@@ -113,7 +113,7 @@ def fold_cycle(
 
 
 @jitable
-def _gap(position: Values, i: int, j: int) -> Quantity:
+def gap(position: Values, i: int, j: int) -> Quantity:
     """How far stop j lies to the right of stop i."""
     return (position[2 * j] - position[2 * i]) + (position[2 * j + 1] - position[2 * i + 1])
 
@@ -135,7 +135,7 @@ def _stack(
     for j in range(1, end):
         if at_most(have[base + j], need[base + j], judge):
             need[base + j] = far
-            close = lesser(close, have[base + j] + min(position[2 * j], _gap(position, j, end)), judge)
+            close = lesser(close, have[base + j] + min(position[2 * j], gap(position, j, end)), judge)
         else:
             have[base + j] = far  # whatever serves this vertex will be nearer
     near = close + closing
@@ -149,7 +149,7 @@ def _stack(
         near, own = lesser(have[base + j], near + length[base + j], judge), need[base + j]
         wanted = not at_most(near, own, judge)
         while wanted and size:
-            apart = _gap(position, stop[size - 1], j)
+            apart = gap(position, stop[size - 1], j)
             wanted = not at_most(reach[size - 1] + apart, own, judge)
             if not (wanted and at_most(own + apart, reach[size - 1], judge)):
                 break
@@ -164,7 +164,7 @@ def _stack(
 def _spare(intervals: _Intervals, i: int, end: int) -> Quantity:
     """How far interval i reaches beyond the top."""
     j = intervals.stop[i]
-    return intervals.reach[i] - min(intervals.position[2 * j], _gap(intervals.position, j, end))
+    return intervals.reach[i] - min(intervals.position[2 * j], gap(intervals.position, j, end))
 
 
 @jitable
@@ -175,9 +175,9 @@ def _first_missed(intervals: _Intervals, i: int, begin: int, limit: int, j: int,
     """
     position, stop, reach = intervals
     step = 1 if limit > begin else -1
-    while i != begin and not at_most(pays + step * _gap(position, j, stop[i - step]), reach[i - step], judge):
+    while i != begin and not at_most(pays + step * gap(position, j, stop[i - step]), reach[i - step], judge):
         i -= step
-    while i != limit and at_most(pays + step * _gap(position, j, stop[i]), reach[i], judge):
+    while i != limit and at_most(pays + step * gap(position, j, stop[i]), reach[i], judge):
         i += step
     return i
 
@@ -190,7 +190,7 @@ def _chain(
     following, j = after, end - 1
     chains.points[after] = 0
     for i in range(after - 1, first - 1, -1):
-        while len(site) and j > stop[i] and not at_most(site[base + j] + _gap(position, stop[i], j), reach[i], judge):
+        while len(site) and j > stop[i] and not at_most(site[base + j] + gap(position, stop[i], j), reach[i], judge):
             j -= 1
         slides = not len(site) or (len(cactus.open) > 0 and cactus.open[base + j] & ONWARD > 0)
         pays = -reach[i] if slides else site[base + j]
@@ -247,7 +247,7 @@ def _best_first_point(
                 continue
             last, pays = j, -shift if slides else shift
             if run != _GREEDY:  # it must pierce the first interval, and leave fewer points to place
-                if not at_most(shift + _gap(position, stop[first], j), reach[first], judge):
+                if not at_most(shift + gap(position, stop[first], j), reach[first], judge):
                     continue
                 rest = _first_missed(intervals, rest, first, after, j, pays, judge)
                 if rest == first or chains.points[rest] >= chains.points[first]:
@@ -263,7 +263,7 @@ def _best_first_point(
             # What the first and the last point leave of the outer intervals.
             left = _first_missed(intervals, left, first - 1, -1, j, shift, judge)
             right = _first_missed(intervals, right, after, size, last, pays, judge)
-            nearest = lesser(shift + position[2 * j], pays + _gap(position, last, end), judge)
+            nearest = lesser(shift + position[2 * j], pays + gap(position, last, end), judge)
             slack = _spare(intervals, left, end) if left >= 0 else far
             slack = lesser(slack, _spare(intervals, right, end) if right < size else far, judge)
             serves = at_most(nearest, slack, judge)
@@ -279,8 +279,8 @@ def _best_first_point(
 @jitable
 def _edge_of(position: Values, edge: int, end: int, j: int, shift: Quantity, judge: Judge) -> int:
     """The stop at which the edge ends that holds a point. The search starts at `edge`."""
-    while edge > 1 and at_most(shift, _gap(position, j, edge - 1), judge):
+    while edge > 1 and at_most(shift, gap(position, j, edge - 1), judge):
         edge -= 1
-    while edge < end and not at_most(shift, _gap(position, j, edge), judge):
+    while edge < end and not at_most(shift, gap(position, j, edge), judge):
         edge += 1
     return edge
