@@ -2,8 +2,9 @@
 
 from __future__ import annotations
 
-from collections.abc import Hashable, Iterable, Sequence
+from collections.abc import Hashable, Iterable, Iterator, Sequence
 from fractions import Fraction
+from functools import cached_property
 from importlib import import_module
 from itertools import compress, repeat
 from numbers import Integral
@@ -35,9 +36,15 @@ class Spots(NamedTuple):
     def exact_offsets(self) -> list[Fraction]:
         return [as_fraction(offset) for offset in self.offset]
 
+    def take(self, which: Values) -> Spots:
+        inside = (np.cumsum(self.vertex < 0) - 1)[which[self.vertex[which] < 0]]
+        return Spots(self.vertex[which], self.edge[inside], [self.offset[i] for i in inside.tolist()])
+
 
 def spots_of(network: Network | Matrix, given: object, role: str) -> Spots:
     """`role` is what to call one of those given in an error."""
+    if isinstance(given, Listed) and given.network is network:
+        return given.spots
     if is_frame(given):
         kind = {"site": "sites", "center": "centers"}.get(role, "existing")
         given = import_module("opuntia.io.locations").locations_of_frame(given, network, kind)
@@ -142,6 +149,26 @@ def locations_of(network: Network | Matrix, spots: Spots) -> tuple[Location, ...
     fields = map(next, map((at_vertices, on_edges).__getitem__, inside.tolist()))
     with paused_collector():  # there may be millions, so no Python code runs for each, not even Location's own
         return tuple(map(tuple.__new__, repeat(Location), fields))
+
+
+class Listed(Sequence[Location]):
+    """Spots as Locations, which are made only if they are asked for: there may be millions."""
+
+    def __init__(self, network: Network | Matrix, spots: Spots) -> None:
+        self.network, self.spots = network, spots
+
+    @cached_property
+    def _locations(self) -> tuple[Location, ...]:
+        return locations_of(self.network, self.spots)
+
+    def __len__(self) -> int:
+        return len(self.spots.vertex)
+
+    def __getitem__(self, which: int) -> Location:  # type: ignore[override]
+        return self._locations[which]
+
+    def __iter__(self) -> Iterator[Location]:
+        return iter(self._locations)
 
 
 def outward(network: Network, travel: str) -> tuple[Places, Places]:

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 from importlib import import_module
@@ -53,7 +53,7 @@ class Solution:
     served_bound: float = field(default=math.nan, kw_only=True)
     capacities: tuple[float, ...] | None = field(default=None, kw_only=True)
     _assigned: Places | None = field(default=None, kw_only=True, compare=False)  # with capacities: each vertex's center
-    _sites: tuple[Location, ...] | None = field(default=None, kw_only=True, compare=False)  # if they were listed
+    _sites: Sequence[Location] | None = field(default=None, kw_only=True, compare=False)  # if they were listed
 
     def __post_init__(self) -> None:
         if math.isnan(self.served):

@@ -170,10 +170,11 @@ class NetworkSetting(Setting):
 
     def _chosen(self, listed: Places, vertices: Places, exact: bool) -> tuple[Location, ...]:
         """The sites as they were listed."""
-        assert self.listed is not None
-        known, first = np.unique(listed, return_index=True)
-        chosen = [self.listed[i] for i in first[np.searchsorted(known, distinct(vertices))].tolist()]
-        return tuple(at._replace(offset=as_fraction(at.offset)) if exact and at.vertex is None else at for at in chosen)
+        assert self.candidates is not None
+        chosen = np.flatnonzero(np.isin(listed, vertices, kind="table"))
+        first = chosen[np.unique(listed[chosen], return_index=True)[1]]
+        sites = locations_of(self.network, self.candidates.take(first))
+        return tuple(at._replace(offset=as_fraction(at.offset)) if exact and at.vertex is None else at for at in sites)
 
     def _offsets(self, anchor: Places, distance: Values, exact: bool, play: float) -> list[Number]:
         """From the edges' sources."""

@@ -10,7 +10,7 @@ from itertools import groupby, pairwise
 import numpy as np
 from numpy.typing import NDArray
 
-from opuntia.base.arrays import Places, Values
+from opuntia.base.arrays import Places, Values, distinct
 from opuntia.base.distances import Seeds
 from opuntia.base.numbers import ranks
 from opuntia.cactus.contract import groups
@@ -41,7 +41,7 @@ class Plain:
         if network.leg is not None:
             self._hang(network.leg, network._exact_leg or {})
         if self.listed is not None:
-            self.allowed = Allowed(np.unique(self.listed), False)
+            self.allowed = Allowed(distinct(self.listed), False)
         elif network.leg is None and is_site is None:
             self.allowed = Allowed(None, sites == "anywhere")
         else:
@@ -94,7 +94,11 @@ class Plain:
         if (grouped := groups(n, ends[0], ends[1], length)) is not None:
             ends = grouped[0][ends]
         pair = ends.min(axis=0).astype(np.int64) * n + ends.max(axis=0)
-        is_twin = np.isin(pair, pair[~buildable[edge]]) & (ends[0] != ends[1])
+        ordered = np.sort(pair)
+        if not len(repeated := ordered[1:][ordered[1:] == ordered[:-1]]):
+            return
+        is_twin = (repeated.take(np.searchsorted(repeated, pair), mode="clip") == pair) & (ends[0] != ends[1])
+        is_twin[is_twin] = np.isin(pair[is_twin], pair[is_twin & ~buildable[edge]])
         is_twin[is_twin] = np.isin(pair[is_twin], pair[is_twin & buildable[edge]])
         edge, pair, length = edge[is_twin], pair[is_twin], length[is_twin]
         order = np.lexsort((~buildable[edge], length, pair))

@@ -11,7 +11,7 @@ from opuntia.base.numbers import Number
 from opuntia.base.outcome import Outcome, Placement
 from opuntia.base.shares import people_of
 from opuntia.base.watch import Watch
-from opuntia.locating import locations_of, spots_of
+from opuntia.locating import Listed, locations_of, spots_of
 from opuntia.location import Location
 from opuntia.matrix import Matrix
 from opuntia.network import Network
@@ -30,8 +30,8 @@ class Setting(ABC):
         self.candidates = None if isinstance(options.sites, str) else spots_of(network, options.sites, "site")
 
     @cached_property
-    def listed(self) -> tuple[Location, ...] | None:
-        return None if self.candidates is None else locations_of(self.network, self.candidates)
+    def listed(self) -> Listed | None:
+        return None if self.candidates is None else Listed(self.network, self.candidates)
 
     @cached_property
     def mass(self) -> Values:

@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 
 from opuntia.assignment import assign
 from opuntia.base.arrays import Places, Values, frozen, greatest_product
-from opuntia.base.jit import kernel
+from opuntia.base.jit import kernel, prefetch, unsigned
 from opuntia.base.numbers import Number
 from opuntia.base.outcome import TOLERANCE
 from opuntia.base.shares import REACHED, people_of
@@ -20,6 +20,7 @@ from opuntia.network import Network
 from opuntia.solution import Solution
 
 _AGREE = 1e-9  # the share by which a cost may differ from what its centers pay
+_AHEAD = 32  # edges
 
 
 class Spoilt(Exception):
@@ -54,8 +55,7 @@ def _check_centers(solution: Solution, spots: Spots) -> None:
     if len(solution.centers) > solution.k:
         raise Spoilt(f"there are {len(solution.centers)} centers for k = {solution.k}")
     if solution._sites is not None:
-        listed = {(at.vertex, at.edge, float(at.offset or 0)) for at in solution._sites}
-        are_allowed = all((at.vertex, at.edge, float(at.offset or 0)) in listed for at in solution.centers)
+        are_allowed = _are_among(spots, spots_of(network, solution._sites, "site"))
     else:
         are_allowed = solution.sites == "anywhere" or not len(spots.edge)
         if isinstance(network, Network) and network.buildable is not None:
@@ -63,6 +63,13 @@ def _check_centers(solution: Solution, spots: Spots) -> None:
             are_allowed &= bool(at_vertices.all() and network.buildable[spots.edge].all())
     if not are_allowed:
         raise Spoilt("a center is on no allowed site")
+
+
+def _are_among(spots: Spots, sites: Spots) -> bool:
+    near = np.flatnonzero(np.isin(sites.edge, spots.edge)).tolist()
+    inside = {(sites.edge.item(i), float(sites.offset[i])) for i in near}
+    at_vertices = np.isin(spots.vertex[spots.vertex >= 0], sites.vertex, kind="table").all()
+    return bool(at_vertices) and inside.issuperset(zip(spots.edge.tolist(), map(float, spots.offset), strict=True))
 
 
 def _check_loads(solution: Solution, capacities: tuple[float, ...]) -> None:
@@ -126,7 +133,10 @@ def _hold(
     """Whether no edge shortens a trip. It marks the vertices whose trip is that of a nearer one and an edge."""
     holds = True
     for e in range(len(source)):
-        u, v, is_two_way = source[e], target[e], not (len(oneway) and oneway[e])
+        if e + _AHEAD < len(source):
+            prefetch(trips, source[e + _AHEAD])
+            prefetch(trips, target[e + _AHEAD])
+        u, v, is_two_way = unsigned(source[e]), unsigned(target[e]), not (len(oneway) and oneway[e])
         here, there = trips[u], trips[v]
         forth, back = here + length[e], there + length[e]
         holds &= (forth >= there) & ((back >= here) | (not is_two_way))
