@@ -99,8 +99,10 @@ class Closing:
             self._decide(self._bracket.last, 0)
             self._quick_steps += self._watch.steps - steps
         elif not habits.climbs or (stalled and self._climb.rests > self._rests):
+            high = self._bracket.high
             self._exhaust()
-            self._rests = self._climb.rests
+            if self._bracket.high == high:
+                self._rests = self._climb.rests
         else:
             self._climb.step()
             self._bracket.tell(self._watch)

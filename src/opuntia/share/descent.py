@@ -27,12 +27,13 @@ TUNING = _Tuning()
 
 
 class Descent:
-    def __init__(self, planner: Planner, goal: Goal, best: Plan) -> None:
+    def __init__(self, planner: Planner, goal: Goal, best: Plan, low: float) -> None:
         self._planner, self._watch, self._goal, self._best = planner, planner.ground.watch, goal, best
         self._sweeps, self._is_stalled = TUNING.sweeps, False
+        self._first_aim = min(max((1 - low / best.cost) / 3, TUNING.least_aim), TUNING.first_aim) if best.cost else 0.0
 
     def __iter__(self) -> Iterator[Report]:
-        planner, goal, aim, breeding = self._planner, self._goal, TUNING.first_aim, None
+        planner, goal, aim, breeding = self._planner, self._goal, self._first_aim, None
         while (high := goal.value(self._best)) > 0:
             test = goal.test(high * (1 - aim) if isinstance(goal, LeastCost) else goal.below(high))
             if breeding is None or not self._still_serves(breeding, test.k, aim):

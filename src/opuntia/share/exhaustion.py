@@ -7,7 +7,8 @@ import numpy as np
 from opuntia.base.arrays import Values
 from opuntia.base.watch import Watch
 from opuntia.setcover import highs
-from opuntia.setcover.sets import Sets, transposed
+from opuntia.setcover.dominance import largest_columns
+from opuntia.setcover.sets import Incidence, Sets, transposed
 from opuntia.setcover.verdict import Verdict
 from opuntia.share.runs import Runs, ranges
 
@@ -22,8 +23,10 @@ def exhaust(
 
     So its proof holds, and its choice is counted again. One that falls short has given up rows that cannot all be.
     """
-    rows, weight = _merged(runs, weight)
-    count, spared = runs.columns, np.flatnonzero(weight <= allowed)
+    rows, given = _merged(runs, weight)[0], weight
+    useful = np.flatnonzero(largest_columns(Incidence(rows, transposed(rows, runs.columns))))
+    rows, weight = _merged(runs.take(useful), given)
+    count, spared = len(useful), np.flatnonzero(weight <= allowed)
     lists: list[Values] = [*np.split(rows.member, rows.start[1:-1]), np.arange(count)]
     for column, row in enumerate(spared.tolist(), count):
         lists[row] = np.append(lists[row], column)
@@ -39,7 +42,7 @@ def exhaust(
         chosen = np.flatnonzero(answer[:count])
         is_missed = np.bincount(np.repeat(np.arange(len(weight)), rows.sizes), answer[rows.member], len(weight)) == 0
         if len(chosen) <= k and weight[is_missed].sum() <= allowed:
-            return chosen
+            return useful[chosen]
         given_up = np.flatnonzero(is_missed[spared])
         if len(chosen) > k or weight[spared[given_up]].sum() <= allowed:
             break

@@ -68,7 +68,7 @@ class Share(Rule):
         if not isinstance(goal, LeastCost):  # both cores have the one covering
             self._planner.covering(goal.cost)
             watch.spend(looks=self.watch.steps - before)
-        return Descent(self._planner.twin(watch), goal, bracket.best)
+        return Descent(self._planner.twin(watch), goal, bracket.best, bracket.low)
 
     def hear(self, report: Report) -> None:
         self._planner.covers, self._heard = self._planner.covers + report.covers - self._heard, report.covers
