@@ -14,7 +14,7 @@ test: $(VENV)/.test
 	$(BIN)/mypy
 	$(BIN)/lint-imports --no-cache --no-logo
 	$(BIN)/pytest -q -n auto
-	NUMBA_BOUNDSCHECK=1 $(BIN)/pytest -q -n auto tests/cactus tests/mesh tests/everyone tests/setcover tests/search tests/share tests/capacity tests/polish
+	SEEDS=20 NUMBA_BOUNDSCHECK=1 $(BIN)/pytest -q -n auto tests/cactus tests/mesh tests/everyone tests/setcover tests/search tests/share tests/capacity tests/polish
 
 # The property tests at length. A fault of rounding shows in one case of some thousands.
 long: $(VENV)/.test

@@ -1,3 +1,4 @@
+import os
 from dataclasses import replace
 from importlib import import_module
 from pathlib import Path
@@ -61,6 +62,12 @@ def tune(monkeypatch):
         monkeypatch.setattr(module, record, getattr(module, record)._replace(**numbers))
 
     return tune
+
+
+def pytest_collection_modifyitems(items):
+    """SEEDS=20 keeps only so many seeds of each test."""
+    most = float(os.environ.get("SEEDS", "inf"))
+    items[:] = [item for item in items if not hasattr(item, "callspec") or item.callspec.params.get("seed", 0) < most]
 
 
 def pytest_configure():

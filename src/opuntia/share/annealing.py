@@ -19,7 +19,7 @@ from opuntia.share.runs import Runs
 class _Tuning(NamedTuple):
     moves: int = 32  # that a center tries while it is lifted. Lifting it costs its ball, and a move only its runs
     cold: float = 0.003  # the last temperature. All are shares of what a center is worth
-    missing: float = 8.0  # where next to nobody is missed, a center is worth so many times its part of those
+    missing: float = 100.0  # where next to nobody is missed, a center is worth so many times its part of those
 
 
 TUNING = _Tuning()
