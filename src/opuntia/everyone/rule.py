@@ -27,7 +27,9 @@ class _Tuning(NamedTuple):
     swamped: int = 30  # vertices of the fringe to one of the core, from which sweeps cost far more than covers
     rows: int = 50  # to a center: a relaxation with fewer seeks rows of its own
     sparse: int = 20  # if it also has fewer than one client in so many
-    first_gain: float = 0.004  # of k, that is expected of a round of cuts before any has been seen
+    first_gain: float = 0.004  # of k, that is expected of a round of cuts before any has been seen,
+    least_gain: float = 0.1  # and so much more
+    worthwhile: float = 0.01  # of a center: by so much the expected gains must overshoot
 
 
 TUNING = _Tuning()
@@ -83,8 +85,8 @@ class Everyone(Rule):
         self._relaxation.pose(incidence, clients, names)
         best = [self._relaxation.bound(k + MARGIN)]
         while best[-1] <= k + MARGIN:
-            gain = (best[-1] - best[-4]) / 3 if len(best) > 3 else TUNING.first_gain * k + 0.1
-            if gain * patience <= k - best[-1] + 0.01:
+            gain = (best[-1] - best[-4]) / 3 if len(best) > 3 else TUNING.first_gain * k + TUNING.least_gain
+            if gain * patience <= k - best[-1] + TUNING.worthwhile:
                 if patience and len(clients) < min(TUNING.rows * k, len(demand.waiting) / TUNING.sparse):
                     self._rows.attend(points.take(self._relaxation.most_used(2 * k)), demand, k)
                 return False

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
+from typing import NamedTuple
 
 import numpy as np
 
@@ -12,8 +13,15 @@ from opuntia.base.distances import Nearest, Seeds, dijkstra, planted
 from opuntia.mesh.core import Mesh
 from opuntia.search.ground import Balanced, Demand, Points
 
-_EXTREMES = 4  # the clients from which the middle of a cell is found
-SEARCHES = 2 * _EXTREMES + 1  # of Dijkstra's, in one round
+
+class _Tuning(NamedTuple):
+    extremes: int = 4  # the clients from which the middle of a cell is found. Each takes two searches
+    memory: float = 0.9  # of a handicap, that stays for the next round
+    response: float = 0.7  # of a center's excess over the mean, that is added. With more the cells swing
+
+
+TUNING = _Tuning()
+SEARCHES = 2 * TUNING.extremes + 1  # of Dijkstra's, in one round
 
 
 def balanced(mesh: Mesh, points: Points, demand: Demand, k: int) -> Iterator[Balanced]:
@@ -34,7 +42,7 @@ def balanced(mesh: Mesh, points: Points, demand: Demand, k: int) -> Iterator[Bal
         cell = np.append(np.where(is_busy, is_busy.cumsum() - 1, -1), -1)[cell]
         center[busy], excess = _middles(mesh, cell, need, center[busy], farthest[busy], excess)
         center[idle], handicap[idle] = relief, 0.0
-        handicap[busy] = 0.9 * handicap[busy] + 0.7 * (excess - excess.mean())
+        handicap[busy] = TUNING.memory * handicap[busy] + TUNING.response * (excess - excess.mean())
         yield Balanced(mesh.at_vertices(center), float(excess.max()), float(excess.mean()))
 
 
@@ -44,7 +52,7 @@ def _middles(
     """For all cells at once: the best vertex for the clients found farthest so far, which then finds another."""
     inside = np.where((cell[mesh.source] == cell[mesh.target]) & (cell[mesh.source] >= 0), mesh.length, np.inf)
     worst, k = np.full(mesh.size, -np.inf), len(center)
-    for _ in range(_EXTREMES):
+    for _ in range(TUNING.extremes):
         back = _measured(mesh, mesh.inward, inside, farthest, np.zeros(k)).distance
         np.maximum(worst, back + mesh.site - need[farthest][cell], out=worst)
         middle = _greatest(-worst, cell, k)[0]

@@ -13,7 +13,7 @@ from opuntia.base.jit import kernel, wide
 from opuntia.base.watch import Watch
 from opuntia.mesh.core import Mesh
 
-_HEADROOM = 1.05
+_HEADROOM = 1.05  # by which a ball that is grown again outgrows its need
 _SLICE = 2**20  # entries between two looks at the clock
 
 

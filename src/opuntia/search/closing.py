@@ -14,6 +14,7 @@ from opuntia.search.rule import Bracket, Report, Rule
 class _Tuning(NamedTuple):
     quick_share: float = 1 / 8  # of all steps, that quick tries may take beyond the rule's habit
     more_effort: int = 4  # times as much, once an effort has decided nothing
+    more_hope: float = 0.25  # the power of the effort with which the hopeful gap widens
     part_way: float = 1 / 3  # of the hopeful gap, by which a proof short of the last raises the bound
     split: float = 1 / 3  # of the bracket, where it bisects: a success costs several sweeps, and a failure one
     narrow: float = 1e-5  # a bracket in which every second test of the bisection is the last one
@@ -110,7 +111,7 @@ class Closing:
     def _exhaust(self) -> None:
         """Ask for the last proof if that has a chance, and else for part of the way. Effort grows, so this ends."""
         bracket, goal, last = self._bracket, self._bracket.goal, self._bracket.last
-        share = self._rule.habits.hopeful * 100 / max(goal.test(last).k, 1) * self._effort**0.25
+        share = self._rule.habits.hopeful * 100 / max(goal.test(last).k, 1) * self._effort**TUNING.more_hope
         if goal.is_near(bracket.low, last, share) and self._decide(last, self._effort):
             return
         part = min(bracket.low * (1 + share * TUNING.part_way), (bracket.low + bracket.high) / 2)

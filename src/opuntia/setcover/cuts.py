@@ -16,9 +16,15 @@ from opuntia.base.jit import kernel
 from opuntia.base.watch import Watch
 from opuntia.setcover.sets import Incidence
 
-_MOVES = 18  # from each row
-_TIGHT = 0.05  # the most surplus that a row to start from may have
-_WORTHWHILE = 0.9  # a set that wastes 1 is not violated
+
+class _Tuning(NamedTuple):
+    moves: int = 18  # from each row: more find larger sets, whose cuts are denser
+    tight: float = 0.05  # the most surplus that a row to start from may have
+    worthwhile: float = 0.9  # the most waste of a set that is kept. One that wastes 1 is not violated
+    overlap: int = 3  # sets that a set's rows may be in already, on average
+
+
+TUNING = _Tuning()
 
 
 class _Walk(NamedTuple):
@@ -35,17 +41,17 @@ def odd_sets(incidence: Incidence, use: Values, surplus: Values, seed: int, watc
     rows, columns = incidence.shape
     alone = surplus + np.bincount(incidence.columns.member, np.repeat(use, incidence.columns.sizes), rows)
     walk = _Walk(alone.copy(), np.full(rows, -1), places(rows), places(columns))
-    moves, length, waste = places(rows * _MOVES), places(rows), np.ones(rows)
-    starts = np.flatnonzero(surplus <= _TIGHT).astype(np.int32)
+    moves, length, waste = places(rows * TUNING.moves), places(rows), np.ones(rows)
+    starts = np.flatnonzero(surplus <= TUNING.tight).astype(np.int32)
     for first in range(0, len(starts), 200):
         watch.check()
         some = starts[first : first + 200]
         watch.spend(looks=_walk(incidence, use, alone, some, seed + 1, walk, moves, length, waste))
     found, taken = {}, np.zeros(rows)
     for row in np.argsort((waste - 1) / np.sqrt(length + 1), kind="stable")[: np.count_nonzero(length)].tolist():
-        members, times = np.unique(moves[row * _MOVES : row * _MOVES + length[row]], return_counts=True)
+        members, times = np.unique(moves[row * TUNING.moves : row * TUNING.moves + length[row]], return_counts=True)
         members = members[times % 2 == 1]
-        if taken[members].sum() < 3 * len(members) and members.tobytes() not in found:
+        if taken[members].sum() < TUNING.overlap * len(members) and members.tobytes() not in found:
             found[members.tobytes()] = members
             taken[members] += 1
         watch.spend(calls=2)
@@ -68,8 +74,8 @@ def _walk(
     (rows, columns), (change, fixed, near, odd), steps = incidence, walk, 0
     for start in starts:
         row, waste, count = start, 0.0, 0
-        for move in range(_MOVES):
-            moves[start * _MOVES + move], own = row, change[row]
+        for move in range(TUNING.moves):
+            moves[start * TUNING.moves + move], own = row, change[row]
             waste += own
             for at in range(rows.start[row], rows.start[row + 1]):
                 c = rows.member[at]
@@ -82,8 +88,8 @@ def _walk(
                         count += 1
                 steps += 2 * (columns.start[c + 1] - columns.start[c])
             random = random * 48271 % 2147483647
-            change[row], fixed[row] = -own, move + 3 + random % 4 if move else _MOVES
-            if move % 2 == 0 and waste < _WORTHWHILE and waste < least[start] - 1e-6:
+            change[row], fixed[row] = -own, move + 3 + random % 4 if move else TUNING.moves
+            if move % 2 == 0 and waste < TUNING.worthwhile and waste < least[start] - 1e-6:
                 least[start], length[start] = waste, move + 1
             row = start
             for i in range(count):

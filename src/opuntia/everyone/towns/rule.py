@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable
+from typing import NamedTuple
 
 from opuntia.base.outcome import JUST_BELOW, Stats
 from opuntia.cactus.precision import blurs
@@ -14,7 +15,13 @@ from opuntia.search.goals import Fewest, Proof, Test
 from opuntia.search.ground import Ground
 from opuntia.search.rule import Bracket, GivenUp, Habits, Rule
 
-_ROUGH_HALVINGS = 4
+
+class _Tuning(NamedTuple):
+    first_step: float = 0.1  # below a test, at most. It is about what a center gained in each town would give
+    rough_halvings: int = 4  # for the bound, once time is out
+
+
+TUNING = _Tuning()
 
 
 def town_rules(ground: Ground) -> list[Rule]:
@@ -65,7 +72,7 @@ class Towns(Rule):
         def stays_open(cost: float) -> bool:
             return not self._refutes(goal.test(cost), country.least(cost, goal.k), bracket)
 
-        self._explore(goal.test(bracket.high), bracket, stays_open, _ROUGH_HALVINGS)
+        self._explore(goal.test(bracket.high), bracket, stays_open, TUNING.rough_halvings)
         if not self.watch.interrupted and bracket.high > self._ground.factor * bracket.low:
             raise GivenUp
 
@@ -106,7 +113,7 @@ class Towns(Rule):
     def _explore(self, test: Test, bracket: Bracket, holds: Callable[[float], bool], halvings: int) -> None:
         """Go ever further below the test for as long as something `holds`, and then close in on where that ends."""
         low, high = bracket.low, test.cost
-        step = min(len(self._country.towns) / max(test.k, 1), 0.1)  # a center gained in each town
+        step = min(len(self._country.towns) / max(test.k, 1), TUNING.first_step)
         while (cost := high / (1 + step)) > low and step < 1e20 and holds(cost):
             high, step = cost, 2 * step * (1 + step)
         low = max(low, cost)

@@ -53,7 +53,8 @@ def coordinates_of(table: Table, reading: Reading, crs: str | None = None) -> Ge
     axes = axes_of(table, reading)
     if axes is None:
         return None
-    if crs and not (reading.x or reading.y or reading.as_released or placed(np.zeros((1, 2)), crs).lonlat):
+    is_settled = reading.x or reading.y or reading.as_released
+    if crs and not (is_settled or placed(np.zeros((1, 2)), crs).lonlat):
         # A projected graph may keep its longitudes and latitudes too, but its lines are drawn in x and y.
         axes = (table.names.index("x"), table.names.index("y")) if {"x", "y"} <= set(table.names) else axes
     xy, names = np.column_stack([_axis(table, column, reading) for column in axes]), [table.names[c] for c in axes]

@@ -81,7 +81,8 @@ def area_of(reading: Reading) -> Area:
         raise InputError(f"{_OPTION} is {reading.area!r}. {_FORMS}")
     west, south, east, north = map(float, given)
     is_across = west > 90 and east < -90  # the 180th meridian
-    if not (-90 <= south < north <= 90 and abs(west) <= 180 and abs(east) <= 180 and (west < east or is_across)):
+    is_on_earth = -90 <= south < north <= 90 and abs(west) <= 180 and abs(east) <= 180
+    if not (is_on_earth and (west < east or is_across)):
         raise InputError(
             f"{_OPTION} is {reading.area!r}, but west must be below east, within ±180, and south below north, "
             f"within ±90. {_FORMS}"

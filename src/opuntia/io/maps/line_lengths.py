@@ -48,7 +48,8 @@ def set_lengths(
     draft.take_lengths(layer.table, column, reading)
     assert draft.length is not None
     draft.length = draft.length * share
-    if reading.speed is not None and not (draft.length_unit or reading.length_unit) and unit in METRES and drawn.any():
+    lacks_unit = reading.speed is not None and not (draft.length_unit or reading.length_unit)
+    if lacks_unit and unit in METRES and drawn.any():
         ratio = draft.length.sum() / (drawn.sum() * METRES[unit])
         draft.length_unit = next((name for name, metres in METRES.items() if abs(ratio * metres - 1) < 0.05), None)
     return column, share

@@ -98,7 +98,8 @@ def _judged(streets: _Map, relation: Relation, mode: str) -> tuple[str, list[Pat
         [ref for role, kind, ref in relation.members if (role, kind) == wanted]
         for wanted in (("from", "w"), ("via", "n"), ("via", "w"), ("to", "w"))
     )
-    if not (rule.startswith(("no_", "only_")) and starts and ends and (ways or len(nodes) == 1)):
+    has_members = starts and ends and (ways or len(nodes) == 1)
+    if not (rule.startswith(("no_", "only_")) and has_members):
         return _FAULTY, []
     starts, ends = ([way for way in some if streets.arcs_of(way)] for some in (starts, ends))
     if not (starts and ends and all(map(streets.arcs_of, ways))):
