@@ -88,7 +88,8 @@ def test_an_early_answer_fits_and_its_bound_is_true(asked):
 
 
 @pytest.mark.parametrize("jump", [1000, None])
-def test_a_search_may_be_stopped_at_every_look_at_the_clock(jump, monkeypatch):
+def test_a_search_may_be_stopped_at_every_look_at_the_clock(jump, monkeypatch, tune):
+    tune("capacity.descent", stall=300)
     costs, weights = points(7, 3)
     matrix, packings = opuntia.Matrix(costs, weights), Packings(matrix_oracle(costs.tolist(), weights.tolist()), 26)
     asked = {"capacity": 26, "time_limit": 60, "threads": 1}
@@ -113,6 +114,13 @@ def test_two_threads_give_the_same_answer():
     town = streets(20, oneway=0.2)
     one, two = (opuntia.solve(town, 7, capacity=town.weight.sum() / 6.5, gap=0.03, threads=n) for n in (1, 2))
     assert one == two and np.array_equal(one.assignment.center, two.assignment.center)
+
+
+@pytest.mark.parametrize("sites", [[0], [0, 1, 2]])
+def test_a_trip_may_round_otherwise_from_its_other_end(sites):
+    for lengths in ([0.1, 0.2, 0.3], [0.3, 0.2, 0.1]):
+        path = opuntia.Network.from_arrays([0, 1, 2, 3, 4], [1, 2, 3, 4, 5], [0, 0, *lengths], [1, 0, 0, 0, 0, 1])
+        assert opuntia.solve(path, 1, sites=sites, capacity=2).cost == pytest.approx(0.6)
 
 
 def test_decimals_that_add_up_to_the_capacity_fit():

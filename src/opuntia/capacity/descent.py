@@ -141,6 +141,7 @@ class Descent:
                 if self._gains(some, packing, math.nextafter(self.best.cost * (1 - stride), -1)):
                     stride = min(2 * stride + 1e-4, TUNING.stride)
                 else:
+                    self.is_stalled &= not stride
                     stride = stride / 4 if stride > 1e-4 else 0.0
                 yield self.best
 
@@ -159,7 +160,7 @@ class Descent:
                 yield self.best
 
     def _samples(self, limit: Callable[[], float]) -> Iterator[tuple[Sample, int]]:
-        entries, watch = TUNING.first, self._watch
+        entries, watch = TUNING.most if limit() <= self._problem.known.limit else TUNING.first, self._watch
         for seed in count(0, 2):
             some = sample(self._problem, self.best.sites, limit(), entries, watch, seed)
             is_all, self._gained = len(some.sites) == len(self._problem.room), watch.steps

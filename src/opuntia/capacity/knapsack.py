@@ -7,10 +7,10 @@ from typing import NamedTuple
 import numpy as np
 
 from opuntia.base.arrays import Indices, Places, Values
-from opuntia.base.jit import jitable, kernel, unsigned
+from opuntia.base.jit import jitable, kernel, unsigned, wide
 
 _CLOSE = 1.0005  # a branch is cut if it cannot beat the best by this factor: its bound then stands for it
-_NODES = 2_000  # after which the bound with split clients stands for all
+_WORK = 30_000  # items looked at for one site, after which the bound with split clients stands for all
 
 
 class Shares(NamedTuple):
@@ -78,13 +78,8 @@ def fill(
     """Write what these sites take, in the places of `by_site`, and a `value` that they cannot exceed. Returns steps."""
     steps = 0
     for site in sites:
-        count = 0
-        for at in range(by_site.start[site], by_site.start[site + 1]):
-            taken[at], place = 0.0, count
-            while place and goods.rank[by_site.member[bag.at[place - 1]]] > goods.rank[by_site.member[at]]:
-                bag.at[place] = bag.at[place - 1]
-                place -= 1
-            bag.at[place], count, steps = at, count + 1, steps + 15 + count - place
+        count = _sort(by_site, goods, wide(site), bag.at)
+        steps += 40 * count
         priced, left, value[site] = 0, room[site], 0.0
         for i in range(count):
             row, share = by_site.member[bag.at[i]], by_site.share[bag.at[i]]
@@ -93,21 +88,41 @@ def fill(
             left, priced = max(left - bag.size[i], 0.0), priced + (bag.worth[i] > 0)
             value[site] += bag.packed[i] * bag.worth[i]
         if is_whole and left == 0:
-            most, nodes = _branch(bag, priced, count, room[site])
-            value[site], steps = min(value[site], most), steps + 25 * nodes
+            most, work = _branch(bag, priced, count, room[site])
+            value[site], steps = min(value[site], most), steps + 2 * work
         for i in range(count):
             taken[bag.at[i]] = bag.packed[i] * by_site.share[bag.at[i]]
     return steps
 
 
 @jitable
+def _sort(by_site: Shares, goods: Goods, site: int, at: Indices) -> int:
+    """Shell's sort, of the rank and the place in one number. Returns how many there are."""
+    first, count = by_site.start[site], by_site.start[site + 1] - by_site.start[site]
+    for i in range(count):
+        at[i] = wide(goods.rank[by_site.member[first + i]]) << 32 | first + i
+    for gap in (701, 132, 23, 4, 1):
+        for i in range(gap, count):
+            key, place = at[i], i
+            while place >= gap and at[place - gap] > key:
+                at[place] = at[place - gap]
+                place -= gap
+            at[place] = key
+    for i in range(count):
+        at[i] &= 2**32 - 1
+    return count
+
+
+@jitable
 def _branch(bag: Bag, priced: int, count: int, room: float) -> tuple[float, int]:
-    """Depth first, after Horowitz and Sahni. Returns a bound and the nodes, and packs the best that it found."""
+    """Depth first, after Horowitz and Sahni. Returns a bound and the work, and packs the best that it found."""
     best, most, i, depth, worth, left = -1.0, 0.0, 0, 0, 0.0, room
-    for node in range(_NODES):
+    work = 0
+    while work < _WORK:
         bound, free, j = worth, left, i
         while j < priced and bag.size[j] <= free:
             bound, free, j = bound + bag.worth[j], free - bag.size[j], j + 1
+        work += 10 + j - i
         hope = bound + free / bag.size[j] * bag.worth[j] if j < priced else bound
         if hope > best * _CLOSE:
             for item in range(i, j):
@@ -116,7 +131,7 @@ def _branch(bag: Bag, priced: int, count: int, room: float) -> tuple[float, int]
             if i < priced:
                 continue
             if worth > best:
-                best = worth
+                best, work = worth, work + count
                 for item in range(count):
                     bag.packed[item] = 0.0
                     if item >= priced and bag.size[item] <= free:
@@ -126,8 +141,8 @@ def _branch(bag: Bag, priced: int, count: int, room: float) -> tuple[float, int]
         else:
             most = max(most, hope)
         if not depth:
-            return max(most, best), node
+            return max(most, best), work
         depth -= 1
         i = bag.trying[depth] + 1
         worth, left = worth - bag.worth[i - 1], left + bag.size[i - 1]
-    return np.inf, _NODES
+    return np.inf, work

@@ -8,13 +8,15 @@ from opuntia.base.arrays import Indices, Places, Values
 from opuntia.base.jit import jitable, shared, wide
 from opuntia.capacity.balls import BITS, Balls, lowest
 
+_ENDS = 12  # centers with room that no chain could use, after which a search gives up
+
 
 class Loads(NamedTuple):
     """Each client has an `owner` that reaches it, or -1 if none does. A center's `spare` room may be negative.
 
     `ball` and `own` hold bits of clients, at `word * centers + center`. A center pays its `fine` for each unit of
     weight too much, and for `flat` more. `was` is a client's owner before this trial, or -2 if it is not among the
-    `moved`. `tally` counts those, and the steps.
+    `moved`. `tally` counts those, the steps, and the trials; and `changed` has the last trial that touched a word.
     """
 
     weight: Values
@@ -26,17 +28,19 @@ class Loads(NamedTuple):
     own: Indices
     was: Places
     moved: Places
+    changed: Indices
     tally: Indices
     flat: float
     lightest: float
 
 
 class Chains(NamedTuple):
-    """A search from center to center. `parent` is -1 where it has not been."""
+    """A search from center to center. `parent` is -1 where it has not been, `stuck` the last trial it failed in."""
 
     queue: Places
     parent: Places
     common: Indices
+    stuck: Indices
 
 
 @jitable
@@ -58,7 +62,7 @@ def give(loads: Loads, client: int, center: int) -> None:
     if center >= 0:
         loads.own[row + center] ^= bit
         loads.spare[center] -= loads.weight[client]
-    loads.owner[client] = center
+    loads.owner[client], loads.changed[client // BITS] = center, loads.tally[2]
 
 
 @shared
@@ -90,6 +94,15 @@ def meet(balls: Balls, loads: Loads, center: int, common: Indices) -> None:
             loads.tally[1] += 5 + k // 2
     common[center] = 0
     loads.tally[1] += 30 + k
+
+
+@jitable
+def is_stirred(balls: Balls, loads: Loads, center: int) -> bool:
+    """Whether this trial has changed anything near the center."""
+    for block in range(balls.start[loads.site[center]], balls.start[loads.site[center] + 1]):
+        if loads.changed[balls.word[block]] == loads.tally[2]:
+            return True
+    return False
 
 
 @shared
@@ -133,16 +146,16 @@ def drain(balls: Balls, loads: Loads, center: int, chains: Chains) -> bool:
 
     The far end is filled first, so no center gets too much. With equal weights this is an augmenting path.
     """
-    (queue, parent, common), k, done, size = chains, len(loads.site), 0, 1
+    (queue, parent, common, stuck), k, done, size, ends = chains, len(loads.site), 0, 1, 0
     for other in range(k):
-        parent[other] = -1
+        parent[other] = other if stuck[other] == loads.tally[2] else -1
     queue[0] = parent[center] = center
-    while done < size:
+    while done < size and ends < _ENDS:
         meet(balls, loads, wide(queue[done]), common)
         for other in range(k):
             if common[other] and parent[other] < 0:
                 queue[size], parent[other] = other, queue[done]
-                size += 1
+                size, ends = size + 1, ends + (loads.spare[other] >= loads.lightest)
                 taker, wanted = other, -loads.spare[center]
                 while taker != center and wanted > 0 and loads.spare[taker] >= loads.lightest:
                     wanted = min(wanted, _pass(balls, loads, wide(parent[taker]), taker, wanted))
@@ -150,6 +163,8 @@ def drain(balls: Balls, loads: Loads, center: int, chains: Chains) -> bool:
                 if taker == center and wanted > 0:
                     return True
         done += 1
+    for at in range(0 if ends else size):
+        stuck[queue[at]] = loads.tally[2]
     return False
 
 

@@ -1,7 +1,8 @@
 """A local search for centers that take everyone at one cost.
 
-A trial moves one center, rehouses the clients that it leaves, and relieves the centers that have too much. It stands
-unless the fines have grown. Fines rise on whatever stays wrong: clients out of reach, and centers over capacity.
+A trial moves one center, rehouses the clients that it leaves, and relieves the centers that have too much. A center
+that cannot move takes one more client instead. The trial stands unless the fines have grown. Fines rise on whatever
+stays wrong: clients out of reach, and centers over capacity.
 """
 
 from __future__ import annotations
@@ -14,7 +15,7 @@ from opuntia.base.arrays import Indices, Places, Values, places
 from opuntia.base.jit import jitable, kernel, shared, wide
 from opuntia.base.watch import Watch
 from opuntia.capacity.balls import BITS, Balls, block_of, longest, lowest, resize
-from opuntia.capacity.loads import Chains, Loads, drain, exchange, give, owed, rehouse
+from opuntia.capacity.loads import Chains, Loads, drain, exchange, give, is_stirred, owed, rehouse
 
 
 class Tuning(NamedTuple):
@@ -63,9 +64,9 @@ class Packing:
             return np.zeros(size, np.int64)
 
         centers = self.sites, np.zeros(k), np.ones(k), longs(words * k), longs(words * k)
-        trial = np.full(n, -2, np.int32), places(n), longs(2)
+        trial = np.full(n, -2, np.int32), places(n), longs(words), longs(3)
         self._loads = Loads(weight, self.owner, *centers, *trial, TUNING.flat, float(weight.min()))
-        self._chains = Chains(places(k), places(k), longs(k))
+        self._chains = Chains(places(k), places(k), longs(k), longs(k) - 1)
         marks = longs(words), longs(words), longs(words), places(n + k), longs(2) + np.array([seed, 0])
         ways = built, float(weight.max()) if weight.max() > weight.min() else 0.0, n > TUNING.crowd * k
         self._state = State(room / unit, places(len(room)), np.ones(n), *marks, *ways)
@@ -87,6 +88,8 @@ def _search(balls: Balls, loads: Loads, chains: Chains, state: State, tuning: Tu
     faults, fines, is_stale = 0, 0.0, True
     while True:
         if is_stale:
+            for word in range(len(loads.changed)):
+                loads.changed[word] = loads.tally[2]
             fines = _relieve(balls, loads, chains, state)
             _keep(loads)
             faults, is_stale = _list_faults(loads, state), False
@@ -99,14 +102,20 @@ def _search(balls: Balls, loads: Loads, chains: Chains, state: State, tuning: Tu
             continue
         center, site = _propose(balls, loads, state, tuning, state.faults[_below(state, faults)])
         loads.tally[1] += 80
-        if center < state.built or state.is_taken[site]:
+        if center < 0:
             continue
-        lost = _lost(balls, loads, state, center, site, fines)
-        if lost > fines:
-            continue
-        old = wide(loads.site[center])
-        _stand(balls, loads, state, center, site)
-        _follow(balls, loads, state, center, old)
+        old, lost = wide(loads.site[center]), 0.0
+        if center >= state.built and not state.is_taken[site]:
+            lost = _lost(balls, loads, state, center, site, fines)
+            if lost > fines:
+                continue
+            _stand(balls, loads, state, center, site)
+            _follow(balls, loads, state, center, old)
+        else:
+            client, site = _within(balls, state, old), old
+            if client < 0 or not state.heaviest:
+                continue
+            give(loads, client, center)
         after = _relieve(balls, loads, chains, state)
         if after + lost <= fines + 1e-9:
             if after + lost < fines - 1e-9:
@@ -138,7 +147,7 @@ def _keep(loads: Loads) -> None:
     for at in range(loads.tally[0]):
         loads.was[loads.moved[at]] = -2
     loads.tally[1] += 4 * loads.tally[0]
-    loads.tally[0] = 0
+    loads.tally[0], loads.tally[2] = 0, loads.tally[2] + 1
 
 
 @shared
@@ -169,7 +178,7 @@ def _stand(balls: Balls, loads: Loads, state: State, center: int, site: int) -> 
     for block in range(balls.start[old], balls.start[old + 1]):
         loads.ball[balls.word[block] * k + center] = 0
     for block in range(balls.start[site], balls.start[site + 1]):
-        loads.ball[balls.word[block] * k + center] = balls.bits[block]
+        loads.ball[balls.word[block] * k + center], loads.changed[balls.word[block]] = balls.bits[block], loads.tally[2]
     loads.spare[center] += state.room[site] - state.room[old]
     state.is_taken[old] = 0
     state.is_taken[site], loads.site[center] = 1, site
@@ -229,9 +238,10 @@ def _relieve(balls: Balls, loads: Loads, chains: Chains, state: State) -> float:
     k, center, rested, fines = len(loads.site), 0, 0, 0.0
     while rested < k:
         if loads.spare[center] < 0 and (
-            (state.has_chains and drain(balls, loads, center, chains))
+            (state.has_chains and chains.stuck[center] != loads.tally[2] and drain(balls, loads, center, chains))
             or (
                 (not state.has_chains or -loads.spare[center] < state.heaviest)
+                and is_stirred(balls, loads, center)
                 and exchange(balls, loads, center, chains.common)
             )
         ):

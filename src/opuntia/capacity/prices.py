@@ -28,7 +28,8 @@ class Tuning(NamedTuple):
     passes: int = 60  # of the gradient method in a round: fewer waste pricing, more waste time on a poor pool
     balance: float = 0.1  # how much faster uses move than prices
     idle: int = 4  # rounds that an unused column is kept: fewer find it again and again, more slow all steps
-    rounds: int = 30  # for each unit of patience
+    rounds: int = 30  # for each unit of patience, and at most so many `steps`: more hold up the other tests
+    steps: float = 4e8
 
 
 TUNING = Tuning()
@@ -50,7 +51,7 @@ class Prices:
         self._seen: Survey | None = None
         self._trips = 0.0
 
-    def least_centers(self, cost: float, k: int, limit: float, patience: int) -> float:
+    def least_centers(self, cost: float, k: int, limit: float, patience: float) -> float:
         """A bound on the new centers, which stops once it is above k. No cost above `limit` is expected soon."""
         seen, trips = self._seen, min(TUNING.trips, max(TUNING.first, self._watch.steps / TUNING.earned))
         is_known = cost <= self.problem.known.limit
@@ -63,7 +64,8 @@ class Prices:
             self._trips = trips
         self._pose(cost)
         least, self.room, hopeless = 0.0, np.inf, 0
-        for turn in range(TUNING.rounds * (1 + patience)):
+        until = self._watch.steps + TUNING.steps * (1 + patience)
+        for turn in range(int(TUNING.rounds * (1 + patience))):
             self._watch.check()
             if not np.diff(self.offer.by_row.start).all():
                 return np.inf
@@ -73,7 +75,7 @@ class Prices:
             hopeless = hopeless + 1 if self._improve() < k + 1e-3 else 0
             if (hopeless or turn % 8 == 7) and self._single_out(k):
                 hopeless = 0
-            if hopeless > 2 + patience:
+            if hopeless > 2 + patience or self._watch.steps > until:
                 break
         return least
 

@@ -68,7 +68,7 @@ class Problem(NamedTuple):
         """About how many sites have so many trips within `limit` between them, and are measured soon enough."""
         if len(self.room) * len(self.weight) <= entries:
             return len(self.room)
-        probes, began = self.any_sites(_PROBES), watch.steps
+        probes, began = self.any_sites(min(_PROBES, 3 + int(entries / len(self.room)))), watch.steps
         most = entries * len(probes) / max(len(self.table(probes, limit, watch).trip), 1)
         searches = _STEPS * entries * len(probes) / (watch.steps - began)
         return int(most if searches >= len(self.weight) else min(most, searches)) + 1

@@ -113,7 +113,8 @@ def best_assignment(
                 rule.start(any_cost := Bracket(Fewest.at(rule.ceiling, 0.0)))
                 bracket.offer(any_cost.best)
             rule.start(bracket)
-            Closing(rule, bracket).run(ONE_TRY)
+            # With equal weights the chains are a maximum flow, and leave nothing to find.
+            Closing(rule, bracket).run(ONE_TRY, proves=problem.weight.min() < problem.weight.max())
         if watch.interrupted:
             raise KeyboardInterrupt
         best = next(shorter(problem, packed_of(problem, bracket.best), False, watch))

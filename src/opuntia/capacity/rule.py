@@ -20,6 +20,7 @@ from opuntia.search.rule import NEVER, Bracket, Habits, Report, Rule
 from opuntia.setcover.verdict import Verdict
 
 _AHEAD = 1.25  # times the cost of a test, up to which trips are measured for the next ones
+_HASTE = -0.6  # the patience once time is out
 
 
 class NoRoom(Exception):
@@ -34,10 +35,12 @@ class Capacities(Rule):
     def __init__(self, problem: Problem, watch: Watch) -> None:
         self._problem, self.watch, self._prices = problem, watch, Prices(problem, watch)
         self.floor = float(problem.trips.nearest(problem.sites, watch)[0].distance.max())
-        self.habits = Habits(pace=1, head_start=min(6e8, 60 * len(problem.room) * len(problem.weight) + 1e7), hopeful=1)
 
     def start(self, bracket: Bracket) -> None:
         problem, goal = self._problem, bracket.goal
+        # Until the descent has measured the trips, the proofs would measure them too.
+        trips = len(problem.known.table.trip) or min(len(problem.room) * len(problem.weight), 1e7)
+        self.habits = Habits(pace=1, head_start=1e7 + 60 * trips, hopeful=1, climbs=problem.built < len(problem.room))
         if isinstance(goal, Fewest):
             bracket.accept(Proof(goal.test(problem.fewest_by_room() - 1)))
         else:
@@ -85,7 +88,7 @@ class Capacities(Rule):
             yield Report(watch.steps, plan, descent.is_stalled)
         yield Report(NEVER, plan, True)
 
-    def refute(self, test: Test, bracket: Bracket, patience: int) -> bool:
+    def refute(self, test: Test, bracket: Bracket, patience: float) -> bool:
         limit = test.cost if isinstance(bracket.goal, Fewest) else max(test.cost, min(bracket.high, _AHEAD * test.cost))
         least = self._prices.least_centers(test.cost, test.k, limit, patience)
         if least > test.k:
@@ -103,6 +106,18 @@ class Capacities(Rule):
         elif isinstance(found, Packed):
             bracket.offer(plan_of(self._problem, found))
         return found is not Verdict.UNDECIDED
+
+    def wind_up(self, bracket: Bracket) -> None:
+        """A coarse bound, if there was no time for any."""
+        if isinstance(bracket.goal, Fewest) or self.watch.interrupted:
+            return
+        try:
+            with self.watch.until(math.inf):
+                for cost in (0.6 * bracket.high, 0.25 * bracket.high):
+                    if bracket.low < cost / 2:
+                        self.refute(bracket.goal.test(cost), bracket, _HASTE)
+        except KeyboardInterrupt as stop:
+            self.watch.stopped_by(stop)
 
     @property
     def stats(self) -> Stats:
