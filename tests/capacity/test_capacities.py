@@ -123,6 +123,12 @@ def test_a_trip_may_round_otherwise_from_its_other_end(sites):
         assert opuntia.solve(path, 1, sites=sites, capacity=2).cost == pytest.approx(0.6)
 
 
+def test_the_end_of_an_edge_is_the_site_of_its_vertex():
+    star = opuntia.Network.from_arrays([0, 0, 0], [1, 2, 3], [1, 1, 1], [0, 1, 1, 1])
+    found = opuntia.solve(star, 1, sites=[0, 1], existing=[opuntia.Location(edge=0, offset=0.0)], capacity=2)
+    assert found.centers == (opuntia.Location(1),)
+
+
 def test_decimals_that_add_up_to_the_capacity_fit():
     assert opuntia.solve(opuntia.Matrix([[1], [2]], [0.1, 0.2]), 1, capacity=0.3).cost == 2
 

@@ -36,14 +36,14 @@ class Sites:
         if listed is None:
             is_site = buildable_vertices(network) if isinstance(network, Network) else np.ones(len(network.sites))
             listed = Spots(np.flatnonzero(is_site).astype(np.int32), places(0), [])
-        self.network, existing = network, locations_of(network, built)
-        if twice := [key for key, times in Counter(_keys(built)).items() if times > 1]:
+        self.network, existing, keys = network, locations_of(network, built), _keys(network, built)
+        if twice := [key for key, times in Counter(keys).items() if times > 1]:
             raise InputError(
-                f"The center {_name(existing[_keys(built).index(twice[0])])!r} is listed twice, and with capacities a "
+                f"The center {_name(existing[keys.index(twice[0])])!r} is listed twice, and with capacities a "
                 "site takes one center. List it once, with the capacity of both."
             )
-        known = dict(zip(_keys(built), existing, strict=True))
-        for key, location in zip(_keys(listed), locations_of(network, listed), strict=True):
+        known = dict(zip(keys, existing, strict=True))
+        for key, location in zip(_keys(network, listed), locations_of(network, listed), strict=True):
             known.setdefault(key, location)
         self.locations, self.capacity = tuple(known.values()), _capacities(network, options.capacity, known)
         self.clients = np.flatnonzero(people_of(network)).astype(np.int32)
@@ -66,8 +66,16 @@ class Sites:
         return self.network.ids[int(self.clients[number])]
 
 
-def _keys(spots: Spots) -> list[_Key]:
-    inside = zip(spots.edge.tolist(), map(float, spots.offset), strict=True)
+def _keys(network: Network | Matrix, spots: Spots) -> list[_Key]:
+    """The very end of an edge is the same site as the vertex there."""
+
+    def on_edge(edge: int, offset: float) -> _Key:
+        assert isinstance(network, Network)
+        if 0 < offset < network.length[edge]:
+            return edge, offset
+        return int(network.target[edge] if offset else network.source[edge])
+
+    inside = map(on_edge, spots.edge.tolist(), map(float, spots.offset))
     return [vertex if vertex >= 0 else next(inside) for vertex in spots.vertex.tolist()]
 
 
@@ -83,7 +91,7 @@ def _capacities(network: Network | Matrix, given: object, sites: Mapping[_Key, L
     amounts = [_amount(value, f"The capacity of {_name(at)!r}", "a number that is 0 or more") for at, value in items]
     found: dict[_Key, float] = {}
     for key, amount, (at, _) in zip(
-        _keys(spots_of(network, [at for at, _ in items], "site")), amounts, items, strict=True
+        _keys(network, spots_of(network, [at for at, _ in items], "site")), amounts, items, strict=True
     ):
         if found.setdefault(key, amount) != amount:
             raise InputError(f"The site {_name(at)!r} has two capacities. Give it one.")
