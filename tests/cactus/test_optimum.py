@@ -9,7 +9,6 @@ from checks import check_solve
 from oracle import Oracle
 
 import opuntia
-from opuntia.cactus import bisection
 
 NAMED = {
     "the way round the long side": (
@@ -52,9 +51,9 @@ def test_anywhere(seed):
 
 
 @pytest.mark.parametrize("seed", range(500))
-def test_every_mix_of_options(seed, monkeypatch):
+def test_every_mix_of_options(seed, tune):
     rng = random.Random(seed)
-    monkeypatch.setattr(bisection, "SHRINK_FROM", rng.choice([0, 100]))
+    tune("cactus.bisection", large=rng.choice([0, 100]))
     edges, weights = networks.cactus(rng, rng.randint(2, 12))
     dirty = seed % 3 == 0
     if dirty:

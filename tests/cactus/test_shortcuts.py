@@ -8,7 +8,6 @@ import pytest
 
 import opuntia
 import opuntia.everyone.on_cacti
-from opuntia.cactus import bisection
 from opuntia.cactus.problem import floor
 from opuntia.cactus.ring import even_ring
 from opuntia.cactus.shrink import shrink
@@ -38,16 +37,16 @@ def plain_bisection(sweeper, k):
 
 
 @pytest.mark.parametrize("seed", range(300))
-def test_the_search_finds_what_plain_bisection_finds(seed, monkeypatch):
-    monkeypatch.setattr(bisection, "SHRINK_FROM", 0)
+def test_the_search_finds_what_plain_bisection_finds(seed, tune):
+    tune("cactus.bisection", large=0)
     network, options, k, _ = question(seed, "wide" if seed % 4 == 0 else None)
     sweeper = Sweeper(NetworkSetting(network, Options(**options)).floats.cactus)
     assert opuntia.solve(network, k, **options).cost == pytest.approx(plain_bisection(sweeper, k), rel=1e-12, abs=1e-40)
 
 
 @pytest.mark.parametrize("seed", range(200))
-def test_an_even_ring_is_cut_as_the_sweep_cuts_it(seed, monkeypatch):
-    monkeypatch.setattr(bisection, "SHRINK_FROM", 0)
+def test_an_even_ring_is_cut_as_the_sweep_cuts_it(seed, tune):
+    tune("cactus.bisection", large=0)
     rng = np.random.default_rng(seed)
     n = int(rng.choice([3, 5, 12, 60, 500]))
     length = (np.ones(n), rng.integers(1, 4, n), rng.lognormal(size=n), rng.lognormal(0, 4, n))[seed % 4]
@@ -96,8 +95,8 @@ def test_the_count_is_constant_between_two_flips(seed):
 
 
 @pytest.mark.parametrize("seed", range(60))
-def test_a_curve_is_its_solves(seed, monkeypatch):
-    monkeypatch.setattr(bisection, "SHRINK_FROM", 0)
+def test_a_curve_is_its_solves(seed, tune):
+    tune("cactus.bisection", large=0)
     network, options, _, rng = question(seed)
     ks = rng.choices(range(1, 30), k=12)
     for k, found in zip(ks, opuntia.curve(network, ks, **options), strict=True):

@@ -21,8 +21,8 @@ def test_on_meshes(kind, share, seed):
 
 
 @pytest.mark.parametrize("seed", range(120))
-def test_on_cacti(seed, monkeypatch):
-    monkeypatch.setattr("opuntia.cactus.bisection.SHRINK_FROM", seed % 2 * 100)
+def test_on_cacti(seed, tune):
+    tune("cactus.bisection", large=seed % 2 * 100)
     rng = random.Random(seed)
     edges, weights = networks.cactus(rng, rng.randint(3, 12), "wide" if seed % 10 == 0 else None)
     options, real = networks.options(rng, edges, len(weights)), networks.obstacles(rng, edges, weights)
@@ -33,9 +33,9 @@ def test_on_cacti(seed, monkeypatch):
 
 
 @pytest.mark.parametrize("seed", range(40))
-def test_the_sweep_against_the_search_on_larger_cacti(seed, monkeypatch):
+def test_the_sweep_against_the_search_on_larger_cacti(seed, tune):
     """A one-way edge that leads to nobody, from every vertex, puts all into the core."""
-    monkeypatch.setattr("opuntia.cactus.bisection.SHRINK_FROM", 0)
+    tune("cactus.bisection", large=0)
     rng = random.Random(seed)
     (edges, weights), k = networks.cactus(rng, rng.randint(20, 70)), rng.randint(1, 9)
     real, n = networks.obstacles(rng, edges, weights), len(weights)

@@ -15,7 +15,7 @@ from typing import NamedTuple
 import numpy as np
 
 from opuntia.base.watch import Watch
-from opuntia.cactus.bracket import Bracket, End
+from opuntia.cactus.bracket import GUESSES, Bracket, End
 from opuntia.cactus.compaction import compact
 from opuntia.cactus.lines import Flip
 from opuntia.cactus.model import Cactus
@@ -25,7 +25,21 @@ from opuntia.cactus.ring import even_ring
 from opuntia.cactus.shrink import shrink
 from opuntia.cactus.sweep import Sweeper
 
-SHRINK_FROM = 5_000  # vertices; a smaller cactus is swept faster than it is shrunk
+
+class _Tuning(NamedTuple):
+    large: int = 5_000  # vertices; a smaller cactus is swept faster than it is shrunk
+    kept: float = 0.9  # of the vertices: a shrunk cactus with more is not worth its memory, unless clients are few
+    few_clients: float = 0.5  # of the vertices
+    success: float = 0.6  # of the vertices. With fewer left, it shrinks again at a bracket so many times `narrower`,
+    narrower: int = 8
+    much_narrower: int = 100  # and else at this, if the bracket was still `wide`
+    wide: float = 0.05
+    beyond_flips: int = 16  # lines pay in a bracket so many times the last distance between flips,
+    lines_again: int = 1000  # or so many times narrower than at their last try
+    first_step: float = 1 / 8  # of an edge, above the bound from centers anywhere
+
+
+TUNING = _Tuning()
 _MOST_TESTS = 300  # of one bracket: several times what it takes, unless rounding spoils the tests
 
 
@@ -44,7 +58,7 @@ def bisect(problem: Problem, ks: Sequence[int], watch: Watch, reached: float) ->
     if plenty := [k for k in ks if k >= low.centers]:
         yield Bounds(plenty, low.cost, low.cost)
     ks = [k for k in ks if k < low.centers]
-    ring = even_ring(cactus) if ks and len(cactus.weight) >= SHRINK_FROM else None
+    ring = even_ring(cactus) if ks and len(cactus.weight) >= TUNING.large else None
     while ring and ks and not watch.expired:
         cost = ring.optimum(ks[0]).closed_form(error)
         yield Bounds([ks.pop(0)], cost, cost)
@@ -104,27 +118,33 @@ def _pin(bracket: Bracket, error: float) -> Flip:
 
 def _shrink(bracket: Bracket, error: float) -> None:
     cactus, width = bracket.sweeper.cactus, bracket.width
-    if width > bracket.shrink_at or len(cactus.weight) < SHRINK_FROM:
+    if width > bracket.shrink_at or len(cactus.weight) < TUNING.large:
         return
     bracket.sweeper = Sweeper(cactus)  # a new one holds no memory until it sweeps
     small = shrink(cactus, bracket.low.cost * (1 - 4 * error), bracket.high.cost * (1 + 4 * error))
-    if len(small.weight) < 0.9 * len(cactus.weight) or np.count_nonzero(small.weight) < 0.5 * len(small.weight):
-        bracket.sweeper = Sweeper(small)  # any less gain is not worth the memory
-    if len(small.weight) < 0.6 * len(cactus.weight):
-        bracket.shrink_at = width / 8
+    if len(small.weight) < TUNING.kept * len(cactus.weight) or _has_few_clients(small):
+        bracket.sweeper = Sweeper(small)
+    if len(small.weight) < TUNING.success * len(cactus.weight):
+        bracket.shrink_at = width / TUNING.narrower
     else:
-        bracket.shrink_at = width / 100 if width > 0.05 else -1.0
+        bracket.shrink_at = width / TUNING.much_narrower if width > TUNING.wide else -1.0
+
+
+def _has_few_clients(cactus: Cactus) -> bool:
+    return bool(np.count_nonzero(cactus.weight) < TUNING.few_clients * len(cactus.weight))
 
 
 def _relax(bracket: Bracket, error: float) -> None:
     """Sites keep a cactus large. Without them it is small, and its optimum is a bound that is about one edge short."""
     cactus, low, high = bracket.sweeper.cactus, bracket.low, bracket.high
     n = len(cactus.weight)
-    if bracket.relaxed or not len(cactus.site) or len(bracket.ks) > 1 or n < SHRINK_FROM or bracket.width > 0.8:
+    is_kept_large = len(cactus.site) and n >= TUNING.large
+    is_due = not bracket.relaxed and len(bracket.ks) == 1 and bracket.width <= GUESSES.narrow
+    if not (is_kept_large and is_due):
         return
     bracket.relaxed = True
     edge = float(cactus.weight.max() * cactus.length.sum()) / n / low.cost
-    if edge * bracket.ks[0] > 1 or np.count_nonzero(cactus.weight) > 0.5 * n:  # the count of centers tells as much
+    if edge * bracket.ks[0] > 1 or not _has_few_clients(cactus):  # the count of centers tells as much
         return
     anywhere = Sweeper(compact(cactus._replace(site=cactus.site[:0], open=cactus.open[:0]), cactus.weight))
     count = anywhere.on_numbers(low.cost)[0]
@@ -134,7 +154,7 @@ def _relax(bracket: Bracket, error: float) -> None:
         if inner.interrupted:
             raise KeyboardInterrupt
         if cost > low.cost:
-            bracket.low, bracket.even, bracket.step = End(cost, bracket.ks[0] + 1), 0.0, edge / 8
+            bracket.low, bracket.even, bracket.step = End(cost, bracket.ks[0] + 1), 0.0, edge * TUNING.first_step
 
 
 def _split(bracket: Bracket, error: float) -> list[Bracket]:
@@ -145,7 +165,8 @@ def _split(bracket: Bracket, error: float) -> list[Bracket]:
         # A flip outside the bracket pins nothing in it.
         as_high = End(max(below.cost, low.cost), count, below if below.cost >= low.cost * (1 - 2 * error) else None)
         as_low = End(min(above.cost, high.cost), count, above if above.cost <= high.cost * (1 + 2 * error) else None)
-        bracket.lines_at = max(16 * (above.cost - below.cost) / cost, min(width, 1) / 1000)
+        between = (above.cost - below.cost) / cost
+        bracket.lines_at = max(TUNING.beyond_flips * between, min(width, 1) / TUNING.lines_again)
     else:
         count = bracket.sweeper.on_numbers(cost)[0]
         as_high = as_low = End(cost, count)

@@ -11,6 +11,23 @@ from opuntia.cactus.lines import Flip
 from opuntia.cactus.sweep import Sweeper
 
 
+class _Guesses(NamedTuple):
+    narrow: float = 0.8  # the width at which shrinking is first worth a try
+    close: float = 0.1  # the most width of a step, and of a bracket that is swept on lines
+    plain_tests: int = 4  # before the first sweep on lines
+    near_even: float = 0.9  # of the even cost, or of k: what lies nearer tells nothing new
+    at_even: float = 0.98
+    longer_up: int = 4  # times the last step, if that fell short
+    longer_down: int = 20
+    fall: float = 0.8  # of the cost that the count suggests, while there is no lower end
+    overshoot: float = 0.1  # the most that a probe is drawn to the middle, for the width and for chance:
+    for_width: float = 1 / 8
+    for_chance: float = 0.3
+
+
+GUESSES = _Guesses()
+
+
 class End(NamedTuple):
     """One end of a bracket, with the count of centers on its outer side."""
 
@@ -32,7 +49,7 @@ class Bracket:
     sweeper: Sweeper
     even: float = 0.0  # the cost of centers spread evenly over the whole length
     step: float = 0.0  # the optimum is expected this far above `low`, or if negative, below `high`
-    shrink_at: float = 0.8  # the width at which shrinking is next worth a try
+    shrink_at: float = GUESSES.narrow  # the width at which shrinking is next worth a try
     lines_at: float = math.inf  # the width below which a sweep on lines is worth its price
     relaxed: bool = False  # the bound from centers anywhere has been tried
     widths: tuple[float, ...] = ()  # before each test so far
@@ -43,26 +60,28 @@ class Bracket:
 
     @property
     def wants_lines(self) -> bool:
-        return self.width <= self.lines_at and (self.step != 0 or (self.width < 0.1 and len(self.widths) >= 4))
+        is_late = self.width < GUESSES.close and len(self.widths) >= GUESSES.plain_tests
+        return self.width <= self.lines_at and (self.step != 0 or is_late)
 
     def probe(self) -> float:
         """The next cost to test. The count of centers is close to a power of the cost."""
         low, high, width, widths = self.low, self.high, self.width, self.widths
         wanted = self.ks[len(self.ks) // 2] + 0.5
-        if not widths and low.cost < self.even < 0.9 * high.cost:
+        if not widths and low.cost < self.even < GUESSES.near_even * high.cost:
             return self.even
-        if 0.98 * self.even < high.cost <= self.even and high.centers >= 0.9 * self.ks[-1]:
+        if GUESSES.at_even * self.even < high.cost <= self.even and high.centers >= GUESSES.near_even * self.ks[-1]:
             # As on a path or a ring, where the optimum is only a few edges' worth lower.
             self.even, self.step = 0.0, -wanted / len(self.sweeper.cactus.weight)
-        if 0 < abs(self.step) < min(width / 2, 0.1):
-            step, self.step = self.step, self.step * (4 if self.step > 0 else 20)
+        if 0 < abs(self.step) < min(width / 2, GUESSES.close):
+            step, self.step = self.step, self.step * (GUESSES.longer_up if self.step > 0 else GUESSES.longer_down)
             return (low if step > 0 else high).cost * math.exp(step)
         if not low.cost:
             boldest = 2.0 ** -min(64, 2 ** max(0, len(widths) - 1))  # so that any scale is reached in few steps
-            return high.cost * max(min(0.8 * high.centers / wanted, 0.8), boldest)
+            return high.cost * max(GUESSES.fall * min(high.centers / wanted, 1), boldest)
         share = 0.5
         if low.centers - high.centers > 2 and not (len(widths) >= 2 and width > widths[-2] / 2):
             share = math.log(low.centers / wanted) / math.log(low.centers / max(high.centers, 0.25))
             # Overshoot by about the error to expect, so that the far end moves too.
-            share += (0.5 - share) * min(0.1, width / 8 + 0.3 / math.sqrt(low.centers - high.centers))
+            error = GUESSES.for_width * width + GUESSES.for_chance / math.sqrt(low.centers - high.centers)
+            share += (0.5 - share) * min(GUESSES.overshoot, error)
         return low.cost * math.exp(width * share)

@@ -31,7 +31,8 @@ class Ring(NamedTuple):
 
 def even_ring(cactus: Cactus) -> Ring | None:
     """None for any other cactus, and with sites or existing centers."""
-    if len(cactus.top) != 1 or cactus.roots != 1 or len(cactus.weight) < 3 or len(cactus.site) or len(cactus.built):
+    is_one_cycle = len(cactus.top) == cactus.roots == 1 and len(cactus.weight) > 2
+    if not is_one_cycle or len(cactus.site) or len(cactus.built):
         return None
     weight, clients = float(cactus.weight.max()), int(np.count_nonzero(cactus.weight))
     if np.count_nonzero(cactus.weight == weight) != clients:

@@ -237,20 +237,23 @@ def _relieve(balls: Balls, loads: Loads, chains: Chains, state: State) -> float:
     """Returns the fines of the centers, once none can be relieved."""
     k, center, rested, fines = len(loads.site), 0, 0, 0.0
     while rested < k:
-        if loads.spare[center] < 0 and (
-            (state.has_chains and chains.stuck[center] != loads.tally[2] and drain(balls, loads, center, chains))
-            or (
-                (not state.has_chains or -loads.spare[center] < state.heaviest)
-                and is_stirred(balls, loads, center)
-                and exchange(balls, loads, center, chains.common)
-            )
-        ):
+        if loads.spare[center] < 0 and _is_eased(balls, loads, chains, state, center):
             rested, fines = 0, 0.0
         else:
             rested, fines = rested + 1, fines + owed(loads, center, 0.0)
             center = center + 1 if center + 1 < k else 0
         loads.tally[1] += 2
     return fines
+
+
+@jitable
+def _is_eased(balls: Balls, loads: Loads, chains: Chains, state: State, center: int) -> bool:
+    """By a chain, or failing that by an exchange."""
+    may_drain = state.has_chains and chains.stuck[center] != loads.tally[2]
+    if may_drain and drain(balls, loads, center, chains):
+        return True
+    is_slight = not state.has_chains or -loads.spare[center] < state.heaviest
+    return is_slight and is_stirred(balls, loads, center) and exchange(balls, loads, center, chains.common)
 
 
 @shared

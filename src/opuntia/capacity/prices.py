@@ -30,6 +30,11 @@ class Tuning(NamedTuple):
     idle: int = 4  # rounds that an unused column is kept: fewer find it again and again, more slow all steps
     rounds: int = 30  # for each unit of patience, and at most so many `steps`: more hold up the other tests
     steps: float = 4e8
+    finer: int = 3  # times the trips, or so much `nearer` a limit, make a new survey worth its time
+    nearer: float = 0.75
+    close: float = 0.98  # of its due: a site that cannot collect so much is not priced exactly
+    hopeful: float = 0.02  # of k, by which fairer prices may fall short and still be tried
+    reached: float = 0.97  # of a center, below which a client in a filled cell gets a row
 
 
 TUNING = Tuning()
@@ -55,11 +60,7 @@ class Prices:
         """A bound on the new centers, which stops once it is above k. No cost above `limit` is expected soon."""
         seen, trips = self._seen, min(TUNING.trips, max(TUNING.first, self._watch.steps / TUNING.earned))
         is_known = cost <= self.problem.known.limit
-        if (
-            seen is None
-            or seen.limit < cost
-            or (seen.copies.max() > 1 and (is_known or self._is_outgrown(seen, limit, trips)))
-        ):
+        if seen is None or seen.limit < cost or self._is_too_coarse(seen, limit, trips, is_known):
             self._begin(survey(self.problem, cost if is_known else limit, trips, self._watch), cost, k)
             self._trips = trips
         self._pose(cost)
@@ -79,8 +80,10 @@ class Prices:
                 break
         return least
 
-    def _is_outgrown(self, seen: Survey, limit: float, trips: float) -> bool:
-        return trips > 3 * self._trips or trips == TUNING.trips > self._trips or limit < 0.75 * seen.limit
+    def _is_too_coarse(self, seen: Survey, limit: float, trips: float, is_known: bool) -> bool:
+        """Its sites stand in groups, and a much finer survey can now be had."""
+        has_more_room = trips > TUNING.finer * self._trips or trips == TUNING.trips > self._trips
+        return seen.copies.max() > 1 and (is_known or has_more_room or limit < TUNING.nearer * seen.limit)
 
     def _begin(self, seen: Survey, cost: float, k: int) -> None:
         weight, count = self.problem.weight, TUNING.cells * (k + seen.built + 4)
@@ -109,13 +112,13 @@ class Prices:
         """The bound of the present prices. The best site for each row gives a new column, and idle ones go."""
         offer, (use, price, toll), built = self.offer, self._point, self.problem.built
         due, goods, best = self._fee + toll, goods_at(price, self.offer.size), places(len(price))
-        value = offer.values(goods, 0.98 * due)
+        value = offer.values(goods, TUNING.close * due)
         best_sites(offer.by_row, value - due, best)
         least = self._note(price, value, k)
         # Where a site collects too much only its own rows need be cheaper, which costs the bound less.
         fair = price / np.where(best < built, 1, value[best] / due[best].clip(1)).clip(1)
-        if least <= k < offer.owed(fair, value) + 0.02 * k:
-            least = max(least, self._note(fair, offer.values(goods_at(fair, offer.size), 0.98 * due), k))
+        if least <= k < offer.owed(fair, value) + TUNING.hopeful * k:
+            least = max(least, self._note(fair, offer.values(goods_at(fair, offer.size), TUNING.close * due), k))
         sites = np.union1d(best, self._site[use > 0]).astype(np.int32)
         sites = sites[value[sites] > due[sites]]
         new = offer.fillings(goods, sites)
@@ -171,7 +174,7 @@ class Prices:
         )
         total[single] = 1
         order = np.argsort(total, kind="stable")
-        order = order[total[order] < 0.97]
+        order = order[total[order] < TUNING.reached]
         worst = order[np.sort(np.unique(cell[order], return_index=True)[1])][: 2 * k + 10]
         if len(worst):
             self._rows = Rows(cell, np.append(single, worst).astype(np.int32))
