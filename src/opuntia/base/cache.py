@@ -8,84 +8,119 @@ from __future__ import annotations
 
 import functools
 import hashlib
+import inspect
 import logging
+import os
 import pickle
 import re
 import sys
+import tempfile
 import uuid
-from collections.abc import Callable
+from contextlib import suppress
 from pathlib import Path
+from types import FunctionType
 from typing import Any
 
 import numba
-from numba.core.caching import FunctionCache
+from numba.core import caching
+from numba.core.base import BaseContext
+from numba.core.compiler import CompileResult
 from numba.core.runtime import rtsys
 from numba.core.serialize import dumps
 
+Signature = tuple[numba.types.Type, ...]
+
 _log = logging.getLogger("opuntia")
+_SETTINGS = vars(numba.config)
 
 
-def cache_for(function: Callable[..., Any]) -> Any:
-    try:
-        return _Cache(function)
-    except RuntimeError:
-        _say(logging.WARNING, "No cache folder is writable, so large runs always compile. Set NUMBA_CACHE_DIR to one.")
-        return None
-
-
-class _Files:
+class Cache(caching.NullCache):
     """A kernel's files, one for each signature. Each is written whole or not at all."""
 
-    def __init__(self, folder: str, function: Callable[..., Any]) -> None:
-        self.folder = Path(folder)
-        self.kernel = f"{function.__module__}.{function.__name__}.{sys.implementation.cache_tag}"
-        self.release = f"{self.kernel}.{_sources_digest(function.__module__)}"
-        self.build = f"{self.release}.{'checked' if numba.config.BOUNDSCHECK else 'plain'}"  # type: ignore[attr-defined]
+    has_failed = False  # to write any kernel
 
-    def load(self, key: Any) -> Any:
-        content = self._path(key).read_bytes()
-        return pickle.loads(content[32:]) if hashlib.sha256(content[32:]).digest() == content[:32] else None
-
-    def save(self, key: Any, data: Any) -> None:
-        content, scratch = dumps(data), self.folder / f"{uuid.uuid4().hex}.tmp"
+    def __init__(self, function: FunctionType) -> None:
+        self._kernel = f"{function.__module__}.{function.__name__}.{sys.implementation.cache_tag}"
         try:
-            scratch.write_bytes(hashlib.sha256(content).digest() + content)
-            scratch.replace(self._path(key))
-        finally:
-            scratch.unlink(missing_ok=True)
-        for other in self.folder.glob(f"{self.kernel}.*.nbc"):
-            if not other.name.startswith(self.release):
-                other.unlink(missing_ok=True)
-
-    def _path(self, key: Any) -> Path:
-        return self.folder / f"{self.build}.{hashlib.sha256(repr(key).encode()).hexdigest()[:16]}.nbc"
-
-
-class _Cache(FunctionCache):
-    def __init__(self, function: Callable[..., Any]) -> None:
-        super().__init__(function)
-        self._cache_file: Any = _Files(self.cache_path, function)
+            digest = _sources_digest(function.__module__)
+            self._folders, self.writable = _folders(function)
+        except (OSError, UnicodeError):  # a frozen program has no sources
+            digest, self._folders, self.writable = "", [], None
+        self._release = f"{self._kernel}.{digest}"
+        self._build = f"{self._release}.{'checked' if _SETTINGS['BOUNDSCHECK'] else 'plain'}"
 
     @property
     def is_filled(self) -> bool:
-        return any(self._cache_file.folder.glob(f"{self._cache_file.build}.*.nbc"))
+        """With some signature, for some processor."""
+        return any(any(folder.glob(f"{self._build}.*.nbc")) for folder in self._folders if os.path.isdir(folder))
 
-    def load_overload(self, sig: Any, target_context: Any) -> Any:
+    @functools.cached_property
+    def can_wait(self) -> bool:
+        """Whether compiling may be left to a later process. Only one leaves it, or none would ever get to it."""
+        if self.writable is not None:
+            try:
+                (self.writable / f"{self._build}.later").touch(exist_ok=False)
+            except OSError:
+                return False
+        return True
+
+    def holds(self, sig: Signature, target_context: BaseContext) -> bool:
+        return self._read(self._name(sig, target_context)) is not None
+
+    def load_overload(self, sig: Signature, target_context: BaseContext) -> CompileResult | None:
         # Numba would first import all that its compiler knows, which doubles the start-up of a small run.
         rtsys.initialize(target_context)
-        try:
-            found = self._load_overload(sig, target_context)
-        except Exception:  # a missing, damaged or unreadable file costs only time
-            found = None
-        if found is None:
-            _say(logging.INFO, "Compiling kernels for this machine. It takes some seconds, and only the first time.")
-        return found
+        with suppress(Exception):  # a damaged file costs only time
+            if content := self._read(self._name(sig, target_context)):
+                return CompileResult._rebuild(target_context, *pickle.loads(content))
+        return None
 
-    def save_overload(self, sig: Any, data: Any) -> None:
+    def save_overload(self, sig: Signature, cres: Any) -> None:
+        if self.writable is None:
+            _say("No cache folder is writable, so large runs always compile. Set NUMBA_CACHE_DIR to one.")
+        elif not cres.library.has_dynamic_globals:  # they are addresses in this process
+            try:
+                self._write(self.writable, self._name(sig, cres.target_context), dumps(cres._reduce()))
+            except Exception as error:
+                Cache.has_failed = True
+                _say(f"Compiled kernels could not be cached in {self.writable}: {type(error).__name__}.")
+
+    def _name(self, sig: Signature, context: BaseContext) -> str:
+        key = repr((sig, context.codegen().magic_tuple()))  # type: ignore[attr-defined]
+        return f"{self._build}.{hashlib.sha256(key.encode()).hexdigest()[:16]}.nbc"
+
+    def _read(self, name: str) -> bytes | None:
+        for folder in self._folders:
+            with suppress(OSError):
+                content = (folder / name).read_bytes()
+                if hashlib.sha256(content[32:]).digest() == content[:32]:
+                    return content[32:]
+        return None
+
+    def _write(self, folder: Path, name: str, content: bytes) -> None:
+        scratch = folder / f"{uuid.uuid4().hex}.tmp"
         try:
-            super().save_overload(sig, data)
-        except Exception as error:
-            _say(logging.WARNING, f"Compiled kernels could not be cached in {self.cache_path}: {type(error).__name__}.")
+            scratch.write_bytes(hashlib.sha256(content).digest() + content)
+            scratch.replace(folder / name)
+        finally:
+            scratch.unlink(missing_ok=True)
+        for other in folder.glob(f"{self._kernel}.*"):
+            if not other.name.startswith(self._release):
+                other.unlink(missing_ok=True)
+
+
+def _folders(function: FunctionType) -> tuple[list[Path], Path | None]:
+    """Numba's folders up to the first that is writable, and that one. Numba itself would not read the others."""
+    given = [caching.UserProvidedCacheLocator] if _SETTINGS["CACHE_DIR"] else []
+    folders = []
+    for locator in (*given, caching.InTreeCacheLocator, caching.UserWideCacheLocator):
+        folder = Path(locator(function, inspect.getfile(function)).get_cache_path())  # type: ignore[attr-defined]
+        folders.append(folder)
+        with suppress(OSError):
+            folder.mkdir(parents=True, exist_ok=True)
+            tempfile.TemporaryFile(dir=folder).close()
+            return folders, folder
+    return folders, None
 
 
 @functools.cache
@@ -94,9 +129,8 @@ def _sources_digest(module: str) -> str:
     reached = [module]
     for name in reached:
         reached += [other for other in _source(name)[1] if other not in reached]
-    return hashlib.sha256(b"".join([numba.__version__.encode(), *(_source(name)[0] for name in reached)])).hexdigest()[
-        :16
-    ]
+    texts = [numba.__version__.encode(), *(_source(name)[0] for name in reached)]
+    return hashlib.sha256(b"".join(texts)).hexdigest()[:16]
 
 
 @functools.cache
@@ -108,6 +142,6 @@ def _source(module: str) -> tuple[bytes, list[str]]:
 
 
 @functools.cache
-def _say(level: int, message: str) -> None:
-    """Log each message once."""
-    _log.log(level, message)
+def _say(message: str) -> None:
+    """Warn of each thing once."""
+    _log.warning(message)

@@ -8,13 +8,18 @@ import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 
-from opuntia.base.jit import patience
+from opuntia.base.jit import compiler
 from opuntia.base.wording import rounded
 
 PATIENCE = 5.0  # seconds that a search without limits runs before it says how to end it
 SLICE = 30_000_000  # steps between two looks at the clock
 
 Progress = Callable[[int, float, float], object]
+
+
+def now() -> float:
+    """Seconds on a clock that stands still while a kernel is compiled."""
+    return time.monotonic() - compiler.seconds
 
 
 class OutOfTime(Exception):
@@ -25,7 +30,7 @@ class Watch:
     """Counts steps and feasibility tests, reports the bounds, and says when to stop."""
 
     def __init__(self, time_limit: float | None = None, progress: Progress | None = None, threads: int = 1) -> None:
-        self.deadline = time.monotonic() + (math.inf if time_limit is None else time_limit)
+        self.deadline = now() + (math.inf if time_limit is None else time_limit)
         self._progress, self.threads = progress, threads
         self.tests, self.interrupted, self._steps = 0, False, 0
         self._hint_at, self._standing = math.inf, ("", 0.0, math.inf, math.inf)
@@ -60,11 +65,11 @@ class Watch:
             self.deadline = before
 
     def hint_if_long(self) -> None:
-        self._hint_at = time.monotonic() - patience.compiling + PATIENCE
+        self._hint_at = now() + PATIENCE
 
     @property
     def seconds_left(self) -> float:
-        return 0.0 if self.interrupted else max(0.0, self.deadline - time.monotonic())
+        return 0.0 if self.interrupted else max(0.0, self.deadline - now())
 
     @property
     def expired(self) -> bool:
@@ -74,7 +79,7 @@ class Watch:
         if self.expired:
             raise OutOfTime
         what, low, high, best = self._standing
-        if time.monotonic() - patience.compiling > self._hint_at and 0 < low < high < math.inf:
+        if now() > self._hint_at and 0 < low < high < math.inf:
             self._hint_at = math.inf
             logging.getLogger("opuntia").warning(
                 f"Still searching: {what} so far is {rounded(best)}, at most "

@@ -5,7 +5,7 @@ from __future__ import annotations
 import numpy as np
 
 from opuntia.base.arrays import Places, places
-from opuntia.base.jit import generic_kernel
+from opuntia.base.jit import brief, generic_kernel
 from opuntia.base.numbers import Number
 from opuntia.base.outcome import Placement
 from opuntia.cactus.cycle import Centers
@@ -16,14 +16,20 @@ from opuntia.cactus.problem import Problem, Stance, placed
 
 def locate(problem: Problem, centers: Centers, cost: Number) -> Placement:
     """Where the centers of a sweep on lines, of the problem's own cactus, stand at `cost`."""
-    cactus, count = problem.cactus, len(centers.block)
+    layout = problem.layout
+    return placed(problem, walked(problem.cactus, layout.edge, layout.closing_edge, centers, cost))
+
+
+def walked(cactus: Cactus, edge: Places, closing_edge: Places, centers: Centers, cost: Number) -> Stance:
+    count = len(centers.block)
     is_fixed = len(cactus.site) and not len(cactus.open)
     shift = np.zeros(count, cactus.length.dtype) if is_fixed else value_at(centers.shift, cost)
     at = Stance(places(count), places(count), np.zeros_like(shift), places(count), np.zeros_like(shift))
-    _walk(cactus, problem.layout.edge, problem.layout.closing_edge, centers._replace(shift=shift), at)
-    return placed(problem, at)
+    _walk(cactus, edge, closing_edge, centers._replace(shift=shift), at)
+    return at
 
 
+@brief
 @generic_kernel
 def _walk(cactus: Cactus, edge: Places, closing_edge: Places, centers: Centers, at: Stance) -> None:
     """Walk each shift along its block. The walks on one cycle overlap at most twice, so this is linear."""

@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from opuntia.base.arrays import INFINITY, Quantity, Values, infinity, is_exact, places
-from opuntia.base.jit import generic_kernel, jitable, kernel
+from opuntia.base.jit import brief, generic_kernel, jitable, kernel
 from opuntia.cactus.cycle import Centers, Scratch, State, fold_cycle, scratch_for
 from opuntia.cactus.lines import ExactJudge, Flip, Judge, Line, at_most, flips, float_judge, lesser
 from opuntia.cactus.model import Cactus
@@ -74,10 +74,14 @@ class Sweeper:
             judge = float_judge(cost, low, high)
             _start(cactus.weight, cactus.built, float(cost), True, state)
         count = self._count(judge)
-        placed = 0 if count == OUT_OF_REACH else count
-        return Swept(count, *flips(judge), Centers(*(array[:placed].copy() for array in self._centers)), state)
+        return Swept(count, *flips(judge), self.centers(count), state)
+
+    def centers(self, count: int) -> Centers:
+        """Those of the last test, which gave this count."""
+        return Centers(*(array[: 0 if count == OUT_OF_REACH else count].copy() for array in self._centers))
 
 
+@brief
 @kernel
 def _start(weight: Values, built: Values, cost: float, sloped: bool, state: State) -> None:
     for v in range(len(weight)):
@@ -91,6 +95,7 @@ def _sweep_cactus(cactus: Cactus, state: State, scratch: Scratch, centers: Cente
     return _sweep(cactus, state, scratch, centers, judge)
 
 
+@brief
 @generic_kernel
 def _sweep_forest(cactus: Cactus, state: State, centers: Centers, judge: Judge) -> int:
     """Without scratch Numba leaves out the code for cycles, which takes longer to compile than any other."""

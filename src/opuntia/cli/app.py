@@ -9,6 +9,7 @@ from typer.core import TyperCommand
 
 from opuntia import __version__
 from opuntia.cli import terminal
+from opuntia.cli.compiling import compile
 from opuntia.cli.info import info
 from opuntia.cli.parameters import GROUPS, OUTPUTS, QUESTION, with_parameters
 from opuntia.cli.questions import cover, curve, evaluate, leeway, solve
@@ -42,6 +43,7 @@ def dispatch(arguments: list[str]) -> None:
         # Typer is slow to build options, so only the command that is named gets its own.
         body = with_parameters(command, command is not info) if command.__name__ in arguments else lambda: None
         app.command(command.__name__, help=command.__doc__, cls=_Grouped)(body)
+    app.command()(compile)
     typer.main.get_command(app).main(arguments, "opuntia")
 
 

@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 import os
 from collections.abc import Callable, Mapping
+from contextlib import AbstractContextManager, nullcontext
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -44,6 +45,20 @@ class Job:
 
     def run(self, ask: Callable[[Network | Matrix, Bar], Answer]) -> None:
         outputs = self._check()
+        with self._helped():
+            self._run(ask, outputs)
+
+    def _helped(self) -> AbstractContextManager[None]:
+        """A city's streets take long enough to read for the second core to get some compiling done."""
+        if not self.source.is_city:
+            return nullcontext()
+        from opuntia.posing.options import Options
+        from opuntia.questions.compiling import helped_with_streets
+
+        given = self._parsed()
+        return helped_with_streets(Options(**{name: given[name] for name in (*RULES, "threads") if name in given}))
+
+    def _run(self, ask: Callable[[Network | Matrix, Bar], Answer], outputs: Outputs) -> None:
         with Bar() as bar:
             network = read_network(self.source, bar)
             for remark in outputs.check_network(network):

@@ -18,6 +18,7 @@ from opuntia.matrix import Matrix
 from opuntia.network import Network
 from opuntia.posing.options import Capacity, Locations, Method, Options, Sites, Travel, checked_cost, checked_ks
 from opuntia.posing.remedies import remedies, require_share
+from opuntia.questions.compiling import helped
 from opuntia.questions.solving import as_travelled, best_for_each, fewest_for, named_travel, posed
 from opuntia.solution import Solution
 
@@ -92,16 +93,17 @@ def curve(
 
 
 def _best_for(network: Network | Matrix, ks: Iterable[int], options: Options) -> list[Solution]:
-    question = posed(network, options)
-    watch, ks = question.watch, checked_ks(ks, bool(question.setting.existing))
     found: dict[int, Solution] = {}
-    try:
-        for solution in best_for_each(question, ks):
-            found[solution.k] = solution
-    except KeyboardInterrupt:
-        if not found:
-            raise
-        watch.interrupted = True
+    with helped(network, options):
+        question = posed(network, options)
+        watch, ks = question.watch, checked_ks(ks, bool(question.setting.existing))
+        try:
+            for solution in best_for_each(question, ks):
+                found[solution.k] = solution
+        except KeyboardInterrupt:
+            if not found:
+                raise
+            watch.interrupted = True
     if watch.interrupted:
         raise Interrupted(*(found[k] for k in sorted(found)))
     return [found[k] for k in ks]
@@ -135,7 +137,8 @@ def cover(
     """
     options = Options.among(locals())
     target = checked_cost(cost, exact)
-    best = fewest_for(question := posed(network, options), target)
+    with helped(network, options):
+        best = fewest_for(question := posed(network, options), target)
     if question.watch.interrupted:
         raise Interrupted(best)
     return best

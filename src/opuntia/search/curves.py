@@ -3,11 +3,10 @@
 from __future__ import annotations
 
 import math
-import time
 from collections.abc import Callable, Iterator, Sequence
 from typing import NamedTuple
 
-from opuntia.base.watch import Watch
+from opuntia.base.watch import Watch, now
 from opuntia.search.goals import LeastCost, MostServed
 from opuntia.search.ground import Plan
 from opuntia.search.rule import Bracket
@@ -27,7 +26,7 @@ def in_turns(
     """Each k starts from the plan of the k before it. Those left open at their first turn share what time remains."""
 
     def close_within(bracket: Bracket, part: float) -> None:
-        with watch.until(min(watch.deadline, time.monotonic() + part * watch.seconds_left)):
+        with watch.until(min(watch.deadline, now() + part * watch.seconds_left)):
             close(bracket)
 
     def between(best: Plan, alike: Sequence[int], above: Bracket) -> Iterator[tuple[Sequence[int], Bracket]]:

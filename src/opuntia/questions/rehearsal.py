@@ -1,0 +1,93 @@
+"""Made-up questions, which call the same kernels with the same types as real ones. They tell what to compile."""
+
+from __future__ import annotations
+
+from typing import Literal, NamedTuple
+
+import numpy as np
+
+from opuntia.matrix import Matrix
+from opuntia.network import Network
+from opuntia.posing.options import Method, Options
+from opuntia.questions.solving import best_for_each, posed
+
+Ground = Literal["tree", "ring", "cactus", "towns", "grid", "streets", "matrix"]
+Rule = Literal["everyone", "share", "capacity", "leeway"]
+TINY = 6  # a side at which kernels that run as Python take a moment
+
+
+class Scene(NamedTuple):
+    """A question on a grid of `side` × `side` vertices. Streets are a mesh with a one-way edge."""
+
+    ground: Ground
+    rule: Rule = "everyone"
+    method: Method = "auto"
+    polish: bool = True
+    side: int = TINY
+    k: int = 3
+    gap: float = 0.1
+
+
+# A new kernel may need a new scene. tests/questions/test_compiling.py says so if it does.
+EVERYTHING = (
+    Scene("tree"),
+    Scene("cactus"),
+    Scene("streets", "leeway"),
+    Scene("matrix"),
+    Scene("cactus", side=150),
+    Scene("ring", side=80),
+    Scene("towns", side=230, gap=9),
+    Scene("grid", side=20, k=30, gap=0.03),
+    Scene("cactus", method="parametric"),
+    Scene("streets", "share", side=16, k=10, gap=0.05),
+    Scene("matrix", "share"),
+    Scene("matrix", "capacity"),
+    Scene("streets", "capacity"),
+    Scene("streets", "capacity", side=42, gap=0.02),
+)
+
+
+def scenes_like(network: Network | Matrix | None, options: Options) -> list[Scene]:
+    """Tiny ones, the likeliest first. Only kernels can tell a cactus from a sparse mesh, and they are not ready."""
+    grounds: list[Ground] = ["streets" if network is None else "matrix"]
+    if isinstance(network, Network):
+        edges, vertices = len(network.length), len(network.weight)
+        is_meshed = network.oneway is not None or network.geography is not None or edges > 1.5 * vertices
+        grounds = ["tree"] if edges < vertices else ["streets"] if is_meshed else ["cactus", "streets"]
+    rule: Rule = "capacity" if options.capacity is not None else "share" if options.leaves_out else "everyone"
+    # Polish comes last, since a tiny network's takes other kernels than a large one's.
+    polishes = (False, True) if options.polish else (False,)
+    return [Scene(ground, rule, options.method, polish) for polish in polishes for ground in grounds]
+
+
+def play(scene: Scene) -> None:
+    network = _ground(scene.ground, scene.side)
+    options = Options(
+        method=scene.method,
+        polish=scene.polish,
+        gap=0 if scene.side == TINY and scene.rule != "capacity" else scene.gap,
+        share=0.8 if scene.rule == "share" else None,
+        capacity=1.1 * float(network.weight.sum()) / scene.k if scene.rule == "capacity" else None,
+        threads=1,
+    )
+    [solution] = best_for_each(posed(network, options), [scene.k])
+    if scene.rule == "leeway":
+        from opuntia.questions.leeway import leeway
+
+        leeway(solution, solution.cost)
+
+
+def _ground(kind: Ground, side: int) -> Network | Matrix:
+    random, grid = np.random.default_rng(0), np.arange(side * side).reshape(side, side)
+    weight = np.ones(grid.size) if kind in ("ring", "grid") else random.integers(2, 4, grid.size)
+    if kind == "matrix":
+        x, y = random.random((2, grid.size))
+        return Matrix(np.hypot(x[:, None] - x, y[:, None] - y), weight)
+    # Rungs join the rows of a comb.
+    rungs = {"tree": grid[:0], "towns": grid[:0], "cactus": grid[:-1:2, 2]}.get(kind, grid[:-1, 1:-1])
+    source = np.concatenate([grid[:, :-1], grid[:-1, 0], rungs], axis=None)
+    target = np.concatenate([grid[:, 1:], grid[1:, 0], rungs + side], axis=None)
+    if kind == "ring":
+        source, target = grid.ravel(), np.roll(grid, 1).ravel()
+    oneway = {"streets": target == 2, "towns": target % side == side - 1}.get(kind)
+    return Network.from_arrays(source, target, random.uniform(1, 2, len(source)), weight, oneway=oneway)
