@@ -12,6 +12,7 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
+import numpy as np
 import rivals
 from families import Arrays, cactus, cored, streets, two_towns
 from measure import MILLION, in_turns, outcome, read, row, solve, table, timed, verdict, warm_up_meshes
@@ -39,10 +40,14 @@ def grids(ks: tuple[int, ...] = (3, 10, 30, 100)) -> None:
 
 
 def far_apart() -> None:
-    table(["Two grids on a tree of 500,000 vertices, k = 20", ""])
+    table(["Two grids on a tree of 500,000 vertices, k = 20", "two-way", "a third of their streets one-way"])
     for far in (False, True):
-        found = timed(partial(solve, two_towns(500_000, far), 20, time_limit=LIMIT))
-        row("far apart" if far else "side by side", outcome(*found))
+        arrays, cells = two_towns(500_000, far), []
+        is_street = np.minimum(arrays.source, arrays.target) >= 500_000
+        for oneway in (None, is_street & (np.random.default_rng(0).random(len(is_street)) < 1 / 3)):
+            network = opuntia.Network.from_arrays(*arrays, oneway=oneway)
+            cells.append(outcome(*timed(partial(opuntia.solve, network, 20, time_limit=LIMIT))))
+        row("far apart" if far else "side by side", *cells)
 
 
 def cases(folder: Path, name: str) -> Iterator[tuple[dict[str, Any], Arrays, float]]:

@@ -66,10 +66,30 @@ def test_with_legs_and_where_one_cannot_build(seed):
     check_questions(networks.network(edges, weights, **more), options, oracle, rng.randint(1, 4))
 
 
+def directions(rng, edges):
+    part = rng.choice([0.05, 0.2, 0.6])
+    return [rng.random() < part for _ in edges]
+
+
+@pytest.mark.parametrize("seed", range(100))
+@pytest.mark.usefixtures("always_apart")
+def test_one_way_towns_against_the_oracle(seed):
+    edges, weights, options, rng = question(seed, 3, 5, 2, "wide" if seed % 5 == 1 else None)
+    options["travel"], oneway = rng.choice(["from-center", "to-center"]), [True, *directions(rng, edges)[1:]]
+    more = networks.obstacles(rng, edges, weights, seed % 2) if seed % 3 == 0 else {}
+    oracle = Oracle(edges, weights, oneway=oneway, **options, **more)
+    check_questions(networks.network(edges, weights, oneway, **more), options, oracle, rng.randint(1, 5))
+
+
+@pytest.mark.parametrize("has_oneway", [False, True])
 @pytest.mark.parametrize("seed", [seed for seed in range(120) if seed % 4])
-def test_against_the_whole_core(seed, request):
+def test_against_the_whole_core(seed, has_oneway, request):
     edges, weights, options, rng = question(seed, 6, 25, 15)
     network, k = networks.network(edges, weights), rng.randint(1, len(weights) // 3)
+    if has_oneway:  # a way back beside each keeps every client within reach
+        back = [(v, u, 2 * length) for u, v, length in rng.sample(edges, len(edges) // 8)]
+        oneway = [(v, u, 2 * length) in back for u, v, length in edges] + [True] * len(back)
+        network = networks.network(edges + back, weights, oneway)
     whole = opuntia.solve(network, k, **options, polish=False)
     fewest = opuntia.cover(network, whole.cost * 1.25, **options, polish=False)
     request.getfixturevalue("always_apart"), request.getfixturevalue("never_whole")
@@ -91,20 +111,22 @@ def test_the_quick_bound_against_enumeration(seed, monkeypatch):
     assert made[0].least(cost) <= made[0].count(cost, None, 1).least == oracle.fewest(cost) <= made[0].enough(cost)
 
 
-def two_towns(side, road, seed=0):
+def two_towns(side, road, seed=0, oneway=0.0):
     """Even grids at the two ends of a road."""
-    rng, grid, size = np.random.default_rng(seed), networks.streets(side, seed), side * side
+    rng, grid, size = np.random.default_rng(seed), networks.streets(side, seed, oneway), side * side
     way = np.array([size - 1, *range(2 * size, 2 * size + road - 1), size])
     return opuntia.Network.from_arrays(
         np.concatenate([grid.source, grid.source + size, way[:-1]]),
         np.concatenate([grid.target, grid.target + size, way[1:]]),
         np.concatenate([grid.length, grid.length, rng.uniform(0.5, 1.5, road) * 2000 / road]),
+        oneway=np.concatenate([grid.oneway, grid.oneway, np.zeros(road, bool)]) if oneway else None,
     )
 
 
 @pytest.mark.usefixtures("never_whole")
-def test_a_long_road_between_towns_takes_few_tests():
-    network = two_towns(7, 60_000)
+@pytest.mark.parametrize("oneway", [0, 0.2])
+def test_a_long_road_between_towns_takes_few_tests(oneway):
+    network = two_towns(7, 60_000, oneway=oneway)
     found = opuntia.solve(network, 12)
     assert found.optimal and found.stats["feasibility_tests"] < 40
     assert opuntia.evaluate(network, found).cost == pytest.approx(found.cost, rel=1e-9)
@@ -113,12 +135,13 @@ def test_a_long_road_between_towns_takes_few_tests():
 
 @pytest.mark.parametrize("sites", ["anywhere", "vertices"])
 @pytest.mark.parametrize("limits", [{"time_limit": 1e-9}, {"gap": 0.2}])
-def test_bounds_hold_when_the_search_ends_early(sites, limits):
-    network = two_towns(7, 2000)
+@pytest.mark.parametrize("oneway", [0, 0.2])
+def test_bounds_hold_when_the_search_ends_early(sites, limits, oneway):
+    network = two_towns(7, 2000, oneway=oneway)
     for k in (3, 14, 40):
         best, found = opuntia.solve(network, k, sites), opuntia.solve(network, k, sites, **limits)
         assert found.lower_bound <= best.cost * (1 + 1e-9) and best.cost <= found.cost * (1 + 1e-9)
-        assert found.cost <= found.lower_bound * (1 + limits.get("gap", 1)) * (1 + 1e-9)
+        assert found.cost <= found.lower_bound * (1 + limits.get("gap", 9 if oneway else 1)) * (1 + 1e-9)
         fewest = opuntia.cover(network, best.cost, sites, **limits)
         assert fewest.stats["fewest_bound"] <= len(best.centers) and fewest.cost <= best.cost * (1 + 1e-9)
 

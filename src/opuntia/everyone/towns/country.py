@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
@@ -18,8 +19,8 @@ from opuntia.everyone.towns import division
 from opuntia.everyone.towns.division import Part
 from opuntia.everyone.towns.strands import Handed, Strand, joined
 from opuntia.everyone.towns.town import Town
-from opuntia.mesh.core import Mesh
-from opuntia.search.ground import Plan
+from opuntia.mesh.ground import MeshGround
+from opuntia.search.ground import Plan, Points
 from opuntia.search.rule import GivenUp
 
 
@@ -34,7 +35,8 @@ class Count(NamedTuple):
 class Country:
     """`strands` has one for each part. What a test refutes is less than its cost by the share `margin`."""
 
-    def __init__(self, mesh: Mesh, parts: list[Part], watch: Watch) -> None:
+    def __init__(self, ground: MeshGround, parts: list[Part]) -> None:
+        self._ground, mesh, watch = ground, ground.mesh, ground.watch
         self._mesh, self._parts, self._watch, self._sweeper = mesh, parts, watch, Sweeper(mesh.problem.cactus)
         self.towns = {i: Town(mesh, part, watch) for i, part in enumerate(parts) if part.is_town}
         self.strands = [self.towns[i].first_tree() if p.is_town else Strand(mesh, p) for i, p in enumerate(parts)]
@@ -73,10 +75,41 @@ class Country:
 
     def enough(self, cost: float) -> int:
         """How many centers the strands take as they are."""
-        return Sweeper(joined(self._mesh, self.strands, self._roots).cactus).on_numbers(cost)[0]
+        return sum(self._spending(cost))
 
     def plan(self, k: int, reached: float) -> Plan:
         """The optimum on the strands, which are known to reach `reached`. No time limit cuts this short."""
+        return self._by_folds(k, reached) if self._mesh.oneway.any() else self._as_cactus(k, reached)
+
+    def _spending(self, cost: float) -> Iterator[int]:
+        """The centers of the fringe, and then of each strand."""
+        spent, need, have = self._fringe(cost)
+        yield spent
+        for i, strand in enumerate(self.strands):
+            handed = self.towns[i].fold(strand, need, have) if i in self.towns else strand.fold(need, have)
+            yield _hand_over(handed, strand, need, have)
+
+    def _by_folds(self, k: int, reached: float) -> Plan:
+        """The cactus's own search knows no directions. Floats of one sign are bisected as their bits are."""
+        ground, noise = self._ground, self._mesh.noise
+        low, high = ground.floor, min(reached, ground.ceiling)
+        if self.enough(low * (1 + noise)) <= k:
+            high = low
+        while low * (1 + noise) < (cost := _between(low, high)) < high:
+            low, high = (low, cost) if self.enough(cost) <= k else (cost, high)
+        if sum(spending := list(self._spending(high * (1 + noise)))) > k:
+            raise GivenUp
+        chosen = []
+        for strand, spent in zip(self.strands, spending[1:], strict=True):
+            chosen.append(points := strand.points())
+            if spent > len(points.edge):  # at a root's top
+                chosen.append(self._mesh.at_vertices(strand.vertex[-1:]))
+        plan = ground.plan(Points(*map(np.concatenate, zip(*chosen, strict=True))), ground.demand(high), serves=True)
+        if plan.count > k or plan.cost > high * (1 + TOLERANCE):
+            raise GivenUp
+        return plan
+
+    def _as_cactus(self, k: int, reached: float) -> Plan:
         mesh, inner = self._mesh, Watch()
         problem = joined(mesh, self.strands, self._roots)
         (bounds,) = bisect(problem, [k], inner, reached)
@@ -100,6 +133,10 @@ class Country:
         spent, state = self._sweeper.on_numbers(cost)
         self._watch.spend(folds=len(state.need))
         return spent, state.need[self._mesh.first :], state.have[self._mesh.first :]
+
+
+def _between(low: float, high: float) -> float:
+    return float((np.array([low, high]).view(np.uint64).sum() >> np.uint64(1)).view(np.float64))
 
 
 def _hand_over(handed: Handed, strand: Strand, need: Values, have: Values) -> int:

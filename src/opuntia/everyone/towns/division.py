@@ -1,4 +1,4 @@
-"""Divide a core into *towns*, which are its meshed blocks, and the *stretches* of cactus between them."""
+"""Divide a core into *towns*, which are its meshed or one-way blocks, and the *stretches* of cactus between them."""
 
 from __future__ import annotations
 
@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 
 from opuntia.base.adjacency import NEIGHBOUR, Adjacency
 from opuntia.base.arrays import Places, places
-from opuntia.base.jit import kernel
+from opuntia.base.jit import brief, kernel
 from opuntia.mesh.core import Mesh
 from opuntia.setcover.sets import grouped
 
@@ -45,7 +45,7 @@ class _Walk(NamedTuple):
     parent: Places  # a root is its own parent
     arc: Places  # the next one to take
     low: Places  # the least rank that an edge from the subtree leads to
-    upward: Places  # how many edges lead to lesser ranks
+    upward: Places  # how many edges lead to lesser ranks. A one-way edge counts thrice, and so makes a town
 
 
 class _Parts(NamedTuple):
@@ -56,8 +56,8 @@ class _Parts(NamedTuple):
 
 
 def far_apart(mesh: Mesh) -> list[Part] | None:
-    """The parts, each before the one that holds its top. None unless the core is two-way and its stretches long."""
-    if len(mesh.length) < FAR.in_all or mesh.oneway.any():
+    """The parts, each before the one that holds its top. None unless the stretches are long."""
+    if len(mesh.length) < FAR.in_all:
         return None
     part, is_town, _ = _divided(mesh, places(0))
     size = np.bincount(part, minlength=mesh.size)
@@ -77,7 +77,7 @@ def _divided(mesh: Mesh, roots: Places) -> tuple[Places, NDArray[np.bool_], _Wal
         _Walk(np.full(n, -1, np.int32), *(places(n) for _ in range(5))),
         _Parts(places(n), np.zeros(n, np.bool_)),
     )
-    _divide(mesh.around, np.append(roots, np.arange(n, dtype=np.int32)), walk, parts)
+    _divide(mesh.around, mesh.oneway, np.append(roots, np.arange(n, dtype=np.int32)), walk, parts)
     return parts.of[np.maximum(walk.rank[mesh.source], walk.rank[mesh.target])], parts.is_town, walk
 
 
@@ -103,8 +103,9 @@ def _listed(
     return parts
 
 
+@brief
 @kernel
-def _divide(graph: Adjacency, roots: Places, walk: _Walk, parts: _Parts) -> None:
+def _divide(graph: Adjacency, oneway: NDArray[np.bool_], roots: Places, walk: _Walk, parts: _Parts) -> None:
     """Hopcroft and Tarjan's blocks. One with more edges than vertices is a town; the others merge into stretches."""
     (rank, vertex, parent, arc, low, upward), (part, is_town) = walk, parts
     reached, tried, at = 0, 0, -1
@@ -124,7 +125,7 @@ def _divide(graph: Adjacency, roots: Places, walk: _Walk, parts: _Parts) -> None
             parent[reached], at, reached = reached if at < 0 else at, reached, reached + 1
         elif rank[v] < at:
             low[at] = rank[v] if rank[v] < low[at] else low[at]
-            upward[at] += 1
+            upward[at] += 1 + 2 * oneway[graph.arcs[arc[at] - 1] >> 32]
     for at in range(len(rank)):
         part[at] = at if low[at] >= parent[at] else part[parent[at]]
         if part[at] != at:

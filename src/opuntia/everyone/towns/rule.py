@@ -27,7 +27,7 @@ TUNING = _Tuning()
 def town_rules(ground: Ground) -> list[Rule]:
     """One, if it suits the ground."""
     if isinstance(ground, MeshGround) and (parts := far_apart(ground.mesh)):
-        country = Country(ground.mesh, parts, ground.watch)
+        country = Country(ground, parts)
         if not any(blurs(strand.cactus).any() for strand in country.strands):
             return [Towns(ground, country)]
     return []
@@ -73,7 +73,7 @@ class Towns(Rule):
             return not self._refutes(goal.test(cost), country.least(cost, goal.k), bracket)
 
         self._explore(goal.test(bracket.high), bracket, stays_open, TUNING.rough_halvings)
-        if not self.watch.interrupted and bracket.high > self._ground.factor * bracket.low:
+        if not self.watch.interrupted and bracket.high > (self._ground.factor or 2) * bracket.low:
             raise GivenUp
 
     @property

@@ -8,12 +8,15 @@ from typing import NamedTuple
 import numpy as np
 
 from opuntia.base.arrays import Places, Values, places
+from opuntia.cactus.cycle import Centers, State
 from opuntia.cactus.layout import Core, lay_out
 from opuntia.cactus.model import Cactus, of_vertices, opened
+from opuntia.cactus.placement import walked
 from opuntia.cactus.problem import Problem
 from opuntia.cactus.sweep import Sweeper
 from opuntia.everyone.towns.division import Part
 from opuntia.mesh.core import Mesh
+from opuntia.search.ground import Points
 
 
 class Handed(NamedTuple):
@@ -37,9 +40,10 @@ class Strand:
     def __init__(self, mesh: Mesh, part: Part, kept: Values | slice = slice(None)) -> None:
         edges, size = part.edges[kept], len(part.vertices)
         length, top = mesh.length[edges], np.full(1, size - 1, np.int32)
-        layout = lay_out(size, part.source[kept], part.target[kept], length, pinned=top)
-        self.vertex = part.vertices[layout.vertex]
-        self.edge, self.closing_edge = mesh.edge[edges[layout.edge]], mesh.edge[edges[layout.closing_edge]]
+        # A one-way edge may have no length, and must not be contracted.
+        layout = lay_out(size, part.source[kept], part.target[kept], length + (length == 0), pinned=top)
+        self._mesh, self._edges = mesh, (edges[layout.edge], edges[layout.closing_edge])
+        self.vertex, (self.edge, self.closing_edge) = part.vertices[layout.vertex], map(mesh.edge.take, self._edges)
         lengths, none = (length[layout.edge], length[layout.closing_edge]), np.zeros(0)
         site = mesh.site[self.vertex] if len(mesh.problem.cactus.site) else none
         cactus = Cactus(layout.start, layout.top, 0, *lengths, np.zeros(size), site, none)
@@ -50,9 +54,23 @@ class Strand:
         """From what the core's vertices need and have. The top's own are left to the part above."""
         need, have = need[self.vertex], have[self.vertex]
         need[-1] = have[-1] = np.inf
-        spent, state = self._sweeper.on_needs(need, have)
-        need, have = state.need.item(-1), state.have.item(-1)
-        return Handed(spent, need if need < have else np.inf, have)
+        self._spent, (need, have, _) = self._swept(need, have)
+        return Handed(self._spent, need.item(-1) if need[-1] < have[-1] else np.inf, have.item(-1))
+
+    def points(self) -> Points:
+        """The centers of the last fold."""
+        mesh, at = self._mesh, walked(self.cactus, *self._edges, self._centers(self._spent), 1.0)
+        points, inside = mesh.at_vertices(self.vertex[at.vertex])._replace(edge=at.edge), at.edge >= 0
+        source = mesh.source[at.edge[inside]]
+        points.distance[inside] = np.where(source == points.vertex[inside], at.distance[inside], at.rest[inside])
+        points.vertex[inside] = source
+        return points
+
+    def _swept(self, need: Values, have: Values) -> tuple[int, State]:
+        return self._sweeper.on_needs(need, have)
+
+    def _centers(self, spent: int) -> Centers:
+        return self._sweeper.centers(spent)
 
 
 def joined(mesh: Mesh, strands: Sequence[Strand], roots: Places) -> Problem:

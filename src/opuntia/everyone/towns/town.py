@@ -19,6 +19,7 @@ from opuntia.cactus.layout import Core
 from opuntia.cactus.model import Cactus
 from opuntia.everyone.rows import Rows
 from opuntia.everyone.towns.division import Part
+from opuntia.everyone.towns.oneway import OneWayTree
 from opuntia.everyone.towns.strands import Handed, Strand
 from opuntia.mesh.core import Mesh
 from opuntia.mesh.ground import MeshGround
@@ -69,7 +70,9 @@ class Town:
         handed, is_bold, may_drop = self.fold(tree, need, have), False, enough is None
         while enough is None or handed.spent > enough:
             self._watch.check()
-            aim = self._fewer(handed.spent) if is_bold else self._better(handed) if enough is None else _Aim(enough)
+            aim = (
+                self._fewer(handed.spent) if is_bold else self._better(handed, have) if enough is None else _Aim(enough)
+            )
             demand, beyond = self._demand(aim, need, have)
             found = self._serve(demand, aim.k, effort)
             if isinstance(found, Verdict):
@@ -100,12 +103,14 @@ class Town:
             return Handed(handed.spent + bool(min(handed.have, have[top]) > min(handed.need, need[top])), np.inf, 0.0)
         return handed
 
-    def _better(self, handed: Handed) -> _Aim:
+    def _better(self, handed: Handed, have: Values) -> _Aim:
         """The least that would beat `handed`. Whatever does more, does that too."""
         if handed.need < np.inf:
             return _Aim(handed.spent, have=handed.need)
-        nearer = handed.have * (1 - self.margin)
-        return _Aim(handed.spent, need=nearer) if self._site < nearer < np.inf else self._fewer(handed.spent)
+        if (nearer := handed.have * (1 - self.margin)) == np.inf:  # one-way edges may keep all centers from the top
+            starts = np.append(have[self._part.vertices], self._mesh.site)
+            nearer = 2 * float(self._mesh.length.sum() + starts.max(where=starts < np.inf, initial=0)) + 1
+        return _Aim(handed.spent, need=nearer) if self._site < nearer else self._fewer(handed.spent)
 
     def _fewer(self, spent: int) -> _Aim:
         return _Aim(spent - 1, have=np.inf if self._part.is_root else self._site)
@@ -132,12 +137,14 @@ class Town:
         seeds = Seeds(*map(np.append, mesh.seeds(points), (entry, beyond[entry])))
         distance, seed = dijkstra(mesh.outward, mesh.length, planted(mesh.size, seeds))
         way = np.full(mesh.size, -1)
-        for tail, head in ((mesh.source, mesh.target), (mesh.target, mesh.source)):
-            tight = np.flatnonzero((distance[tail] + mesh.length == distance[head]) & (seed[tail] == seed[head]))
+        backward = np.where(mesh.oneway, np.nan, mesh.length)
+        for tail, head, length in ((mesh.source, mesh.target, mesh.length), (mesh.target, mesh.source, backward)):
+            tight = np.flatnonzero((distance[tail] + length == distance[head]) & (seed[tail] == seed[head]))
             way[head[tight]] = tight
         across = (seed[mesh.source] // 2 == seed[mesh.target] // 2) & (seed[mesh.source] < 2 * len(points.edge))
         holding: Places = points.edge[points.edge >= 0]
         holding = holding[across[holding] & (way[mesh.source[holding]] < 0) & (way[mesh.target[holding]] < 0)]
         others = np.argsort(distance[mesh.source] + mesh.length + distance[mesh.target], kind="stable")
         order = np.concatenate([way[way >= 0], holding, others])
-        return Strand(self._core, self._part, order[spanning(mesh.size, mesh.source[order], mesh.target[order])])
+        kept = order[spanning(mesh.size, mesh.source[order], mesh.target[order])]
+        return (OneWayTree if mesh.oneway.any() else Strand)(self._core, self._part, kept)
