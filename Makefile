@@ -7,17 +7,18 @@ BIN := $(VENV)/bin
 demo: $(VENV)/.demo
 	$(BIN)/opuntia solve examples/valley/edges.csv --nodes examples/valley/nodes.csv -k 4 -o map.html
 
-# The second run of pytest has Numba check every index: a stray one would otherwise read garbage in silence.
+# Numba checks every index: a stray one would otherwise read garbage in silence. It compiles while mypy runs.
+test: export NUMBA_BOUNDSCHECK = 1
 test: $(VENV)/.test
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
-	$(BIN)/mypy
 	$(BIN)/lint-imports --no-cache --no-logo
-	$(BIN)/pytest -q -n auto
-	SEEDS=20 NUMBA_BOUNDSCHECK=1 $(BIN)/pytest -q -n auto tests/cactus tests/mesh tests/everyone tests/setcover tests/search tests/share tests/capacity tests/polish
+	$(BIN)/opuntia compile & $(BIN)/mypy && wait $$!
+	SEEDS=40 $(BIN)/pytest -q -n auto
 
 # The property tests at length. A fault of rounding shows in one case of some thousands.
 long: $(VENV)/.test
+	$(BIN)/pytest -q -n auto
 	EXAMPLES=40000 $(BIN)/pytest -q -n auto tests/questions/test_gate.py -k everyday
 	EXAMPLES=5000 $(BIN)/pytest -q -n auto tests/questions/test_awkward_numbers.py
 

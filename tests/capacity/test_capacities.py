@@ -13,7 +13,6 @@ from packings import NEAR, Packings, points, question
 import opuntia
 from opuntia.base import watch
 from opuntia.capacity.packing import Packing
-from opuntia.search import curves
 
 pytestmark = pytest.mark.filterwarnings("ignore::opuntia.InputWarning")
 KINDS = ["matrix", "meshed", "oneway"]
@@ -96,7 +95,6 @@ def test_a_search_may_be_stopped_at_every_look_at_the_clock(jump, monkeypatch, t
     for ask in (lambda: opuntia.curve(matrix, [3, 4], **asked), lambda: [opuntia.cover(matrix, 40, **asked)]):
         for at in count(1):
             monkeypatch.setattr(watch, "time", clock := Clock(at, jump))
-            monkeypatch.setattr(curves, "time", clock)
             try:
                 answers = ask()
             except KeyboardInterrupt as stop:

@@ -19,7 +19,6 @@ from opuntia.base import watch
 from opuntia.posing import network_setting
 from opuntia.posing.question import Question
 from opuntia.questions import gate
-from opuntia.search import curves
 
 EXAMPLES = int(os.environ.get("EXAMPLES", 250))  # `make long` runs many more
 NEAR = 1 + Fraction(1, 10**9)
@@ -126,7 +125,6 @@ def test_a_search_may_be_stopped_at_every_look_at_the_clock(kind, seed, asked, j
     for ask in questions:
         for at in itertools.count(1):
             monkeypatch.setattr(watch, "time", clock := Clock(at, jump))
-            monkeypatch.setattr(curves, "time", clock)
             try:
                 answers = ask()
             except KeyboardInterrupt as stop:

@@ -112,7 +112,7 @@ class kernel(Generic[P, R]):
     def _may_wait(self, args: tuple[object, ...]) -> bool:
         """Whether this call is to run as Python."""
         if compiler.noted is not None:
-            compiler.noted[self, _signature(args)] = None
+            compiler.noted[cast("kernel[..., object]", self), _signature(args)] = None
             return True
         if self._is_cached:
             return False

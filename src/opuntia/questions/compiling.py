@@ -34,7 +34,7 @@ def help_with(scenes: list[list[object]]) -> None:
     compiler.noted = {}
     for scene in map(Scene._make, scenes):
         play(scene)
-        for kernel, signature in sorted(reversed(compiler.noted), key=lambda call: call[0].is_brief):
+        for kernel, signature in sorted(list(compiler.noted)[::-1], key=lambda call: call[0].is_brief):
             if not kernel.is_stored(signature):
                 kernel.compile(signature)
 
