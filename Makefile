@@ -27,7 +27,7 @@ bench: $(VENV)/.bench
 	$(BIN)/python benchmarks/ratio.py
 	$(BIN)/python benchmarks/scale.py
 	$(BIN)/python benchmarks/planning.py
-	$(BIN)/python benchmarks/command.py
+	$(BIN)/python benchmarks/command.py $(DATA)
 	$(BIN)/python benchmarks/reading.py
 	$(BIN)/python benchmarks/parametric.py
 	$(BIN)/python benchmarks/meshed.py $(DATA)

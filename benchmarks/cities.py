@@ -23,7 +23,7 @@ LIMIT = 20
 
 def largest() -> None:
     taken, found = timed(partial(solve, town(548), 50, time_limit=60))
-    verdict("300,000 street-like vertices, k = 50: the gap in percent", gap(found), 15)
+    verdict("300,000 street-like vertices, k = 50: the gap in percent", gap(found), 5)
     verdict("Its seconds", taken, 62)
     verdict("Its GB", peak_so_far() / 1e9, 2)
 
@@ -39,8 +39,8 @@ def cities(folder: Path) -> None:
         streets = "two-way" if network.oneway is None else "one-way"
         row(case["city"], len(network.weight), streets, case["k"], case["sites"], outcome(taken, found))
         gaps.append(gap(found))
-    verdict("Mean gap", mean(gaps), 1.5)
-    verdict("Worst gap", max(gaps), 4)
+    verdict("Mean gap", mean(gaps), 0.5)
+    verdict("Worst gap", max(gaps), 2)
 
 
 def tsplib(folder: Path) -> None:

@@ -1,6 +1,10 @@
-"""The whole command, from the start of its process to its summary."""
+"""The whole command, from the start of its process to its summary.
+
+Usage: command.py [FOLDER]. The folder holds the README's two files, as files/poa_osm.pbf and files/poa_hexgrid.csv.
+"""
 
 import os
+import statistics
 import subprocess
 import sys
 import tempfile
@@ -35,7 +39,19 @@ def write(path: Path, arrays: tuple) -> Path:
     return path
 
 
+def readme(files: Path) -> None:
+    asked = ["--nodes", files / "poa_hexgrid.csv", "--unweighted", "--max-snap", 500, "--speed", "typical", "-k", 10]
+    with tempfile.TemporaryDirectory() as cache:
+        command = "solve", files / "poa_osm.pbf", *asked, "-o", Path(cache, "map.html")
+        runs = [seconds(partial(python, "-m", "opuntia", *command, NUMBA_CACHE_DIR=cache)) for _ in range(5)]
+    table(["The README's city, from an empty cache (s)", "second run", "then"])
+    row(*runs[:2], warm := statistics.median(runs[2:]))
+    verdict("First run, in warm ones", runs[0] / warm, 3)
+
+
 if __name__ == "__main__":
+    if len(sys.argv) > 1:
+        readme(Path(sys.argv[1], "files"))
     opuntia = partial(python, "-m", "opuntia")
     with tempfile.TemporaryDirectory() as folder:
         large, grid = (

@@ -34,6 +34,7 @@ if __name__ == "__main__":
         results.append((step, dijkstras, peak_bytes(arrays, k, "parametric") / 1e9))
         row(family, *(f"{t:.3g}" for t in times), step, *np.max(stats, axis=0), *results[-1][1:])
     for what, values, most in zip(
-        ("Step", "Dijkstra runs", "GB"), zip(*results, strict=True), (20, 100, 4), strict=True
+        ("Step", "Dijkstra runs", "GB"), zip(*results, strict=True), (20, 10, 1), strict=True
     ):
         verdict(what, max(values), most)
+    verdict("Dijkstra runs on average", float(np.mean([result[1] for result in results])), 5)

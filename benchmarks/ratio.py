@@ -30,4 +30,4 @@ if __name__ == "__main__":
                 cells.append(f"{ours / theirs:.2f} ({ours:.2f} s)")
             row(family, *cells)
         row("geometric mean", *(geometric_mean(ratios[family, k] for family in CACTI) for k in KS))
-        verdict("Geometric mean", geometric_mean(ratios.values()), 1.5 if values == "mixed" else 2)
+        verdict("Worst", max(ratios.values()), 2)

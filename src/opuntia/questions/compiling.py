@@ -34,7 +34,8 @@ def help_with(scenes: list[list[object]]) -> None:
     compiler.noted = {}
     for scene in map(Scene._make, scenes):
         play(scene)
-        for kernel, signature in sorted(list(compiler.noted)[::-1], key=lambda call: call[0].is_brief):
+        calls = sorted(compiler.noted, key=lambda call: not call[0].is_brief)
+        for kernel, signature in reversed(calls):
             if not kernel.is_stored(signature):
                 kernel.compile(signature)
 
