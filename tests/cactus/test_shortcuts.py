@@ -38,7 +38,7 @@ def plain_bisection(sweeper, k):
 
 @pytest.mark.parametrize("seed", range(300))
 def test_the_search_finds_what_plain_bisection_finds(seed, tune):
-    tune("cactus.bisection", large=0)
+    tune("cactus.bisection", large=0, pairs=seed % 2 * 10**6, success=0.6 if seed % 4 else 0)
     network, options, k, _ = question(seed, "wide" if seed % 4 == 0 else None)
     sweeper = Sweeper(NetworkSetting(network, Options(**options)).floats.cactus)
     assert opuntia.solve(network, k, **options).cost == pytest.approx(plain_bisection(sweeper, k), rel=1e-12, abs=1e-40)
@@ -120,3 +120,12 @@ def test_the_proof_does_not_lean_on_its_guess(seed, monkeypatch):
 def test_near_clients_stay_distinct_on_a_huge_ring():
     edges = [(0, 1, 1e9), (1, 2, 3e-9), (2, 3, 1e-9), (3, 4, 5e-9), (4, 0, 1e9)]
     assert opuntia.solve(networks.network(edges, [0, 1, 1, 1, 1]), 2).cost == pytest.approx(2e-9, rel=1e-12)
+
+
+@pytest.mark.parametrize("seed", range(20))
+def test_pairs_of_probes_give_the_same_centers_on_one_thread_and_on_two(seed, tune, monkeypatch):
+    tune("cactus.bisection", large=0, pairs=0, success=0, wide=1)
+    monkeypatch.setattr("opuntia.base.aside._WORTH_A_THREAD", 0)
+    network = networks.network(*networks.cactus(random.Random(seed), 300, "real"))
+    one, two = (opuntia.solve(network, 2 + 3 * seed, threads=threads) for threads in (1, 2))
+    assert one.optimal and (one.cost, one.centers, one.stats) == (two.cost, two.centers, two.stats)

@@ -7,6 +7,10 @@ from concurrent.futures import ThreadPoolExecutor
 from functools import cache
 from typing import TypeVar
 
+import numpy as np
+
+from opuntia.base.arrays import Places, Values
+
 R = TypeVar("R")
 
 _WORTH_A_THREAD = 100_000  # vertices
@@ -20,3 +24,12 @@ def aside(work: Callable[[], R], size: int, threads: int) -> Callable[[], R]:
     result = pool.submit(work).result
     pool.shutdown(wait=False)
     return result
+
+
+def taken(values: Values, which: Places, threads: int) -> Values:
+    """`values[which]`, half on each core: it waits on memory for every entry."""
+    out, half = np.empty(len(which), values.dtype), len(which) // 2
+    rest = aside(lambda: values.take(which[half:], out=out[half:], mode="clip"), len(which), threads)
+    values.take(which[:half], out=out[:half], mode="clip")  # any other mode goes through a buffer
+    rest()
+    return out

@@ -14,6 +14,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from opuntia.base.aside import aside
 from opuntia.base.watch import Watch
 from opuntia.cactus.bracket import GUESSES, Bracket, End
 from opuntia.cactus.compaction import compact
@@ -28,12 +29,16 @@ from opuntia.cactus.sweep import Sweeper
 
 class _Tuning(NamedTuple):
     large: int = 5_000  # vertices; a smaller cactus is swept faster than it is shrunk
+    pairs: int = 300_000  # vertices, from which a cactus that shrinks no more is tested at two costs at once
     kept: float = 0.9  # of the vertices: a shrunk cactus with more is not worth its memory, unless clients are few
     few_clients: float = 0.5  # of the vertices
     success: float = 0.6  # of the vertices. With fewer left, it shrinks again at a bracket so many times `narrower`,
     narrower: int = 8
-    much_narrower: int = 100  # and else at this, if the bracket was still `wide`
+    much_narrower: int = (
+        100  # and else at this, if the bracket was still `wide`, with so many vertices to `each_center`
+    )
     wide: float = 0.05
+    each_center: int = 10
     beyond_flips: int = 16  # lines pay in a bracket so many times the last distance between flips,
     lines_again: int = 1000  # or so many times narrower than at their last try
     first_step: float = 1 / 8  # of an edge, above the bound from centers anywhere
@@ -97,7 +102,7 @@ def _close(brackets: list[Bracket], error: float, watch: Watch) -> Iterator[Boun
             try:
                 _shrink(bracket, error)
                 _relax(bracket, error)
-                sides = _split(bracket, error)
+                sides = _split(bracket, error, watch.threads)
                 watch.tested(sides[-1].ks[0], sides[-1].low.cost, sides[-1].high.cost)
             except KeyboardInterrupt:
                 if watch.interrupted or bracket.width > math.log(2):  # far from an answer, or asked twice
@@ -120,14 +125,16 @@ def _shrink(bracket: Bracket, error: float) -> None:
     cactus, width = bracket.sweeper.cactus, bracket.width
     if width > bracket.shrink_at or len(cactus.weight) < TUNING.large:
         return
-    bracket.sweeper = Sweeper(cactus)  # a new one holds no memory until it sweeps
+    bracket.sweeper, bracket.twin = Sweeper(cactus), None  # a new one holds no memory until it sweeps
     small = shrink(cactus, bracket.low.cost * (1 - 4 * error), bracket.high.cost * (1 + 4 * error))
     if len(small.weight) < TUNING.kept * len(cactus.weight) or _has_few_clients(small):
         bracket.sweeper = Sweeper(small)
     if len(small.weight) < TUNING.success * len(cactus.weight):
         bracket.shrink_at = width / TUNING.narrower
+    elif width > TUNING.wide and bracket.ks[0] * TUNING.each_center < len(cactus.weight):
+        bracket.shrink_at = width / TUNING.much_narrower
     else:
-        bracket.shrink_at = width / TUNING.much_narrower if width > TUNING.wide else -1.0
+        bracket.shrink_at = -1.0
 
 
 def _has_few_clients(cactus: Cactus) -> bool:
@@ -157,21 +164,52 @@ def _relax(bracket: Bracket, error: float) -> None:
             bracket.low, bracket.even, bracket.step = End(cost, bracket.ks[0] + 1), 0.0, edge * TUNING.first_step
 
 
-def _split(bracket: Bracket, error: float) -> list[Bracket]:
-    """Run one test, and return what is left of the bracket on each side of it."""
-    low, high, width, cost = bracket.low, bracket.high, bracket.width, bracket.probe()
-    if bracket.wants_lines:
-        count, below, above = bracket.sweeper.on_lines(cost)[:3]
+def _split(bracket: Bracket, error: float, threads: int) -> list[Bracket]:
+    """Run one test or a pair, and return what is left of the bracket on each side.
+
+    The second of a pair counts only if the first leaves it open, so that one thread need not always make it.
+    """
+    cactus, on_lines = bracket.sweeper.cactus, bracket.wants_lines
+    stays_large = bracket.shrink_at < 0 and len(cactus.weight) >= TUNING.pairs
+    first, *second = bracket.probes(in_pairs=stays_large and len(bracket.ks) == 1)
+    bracket.widths = (*bracket.widths, bracket.width)
+    if not second:
+        return _sides(bracket, _tested(bracket.sweeper, first, on_lines), error)
+    twin = bracket.twin = bracket.twin or Sweeper(cactus)
+    later = aside(lambda: _tested(twin, second[0], on_lines), len(cactus.weight), threads)
+    (side,) = _sides(bracket, _tested(bracket.sweeper, first, on_lines), error)
+    if side.low.cost < second[0] < side.high.cost:
+        return _sides(side, later(), error)
+    if threads > 1:
+        later()  # the twin must be idle before its next sweep
+    return [side]
+
+
+class _Tested(NamedTuple):
+    cost: float
+    centers: int
+    flips: tuple[Flip, Flip] | None = None
+
+
+def _tested(sweeper: Sweeper, cost: float, on_lines: bool) -> _Tested:
+    if not on_lines:
+        return _Tested(cost, sweeper.on_numbers(cost)[0])
+    swept = sweeper.on_lines(cost)
+    return _Tested(cost, swept.count, (swept.below, swept.above))
+
+
+def _sides(bracket: Bracket, tested: _Tested, error: float) -> list[Bracket]:
+    (cost, count, flips), low, high = tested, bracket.low, bracket.high
+    as_high = as_low = End(cost, count)
+    if flips:
+        below, above = flips
         # A flip outside the bracket pins nothing in it.
         as_high = End(max(below.cost, low.cost), count, below if below.cost >= low.cost * (1 - 2 * error) else None)
         as_low = End(min(above.cost, high.cost), count, above if above.cost <= high.cost * (1 + 2 * error) else None)
         between = (above.cost - below.cost) / cost
-        bracket.lines_at = max(TUNING.beyond_flips * between, min(width, 1) / TUNING.lines_again)
-    else:
-        count = bracket.sweeper.on_numbers(cost)[0]
-        as_high = as_low = End(cost, count)
+        bracket.lines_at = max(TUNING.beyond_flips * between, min(bracket.width, 1) / TUNING.lines_again)
     sides = (
         ([k for k in bracket.ks if k < count], as_low, high),
         ([k for k in bracket.ks if k >= count], low, as_high),
     )
-    return [replace(bracket, ks=ks, low=a, high=b, widths=(*bracket.widths, width)) for ks, a, b in sides if ks]
+    return [replace(bracket, ks=ks, low=a, high=b) for ks, a, b in sides if ks]

@@ -23,6 +23,7 @@ class _Guesses(NamedTuple):
     overshoot: float = 0.1  # the most that a probe is drawn to the middle, for the width and for chance:
     for_width: float = 1 / 8
     for_chance: float = 0.3
+    apart: float = 3  # errors to each side, for a pair of probes
 
 
 GUESSES = _Guesses()
@@ -52,6 +53,7 @@ class Bracket:
     shrink_at: float = GUESSES.narrow  # the width at which shrinking is next worth a try
     lines_at: float = math.inf  # the width below which a sweep on lines is worth its price
     relaxed: bool = False  # the bound from centers anywhere has been tried
+    twin: Sweeper | None = None  # for the second of a pair of probes
     widths: tuple[float, ...] = ()  # before each test so far
 
     @property
@@ -63,25 +65,27 @@ class Bracket:
         is_late = self.width < GUESSES.close and len(self.widths) >= GUESSES.plain_tests
         return self.width <= self.lines_at and (self.step != 0 or is_late)
 
-    def probe(self) -> float:
-        """The next cost to test. The count of centers is close to a power of the cost."""
+    def probes(self, in_pairs: bool) -> list[float]:
+        """The next cost to test, or two. The count of centers is close to a power of the cost."""
         low, high, width, widths = self.low, self.high, self.width, self.widths
         wanted = self.ks[len(self.ks) // 2] + 0.5
         if not widths and low.cost < self.even < GUESSES.near_even * high.cost:
-            return self.even
+            return [self.even]
         if GUESSES.at_even * self.even < high.cost <= self.even and high.centers >= GUESSES.near_even * self.ks[-1]:
             # As on a path or a ring, where the optimum is only a few edges' worth lower.
             self.even, self.step = 0.0, -wanted / len(self.sweeper.cactus.weight)
         if 0 < abs(self.step) < min(width / 2, GUESSES.close):
             step, self.step = self.step, self.step * (GUESSES.longer_up if self.step > 0 else GUESSES.longer_down)
-            return (low if step > 0 else high).cost * math.exp(step)
+            return [(low if step > 0 else high).cost * math.exp(step)]
         if not low.cost:
             boldest = 2.0 ** -min(64, 2 ** max(0, len(widths) - 1))  # so that any scale is reached in few steps
-            return high.cost * max(GUESSES.fall * min(high.centers / wanted, 1), boldest)
-        share = 0.5
+            return [high.cost * max(GUESSES.fall * min(high.centers / wanted, 1), boldest)]
+        shares = [1 / 3, 2 / 3] if in_pairs else [0.5]
         if low.centers - high.centers > 2 and not (len(widths) >= 2 and width > widths[-2] / 2):
             share = math.log(low.centers / wanted) / math.log(low.centers / max(high.centers, 0.25))
             # Overshoot by about the error to expect, so that the far end moves too.
             error = GUESSES.for_width * width + GUESSES.for_chance / math.sqrt(low.centers - high.centers)
-            share += (0.5 - share) * min(GUESSES.overshoot, error)
-        return low.cost * math.exp(width * share)
+            apart = min(error * math.sqrt(share * (1 - share)) * GUESSES.apart, share / 2, (1 - share) / 2)
+            drawn = share + (0.5 - share) * min(GUESSES.overshoot, error)
+            shares = [share - apart, share + apart] if in_pairs else [drawn]
+        return [low.cost * math.exp(width * share) for share in shares]

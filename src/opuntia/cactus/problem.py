@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 
 from opuntia.base.adjacency import adjacency
 from opuntia.base.arrays import Places, Values, greatest_product, is_exact, places
-from opuntia.base.aside import aside
+from opuntia.base.aside import taken
 from opuntia.base.distances import Nearest, Seeds, dijkstra, or_built, planted
 from opuntia.base.numbers import Number
 from opuntia.base.outcome import Placement, Stats
@@ -73,13 +73,13 @@ def pose(
     layout: Layout, length: Values, weight: Values, allowed: Allowed, existing: Seeds, threads: int = 1
 ) -> Problem:
     n, none, (sites, inside) = len(layout.vertex), np.zeros(0, length.dtype), allowed
-    lengths = aside(lambda: (length.take(layout.edge), length.take(layout.closing_edge)), n, threads)
+    lengths = taken(length, layout.edge, threads), taken(length, layout.closing_edge, threads)
     if n == len(weight):
-        weights = weight.take(layout.vertex)
+        weights = taken(weight, layout.vertex, threads)
     else:
         weights = np.zeros(n, weight.dtype)
         np.maximum.at(weights, layout.place, weight)
-    cactus = Cactus(layout.start, layout.top, layout.roots, *lengths(), weights, none, none)
+    cactus = Cactus(layout.start, layout.top, layout.roots, *lengths, weights, none, none)
     problem = Problem(layout, cactus, length, length[layout.core.edge], places(0))
     if not isinstance(inside, bool):
         cactus, problem = opened(cactus, layout.edge, layout.closing_edge, inside), problem._replace(buildable=inside)

@@ -2,18 +2,19 @@
 
 from __future__ import annotations
 
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
 
-from opuntia.base.arrays import INFINITY, Quantity, Values, infinity, is_exact, places
+from opuntia.base.arrays import INFINITY, Quantity, Values, infinity, is_exact
 from opuntia.base.jit import brief, generic_kernel, jitable, kernel
 from opuntia.cactus.cycle import Centers, Scratch, State, fold_cycle, scratch_for
 from opuntia.cactus.lines import ExactJudge, Flip, Judge, Line, at_most, flips, float_judge, lesser
 from opuntia.cactus.model import Cactus
 
 OUT_OF_REACH = 2**62  # the count when some client has no allowed site within its reach
-_IDLE_JUDGE = float_judge(0.0)  # flat lines never ask it
+_IDLE_JUDGE = float_judge(0.0)  # plain numbers never ask it
 
 
 class Swept(NamedTuple):
@@ -27,6 +28,12 @@ class Swept(NamedTuple):
     state: State
 
 
+class _Room(NamedTuple):
+    state: State
+    centers: Centers
+    scratch: Scratch
+
+
 class Sweeper:
     """Runs feasibility tests on one cactus. It reuses its arrays, so a result lasts until the next test.
 
@@ -36,35 +43,43 @@ class Sweeper:
     def __init__(self, cactus: Cactus) -> None:
         self.cactus = cactus
         n, dtype = len(cactus.weight), object if is_exact(cactus.weight) else np.complex128
-        need, have, shift = (np.zeros(n, dtype) for _ in range(3))
-        self._state, self._scratch = State(need, have, infinity(need)), scratch_for(cactus, dtype)
-        self._centers = Centers(places(n), places(n), shift)
+        need, have, shift = (np.empty(n, dtype) for _ in range(3))
+        state, centers = State(need, have, infinity(need)), Centers(np.empty(n, np.int32), np.empty(n, np.int32), shift)
+        self._lines = self._last = _Room(state, centers, scratch_for(cactus, dtype))
 
     def on_numbers(self, cost: float) -> tuple[int, State]:
-        """The fewest centers that reach `cost`, on a cactus of floats. Every line is flat, which spares the judge."""
-        _start(self.cactus.weight, self.cactus.built, cost, False, self._state)
-        return self._on_flat_lines()
+        """The fewest centers that reach `cost`, on a cactus of floats. Plain numbers need no judge."""
+        _start_numbers(self.cactus.weight, self.cactus.built, cost, state := self._numbers.state)
+        return self._count(self._numbers, _IDLE_JUDGE), state
 
     def on_needs(self, need: Values, have: Values) -> tuple[int, State]:
         """The same test, from where another has left off."""
-        self._state.need[:], self._state.have[:] = need, have
-        return self._on_flat_lines()
+        state = self._numbers.state
+        state.need[:], state.have[:] = need, have
+        return self._count(self._numbers, _IDLE_JUDGE), state
 
-    def _on_flat_lines(self) -> tuple[int, State]:
-        state = self._state
-        return self._count(_IDLE_JUDGE), State(state.need.real, state.have.real, np.inf)
+    @cached_property
+    def _numbers(self) -> _Room:
+        """In the first half of the lines' memory."""
+        state, centers, scratch = self._lines
+        need, have, shift, reach = (
+            lines.view(np.float64)[: len(lines)] for lines in (*state[:2], centers.shift, scratch.intervals.reach)
+        )
+        scratch = scratch._replace(intervals=scratch.intervals._replace(reach=reach))
+        return _Room(State(need, have, np.inf), centers._replace(shift=shift), scratch)
 
-    def _count(self, judge: Judge) -> int:
+    def _count(self, room: _Room, judge: Judge) -> int:
+        state, centers, scratch = self._last = room
         if self.cactus.start[-1] > len(self.cactus.top):  # some block has several vertices: a cycle
-            return _sweep_cactus(self.cactus, self._state, self._scratch, self._centers, judge)
-        return _sweep_forest(self.cactus, self._state, self._centers, judge)
+            return _sweep_cactus(self.cactus, state, scratch, centers, judge)
+        return _sweep_forest(self.cactus, state, centers, judge)
 
     def on_lines(self, cost: Quantity, low: float = 0.0, high: float = 0.0, just_below: bool = False) -> Swept:
         """The same test with every quantity a line in the cost.
 
         Floats can be asked about the interval (low, high) round the cost, and exact numbers `just_below` it.
         """
-        cactus, state = self.cactus, self._state
+        cactus, state = self.cactus, self._lines.state
         judge: Judge
         if is_exact(cactus.weight):
             judge = ExactJudge(cost, just_below)
@@ -72,21 +87,28 @@ class Sweeper:
             state.have[:] = cactus.built if len(cactus.built) else INFINITY
         else:
             judge = float_judge(cost, low, high)
-            _start(cactus.weight, cactus.built, float(cost), True, state)
-        count = self._count(judge)
+            _start_lines(cactus.weight, cactus.built, state)
+        count = self._count(self._lines, judge)
         return Swept(count, *flips(judge), self.centers(count), state)
 
     def centers(self, count: int) -> Centers:
         """Those of the last test, which gave this count."""
-        return Centers(*(array[: 0 if count == OUT_OF_REACH else count].copy() for array in self._centers))
+        return Centers(*(array[: 0 if count == OUT_OF_REACH else count].copy() for array in self._last.centers))
 
 
 @brief
 @kernel
-def _start(weight: Values, built: Values, cost: float, sloped: bool, state: State) -> None:
+def _start_numbers(weight: Values, built: Values, cost: float, state: State) -> None:
     for v in range(len(weight)):
-        reach = np.inf if weight[v] == 0 else 0.0 if sloped else cost / weight[v]
-        state.need[v] = complex(reach, weight[v] * sloped)
+        state.need[v] = cost / weight[v] if weight[v] else np.inf
+        state.have[v] = built[v] if len(built) else np.inf
+
+
+@brief
+@kernel
+def _start_lines(weight: Values, built: Values, state: State) -> None:
+    for v in range(len(weight)):
+        state.need[v] = complex(0.0 if weight[v] else np.inf, weight[v])
         state.have[v] = built[v] if len(built) else np.inf
 
 

@@ -10,6 +10,7 @@ from functools import cached_property
 import numpy as np
 
 from opuntia.base.arrays import Places, Values, distinct, is_exact
+from opuntia.base.aside import taken
 from opuntia.base.distances import or_built
 from opuntia.base.numbers import Number, as_fraction, as_integers
 from opuntia.base.outcome import Outcome, Placement
@@ -146,9 +147,8 @@ class NetworkSetting(Setting):
         if len(self.network.weight) < LARGE or self.network._turns is not None:
             return None
         found = outcome.nearest or served_by(self.floats, self.in_floats(outcome.placement))
-        return or_built(found.distance, self.floats.cactus.built).take(
-            self.floats.layout.place[: len(self.network.weight)]
-        )
+        place = self.floats.layout.place[: len(self.network.weight)]
+        return taken(or_built(found.distance, self.floats.cactus.built), place, self.options.cores)
 
     def in_floats(self, placement: Placement) -> Placement:
         return placement._replace(distance=self.in_users_unit(placement).distance.astype(float, copy=False))

@@ -33,7 +33,7 @@ class OneWayTree(Strand):
         oneway, rises = mesh.oneway[edge], mesh.source[edge] == self.vertex[:-1]
         down, up = np.where(oneway & rises, np.inf, length), np.where(oneway & ~rises, np.inf, length)
         self._bridges = _Bridges(self.cactus.top, down, up, mesh.is_open[edge] & ~oneway, mesh.site[self.vertex])
-        self._placed = Centers(places(len(edge)), places(len(edge)) + 1, np.zeros(len(edge), np.complex128))
+        self._placed = Centers(places(len(edge)), places(len(edge)) + 1, np.zeros(len(edge)))
 
     def _swept(self, need: Values, have: Values) -> tuple[int, State]:
         return _sweep(self._bridges, need, have, self._placed), State(need, have, np.inf)
