@@ -3,12 +3,15 @@
 import random
 
 import networks
+import numpy as np
 import pytest
 from checks import check_solution, check_solve
 from oracle import Oracle
 
 import opuntia
+from opuntia.setcover.dominance import Reduced
 from opuntia.setcover.highs import decide
+from opuntia.setcover.march import march
 from opuntia.setcover.verdict import Verdict
 
 
@@ -105,15 +108,21 @@ def test_with_no_time_the_greedy_answer_is_within_its_factor(seed):
 
 
 @pytest.mark.parametrize("seed", range(30))
-def test_highs_alone_gives_the_same_optimum(seed, monkeypatch):
-    def only_highs(matrix, k, group, effort, watch):
-        return decide(matrix, k, 10**6, watch) if matrix.rows.sizes.all() else Verdict.IMPOSSIBLE
+@pytest.mark.parametrize("marches", [False, True])
+def test_highs_or_the_march_alone_gives_the_same_optimum(seed, marches, monkeypatch):
+    def alone(matrix, k, group, relax, effort, watch):
+        if not matrix.rows.sizes.all():
+            return Verdict.IMPOSSIBLE
+        if not marches or not matrix.shape[0] or not k:
+            return decide(matrix, k, 10**6, watch)
+        whole = Reduced(matrix, *map(np.arange, matrix.shape), np.arange(0))
+        return march(matrix, k, relax(whole), 1, watch)
 
     rng = random.Random(seed)
     network = networks.network(*networks.meshed(rng, 45))
     k, sites = rng.randint(2, 8), rng.choice(["anywhere", "vertices"])
     expected = opuntia.solve(network, k, sites).cost
-    monkeypatch.setattr("opuntia.everyone.rows.set_cover", only_highs)
+    monkeypatch.setattr("opuntia.everyone.rows.set_cover", alone)
     assert opuntia.solve(network, k, sites).cost == pytest.approx(expected, rel=1e-10)
 
 

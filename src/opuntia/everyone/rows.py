@@ -2,16 +2,20 @@
 
 from __future__ import annotations
 
-from typing import NamedTuple
+from functools import partial
+from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
 from opuntia.base.arrays import Places, Values, places
 from opuntia.search.ground import Demand, Ground, Points
-from opuntia.setcover.dominance import largest_columns
+from opuntia.setcover.dominance import Reduced, largest_columns
 from opuntia.setcover.sets import Incidence, kept, transposed
 from opuntia.setcover.solver import set_cover
 from opuntia.setcover.verdict import Verdict
+
+if TYPE_CHECKING:
+    from opuntia.setcover.relaxation import Relaxation
 
 
 class _Tuning(NamedTuple):
@@ -50,6 +54,7 @@ class Rows:
         self.ground, self.weight, self.group = ground, np.zeros(ground.size, np.int64), places(ground.size)
         self.covers = self._cheap = 0  # so many more rows cost no more than one more cover
         self._posed: tuple[Values, Posed] | None = None
+        self.relaxation: Relaxation | None = None
 
     @property
     def clients(self) -> Places:
@@ -70,6 +75,15 @@ class Rows:
             self._cheap = TUNING.overhead * len(clients) // max(self.ground.watch.steps - before - TUNING.overhead, 1)
         return self._posed[1]
 
+    def relaxed(self, posed: Posed, part: Reduced) -> Relaxation:
+        """Of a part of a cover. It keeps its prices and its cuts from one to the next."""
+        from opuntia.setcover.relaxation import Relaxation  # it loads SciPy, which small questions do without
+
+        self.relaxation = self.relaxation or Relaxation(self.ground.size, self.ground.watch)
+        names = np.where(posed.points.edge < 0, posed.points.vertex, -1 - posed.points.edge).astype(np.int64)
+        self.relaxation.pose(posed.incidence, part, posed.clients, names)
+        return self.relaxation
+
     def serve(self, demand: Demand, k: int, effort: int) -> Points | Verdict:
         """At most k points that serve all who wait. Each round admits a client, so the rounds end."""
         if k < 0 or len(apart := self.ground.apart(demand, k)) > k:
@@ -77,8 +91,10 @@ class Rows:
         if not self.weight[demand.waiting].any():
             self.admit(apart)
         while True:
-            clients, points, incidence = self.pose(demand)
-            chosen = set_cover(incidence, k, self.group[clients], effort, self.ground.watch)
+            clients, points, incidence = posed = self.pose(demand)
+            chosen = set_cover(
+                incidence, k, self.group[clients], partial(self.relaxed, posed), effort, self.ground.watch
+            )
             if isinstance(chosen, Verdict):
                 return chosen
             if self.attend(points.take(chosen), demand, k) == 1:

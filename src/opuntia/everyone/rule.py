@@ -3,8 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterable
-from functools import cached_property
-from typing import TYPE_CHECKING, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
@@ -17,10 +16,8 @@ from opuntia.search.goals import Fewest, Proof, Test
 from opuntia.search.ground import Ground
 from opuntia.search.rule import Bracket, Habits, Report, Rule
 from opuntia.setcover.bound import MARGIN
+from opuntia.setcover.dominance import reduce
 from opuntia.setcover.verdict import Verdict
-
-if TYPE_CHECKING:
-    from opuntia.setcover.relaxation import Relaxation
 
 
 class _Tuning(NamedTuple):
@@ -42,7 +39,7 @@ class Everyone(Rule):
 
     def start(self, bracket: Bracket) -> None:
         ground, goal = self._ground, bracket.goal
-        self.__dict__.pop("_relaxation", None)  # its cuts would be of little use for another k
+        self._rows.relaxation = None  # its cuts would be of little use for another k
         if not isinstance(goal, Fewest):
             return Start(ground, goal.k, bracket).run()
         demand = ground.demand(goal.cost)
@@ -76,30 +73,27 @@ class Everyone(Rule):
     def _is_refuted(self, test: Test, patience: int) -> bool:
         """Cuts go on for as long as the latest gains, kept up for `patience` rounds, would be enough."""
         demand = self._ground.demand(test.cost)
-        k, (clients, points, incidence) = test.k - demand.spent, self._rows.pose(demand)
+        k, posed = test.k - demand.spent, self._rows.pose(demand)
+        clients, points, incidence = posed
         if k < 0 or not incidence.rows.sizes.all():
             return True
-        if not len(clients):
-            return False
-        names = np.where(points.edge < 0, points.vertex, -1 - points.edge).astype(np.int64)
-        self._relaxation.pose(incidence, clients, names)
-        best = [self._relaxation.bound(k + MARGIN)]
+        part = reduce(incidence, self.watch)
+        k -= len(part.forced)
+        if not len(part.rows):
+            return k < 0
+        relaxation = self._rows.relaxed(posed, part)
+        best = [relaxation.bound(k + MARGIN)]
         while best[-1] <= k + MARGIN:
             gain = (best[-1] - best[-4]) / 3 if len(best) > 3 else TUNING.first_gain * k + TUNING.least_gain
             if gain * patience <= k - best[-1] + TUNING.worthwhile:
+                k += len(part.forced)
                 if patience and len(clients) < min(TUNING.rows * k, len(demand.waiting) / TUNING.sparse):
-                    self._rows.attend(points.take(self._relaxation.most_used(2 * k)), demand, k)
+                    used = np.append(part.forced, part.columns[relaxation.most_used(2 * k)])
+                    self._rows.attend(points.take(used), demand, k)
                 return False
-            self._relaxation.cut()
-            best.append(max(best[-1], self._relaxation.bound(k + MARGIN)))
+            relaxation.cut()
+            best.append(max(best[-1], relaxation.bound(k + MARGIN)))
         return True
-
-    @cached_property
-    def _relaxation(self) -> Relaxation:
-        """It keeps its prices and its cuts as it aims higher."""
-        from opuntia.setcover.relaxation import Relaxation  # it loads SciPy, which small questions do without
-
-        return Relaxation(self._ground.size, self.watch)
 
     @property
     def stats(self) -> Stats:

@@ -38,6 +38,7 @@ EVERYTHING = (
     Scene("ring", side=80),
     Scene("towns", side=230, gap=9),
     Scene("grid", side=20, k=30, gap=0.03),
+    Scene("grid", side=14, k=45, gap=0),
     Scene("cactus", method="parametric"),
     Scene("streets", "share", side=16, k=10, gap=0.05),
     Scene("matrix", "share"),

@@ -100,9 +100,9 @@ class Closing:
             self._decide(self._bracket.last, 0)
             self._quick_steps += self._watch.steps - steps
         elif not habits.climbs or (stalled and self._climb.rests > self._rests):
-            high = self._bracket.high
+            effort = self._effort
             self._exhaust()
-            if self._bracket.high == high:
+            if self._effort > effort:
                 self._rests = self._climb.rests
         else:
             self._climb.step()

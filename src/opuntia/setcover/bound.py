@@ -27,6 +27,15 @@ class Fractional(NamedTuple):
     use: Values
 
 
+class Prices(NamedTuple):
+    """Of the `rows` and of some `cuts`, each a set of rows, which together prove the `bound`."""
+
+    rows: Values
+    cuts: Sets
+    of_cuts: Values
+    bound: float
+
+
 def unpriced(rows: int, columns: int) -> Fractional:
     return Fractional(np.zeros(rows), np.zeros(columns))
 

@@ -9,8 +9,9 @@ from scipy import sparse
 
 from opuntia.base.arrays import Indices, Places, Values
 from opuntia.base.watch import Watch
-from opuntia.setcover.bound import Fractional, improve
+from opuntia.setcover.bound import Fractional, Prices, improve
 from opuntia.setcover.cuts import odd_sets
+from opuntia.setcover.dominance import Reduced
 from opuntia.setcover.sets import Incidence, Sets, incidence_of
 
 
@@ -37,15 +38,34 @@ class Relaxation:
         self._cuts, self._cut_price = sparse.csr_array((0, size)), np.zeros(0)
         self._column_names, self._use = np.zeros(0, np.int64), np.zeros(0)
 
-    def pose(self, incidence: Incidence, row_names: Places, column_names: Indices) -> None:
+    def pose(self, whole: Incidence, part: Reduced, row_names: Places, column_names: Indices) -> None:
+        """Only the `part` is relaxed. The names are those of the `whole`."""
+        self._plain = as_sparse(part.matrix)
+        self._bequeath(whole, part, row_names)
+        row_names, column_names = row_names[part.rows], column_names[part.columns]
         names, which = np.unique(np.append(column_names, self._column_names), return_inverse=True)
         new, old = np.split(which, [len(column_names)])
         self._use = (np.bincount(old, self._use, len(names)) / np.bincount(new, minlength=len(names)).clip(1))[new]
         self._row_names, self._column_names, self._is_fresh = row_names, column_names, True
-        rows = incidence.rows
-        self._plain = sparse.csr_array((np.ones(len(rows.member)), rows.member, rows.start), incidence.shape)
         self._halved, self._half = self._rounded(self._cuts)
         self._stack()
+
+    def _bequeath(self, whole: Incidence, part: Reduced, names: Places) -> None:
+        """A row that is left out hands its price and its place in the cuts to one that implies it."""
+        price, heir = self._price_by_name, np.arange(len(self._price_by_name))
+        gone = np.setdiff1d(np.flatnonzero((price + self._cuts.sum(0))[names]), part.rows)
+        common = (as_sparse(whole)[gone][:, part.columns] @ self._plain.T).tocoo()
+        implies = common.data == part.matrix.rows.sizes[common.col]
+        heir[names[gone[common.row[implies]]]] = names[part.rows[common.col[implies]]]
+        handed = sparse.csr_array((np.ones(len(heir)), heir, np.arange(len(heir) + 1)), (len(heir), len(heir)))
+        self._cuts = self._cuts @ handed
+        pairs, self._cuts.data = np.divmod(self._cuts.data, 2)
+        self._price_by_name = price @ handed
+        np.add.at(
+            self._price_by_name, self._cuts.indices, pairs * np.repeat(self._cut_price, np.diff(self._cuts.indptr))
+        )
+        self._cuts.eliminate_zeros()
+        self._watch.spend(looks=20 * common.nnz, reads=len(whole.rows.member), calls=100)
 
     def bound(self, enough: float) -> float:
         """Improve the prices for a while, or until the bound is above `enough`."""
@@ -59,10 +79,25 @@ class Relaxation:
             improve(lists, self._demand, state, TUNING.rounds, enough if self._is_fresh else np.inf, self._watch)
             self._use[near], self._is_fresh = state.use, False
             self._watch.spend(looks=6 * self._whole.nnz, calls=30)
-            if (bound := float(price @ self._demand + np.minimum(1 - price @ self._whole, 0).sum())) > enough:
+            if (bound := self._proved(price)) > enough:
                 break
         self._price_by_name[self._row_names], self._cut_price = np.split(price, [len(self._row_names)])
         return bound
+
+    @property
+    def prices(self) -> Prices:
+        rows, priced = self._price_by_name[self._row_names], np.flatnonzero(self._cut_price)
+        cuts, price = self._cuts[priced][:, self._row_names], np.append(rows, self._cut_price)
+        return Prices(
+            rows, Sets(cuts.indptr.astype(np.int64), cuts.indices), self._cut_price[priced], self._proved(price)
+        )
+
+    def _proved(self, price: Values) -> float:
+        return float(price @ self._demand + np.minimum(1 - price @ self._whole, 0).sum())
+
+    @property
+    def use(self) -> Values:
+        return self._use
 
     def most_used(self, count: int) -> Indices:
         return np.argsort(-self._use, kind="stable")[:count]
@@ -97,6 +132,11 @@ class Relaxation:
         self._whole = sparse.vstack([self._plain, self._halved], "csr").tocsc()
         self._demand = np.append(np.ones(len(self._row_names)), self._half)
         self._watch.spend(looks=15 * self._whole.nnz, calls=100)
+
+
+def as_sparse(incidence: Incidence) -> sparse.csr_array:
+    rows = incidence.rows
+    return sparse.csr_array((np.ones(len(rows.member)), rows.member, rows.start), incidence.shape)
 
 
 def _repeated(columns: sparse.csc_array) -> Places:

@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from typing import NamedTuple
+from collections.abc import Callable
+from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
@@ -11,10 +12,15 @@ from opuntia.base.watch import Watch
 from opuntia.setcover import highs
 from opuntia.setcover.bound import Fractional, room_and_spares, unpriced
 from opuntia.setcover.branching import branch
-from opuntia.setcover.dominance import reduce
+from opuntia.setcover.dominance import Reduced, reduce
 from opuntia.setcover.sets import Incidence, restricted
 from opuntia.setcover.swaps import Swaps
 from opuntia.setcover.verdict import Verdict
+
+if TYPE_CHECKING:
+    from opuntia.setcover.relaxation import Relaxation
+
+Relax = Callable[[Reduced], "Relaxation"]
 
 
 class _Tuning(NamedTuple):
@@ -27,29 +33,31 @@ class _Tuning(NamedTuple):
     few_columns: int = 20  # up to these two, branching tends to be ten times as quick as HiGHS
     few_entries: int = 15_000
     when_few: int = 8  # and so it gets so many times the steps
+    lag: int = 4  # where a march is promising, the other ways get so many times less effort
     nodes: int = 500  # of HiGHS, for each unit of effort
 
 
 TUNING = _Tuning()
 
 
-def set_cover(incidence: Incidence, k: int, group: Places, effort: int, watch: Watch) -> Values | Verdict:
-    """`group` is as for `Swaps`. At `effort` 0 HiGHS is not asked.
+def set_cover(incidence: Incidence, k: int, group: Places, relax: Relax, effort: int, watch: Watch) -> Values | Verdict:
+    """`group` is as for `Swaps`, and `relax` poses what is left of the cover. `effort` 0 only branches.
 
     Budgets are counted in steps and nodes, not seconds, so that the same input gives the same centers.
     """
     columns, taken, state, is_first = np.arange(incidence.shape[1]), [], unpriced(*incidence.shape), True
+    left = np.arange(incidence.shape[0])
     while True:  # each round drops a tenth of the columns
         if not incidence.rows.sizes.all():
             return Verdict.IMPOSSIBLE
         incidence, rows, kept, forced = reduce(incidence, watch)
         taken.append(columns[forced])
-        k, columns, group, size = k - len(forced), columns[kept], group[rows], len(incidence.rows.member)
+        k, columns, left, size = k - len(forced), columns[kept], left[rows], len(incidence.rows.member)
         if k < min(1, len(rows)):
             return Verdict.IMPOSSIBLE
         if not len(rows):
             return np.concatenate(taken)
-        if is_first and (found := _swapped(incidence, k, group, TUNING.first_passes, watch)) is not None:
+        if is_first and (found := _swapped(incidence, k, group[left], TUNING.first_passes, watch)) is not None:
             return np.concatenate([*taken, columns[found]])
         state, is_first = Fractional(state.price[rows], state.use[kept]), False
         rounds = min(TUNING.rounds, TUNING.least_rounds + TUNING.steps // size)
@@ -58,7 +66,12 @@ def set_cover(incidence: Incidence, k: int, group: Places, effort: int, watch: W
             return Verdict.IMPOSSIBLE
         useful = spare <= room
         if useful.mean() > TUNING.worthwhile:
-            answer = _exhaust(incidence, k, group, state, effort, watch)
+            part = Reduced(incidence, left, columns, np.concatenate(taken))
+            answer = _marched(part, k, relax, effort, watch) if effort else None
+            if answer is None:
+                answer = _exhaust(incidence, k, group[left], state, effort, watch)
+            elif answer is Verdict.UNDECIDED and effort >= TUNING.lag:
+                answer = _exhaust(incidence, k, group[left], state, effort // TUNING.lag, watch)
             return answer if isinstance(answer, Verdict) else np.concatenate([*taken, columns[answer]])
         incidence, columns = restricted(incidence, np.ones(len(rows), np.bool_), useful), columns[useful]
         state = Fractional(state.price, state.use[useful])
@@ -67,6 +80,12 @@ def set_cover(incidence: Incidence, k: int, group: Places, effort: int, watch: W
 def _swapped(incidence: Incidence, k: int, group: Places, passes: int, watch: Watch) -> Places | None:
     weight = np.ones(incidence.shape[0], np.int64)
     return Swaps(incidence, k, group, weight).run(passes * len(incidence.rows.member), watch)
+
+
+def _marched(part: Reduced, k: int, relax: Relax, effort: int, watch: Watch) -> Places | Verdict | None:
+    from opuntia.setcover.march import march  # it loads SciPy, which small questions do without
+
+    return march(part.matrix, k, relax(part), effort, watch)
 
 
 def _exhaust(
