@@ -72,16 +72,16 @@ def entered_cycles(stems):
     return np.flatnonzero((stems.spine.around > 0) & (stems.spine.entry >= 0))
 
 
-def section_5_2(stems, lines, interval):
+def section_5_2(stems, lines, count, interval):
     """Every client with every cycle above it."""
-    uncross(np.concatenate([lines, *(detours(stems, cycle) for cycle in entered_cycles(stems))]), interval)
+    uncross(np.concatenate([lines[:count], *(detours(stems, cycle) for cycle in entered_cycles(stems))]), interval)
 
 
-def section_5_3(stems, lines, interval):
+def section_5_3(stems, lines, count, interval):
     """Go up the stems, and search only where the test puts a center on a cycle."""
     for cycle in entered_cycles(stems):
         if cycle in Sweeper(stems.cactus).on_lines(interval.middle).centers.block:
-            uncross(np.concatenate([lines, detours(stems, cycle)]), interval)
+            uncross(np.concatenate([lines[:count], detours(stems, cycle)]), interval)
 
 
 @pytest.mark.parametrize("seed", range(40))

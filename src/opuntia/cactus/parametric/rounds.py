@@ -30,7 +30,7 @@ def solve_parametric(problem: Problem, ks: Sequence[int], watch: Watch, reached:
         interval = Interval(cactus, k, high, error, watch)
         bounds: Bounds | None = Bounds([k], 0.0, 0.0)
         try:
-            if sweeper.on_numbers(0.0)[0] > k:
+            if Sweeper(cactus).on_numbers(0.0)[0] > k:  # its own, whose memory is free again for the rounds
                 _run_rounds(cactus, interval)
                 bounds = _pinned(sweeper, k, interval, watch)
         except (OutOfTime, KeyboardInterrupt) as stop:
@@ -55,10 +55,10 @@ def _run_rounds(cactus: Cactus, interval: Interval) -> None:
     while not interval.closed and ((role := roles(cactus)) != PENDANT).any():
         interval.rounds += 1
         stems = leaf_stems(cactus, role)
-        lines = first_stage(stems)
-        uncross(lines, interval)
+        lines, count = first_stage(stems)
+        uncross(lines[:count], interval)
         if not interval.closed:
-            second_stage(stems, lines, interval)
+            second_stage(stems, lines, count, interval)
         del lines
         cactus = contract(cactus, role, stems, interval)
 

@@ -15,13 +15,15 @@ from opuntia.base.jit import kernel
 from opuntia.cactus.parametric.stems import STEM, Clients, Spine, Stems
 
 
-def first_stage(stems: Stems) -> Values:
+def first_stage(stems: Stems) -> tuple[Values, int]:
+    """The lines and their number. Room for Stage 2's follows them, since a copy would double the peak of memory."""
     spine, block = stems.spine, stems.clients.block
     on_cycle, in_stem = spine.around > 0, stems.role >= STEM
     each = np.where(on_cycle, np.where(spine.entry >= 0, 24, 12), 2)
-    lines = np.empty(each[block].sum() + np.where(on_cycle, 14, 2)[in_stem].sum(), np.complex128)
+    count = int(each[block].sum() + np.where(on_cycle, 14, 2)[in_stem].sum())
+    lines = np.empty(count + len(block), np.complex128)
     _draw(spine, stems.clients, in_stem, lines)
-    return lines
+    return lines, count
 
 
 @kernel

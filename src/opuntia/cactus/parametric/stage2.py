@@ -24,11 +24,11 @@ from opuntia.cactus.problem import Allowed, pose
 from opuntia.cactus.sweep import Sweeper
 
 
-def second_stage(stems: Stems, lines: Values, interval: Interval) -> None:
-    """`lines` are Stage 1's, and grow in place. None cross inside the interval, so any cost there stands for all."""
+def second_stage(stems: Stems, lines: Values, count: int, interval: Interval) -> None:
+    """The first `count` lines are Stage 1's. None cross inside the interval, so any cost there stands for all."""
     if len(more := _detours(stems, interval.middle)):
-        lines.resize(len(lines) + len(more), refcheck=False)  # a copy would double the peak of memory
-        lines[-len(more) :] = more
+        lines = lines[: count + len(more)]
+        lines[count:] = more
         uncross(lines, interval)
 
 
