@@ -1,7 +1,7 @@
 """The descent and the climb, on grids that are hard enough to need both."""
 
 import threading
-from itertools import islice
+from itertools import count, islice
 
 import networks
 import pytest
@@ -15,7 +15,7 @@ from opuntia.posing.network_setting import NetworkSetting
 from opuntia.posing.options import Options
 from opuntia.search import relay
 from opuntia.search.climb import Climb
-from opuntia.search.rule import Habits
+from opuntia.search.rule import Habits, Report
 
 
 @pytest.fixture
@@ -97,3 +97,21 @@ def test_out_of_time_a_curve_has_every_k_with_true_bounds(share):
         assert found.k == best.k >= len(found.centers)
         assert found.lower_bound <= best.cost <= found.cost * (1 + 1e-9)
         assert found.cost == pytest.approx(found.assignment.cost)
+
+
+def test_a_relaxation_that_costs_no_steps_does_not_hold_up_the_descent(eager, monkeypatch):
+    network, tries, reports = networks.streets(7), count(), rule.Everyone.descent
+    best = opuntia.solve(network, 4)
+
+    def late(self, bracket, watch):
+        yield Report(10**6, bracket.best, False)
+        yield from reports(self, bracket, watch)
+
+    def in_vain(*_):
+        assert next(tries) < 1000
+        return False
+
+    monkeypatch.setattr(rule.Everyone, "descent", late)
+    monkeypatch.setattr(rule.Everyone, "refute", in_vain)
+    found = opuntia.solve(network, 4)
+    assert found.optimal and found.cost == pytest.approx(best.cost) and next(tries) > 0

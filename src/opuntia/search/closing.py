@@ -44,9 +44,10 @@ class Closing:
                 report = self._hear(watch.threads if proves else 1)
                 if self._is_over or (report.stalled and not proves):
                     break
-                if proves and (report.stalled or self._steps >= habits.head_start):
+                steps = self._steps
+                if proves and (report.stalled or steps >= habits.head_start):
                     self._prove(report.stalled)
-                else:
+                if steps == self._steps and not report.stalled:  # else the next report would never fall due
                     watch.spend(looks=habits.pace * (report.steps + 1) - self._steps)
                 if self._bracket.high < self._bracket.goal.value(report.best):
                     self._end_descent()
