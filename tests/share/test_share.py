@@ -64,6 +64,18 @@ def test_the_runs_against_a_search_from_each_place(oneway, cost):
         assert (table >= serves(Points(mesh.source[edge], edge, mesh.length[edge] * rng.random()))).all(axis=1).any()
 
 
+@pytest.mark.parametrize("oneway", [0, 0.3])
+@pytest.mark.parametrize("most_kept", [5000, 10**6])
+@pytest.mark.parametrize("existing", [[], [60]])
+def test_kept_searches_give_the_coverings_of_fresh_ones(oneway, most_kept, existing, tune):
+    tune("share.lanes", most_kept=most_kept)
+    network, options = networks.streets(11, oneway=oneway), Options("anywhere", existing=existing, share=0.9)
+    planner = posed(network, options)._planner
+    for cost in (100, 300, 330, 0, 200, 2000, 250, 700, 650):
+        kept, fresh = planner.covering(cost), posed(network, options)._planner.covering(cost)
+        np.testing.assert_equal((kept.clients, kept.runs, kept.points), (fresh.clients, fresh.runs, fresh.points))
+
+
 @pytest.mark.parametrize("seed", range(40))
 def test_the_bound_and_highs_against_enumeration(seed):
     rng = random.Random(seed)

@@ -96,6 +96,7 @@ class Closing:
         """One piece of work on the bound: a quick try at the last proof, a step of the climb, or an effort."""
         habits, steps = self._rule.habits, self._watch.steps
         may_try = self._quick_steps <= habits.quick + TUNING.quick_share * self._steps
+        stalled |= self._bracket.is_closed(habits.ripe)
         if stalled and may_try and self._bracket.high < self._quickly_tried:
             self._quickly_tried = self._bracket.high
             self._decide(self._bracket.last, 0)

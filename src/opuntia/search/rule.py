@@ -91,6 +91,7 @@ class Habits(NamedTuple):
     head_start: float = 2e8  # steps in which the descent works alone: most questions need no more
     quick: float = 2e8  # steps for tries at the last proof with effort 0, and an eighth of all further ones
     hopeful: float = 0.015  # a gap that effort 1 may close, for 100 centers. Across a wider one it goes part way
+    ripe: float = 0.0  # a gap within which exact tests do not wait for the descent to stall
     climbs: bool = True  # `refute` is worth asking
     boldness: float = 0.5  # how far from the bound to the best value the climb aims, unless it has just failed
     bisects: bool = False  # the test at effort 0 does best alone, for as long as it decides

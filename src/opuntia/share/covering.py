@@ -12,8 +12,9 @@ from opuntia.base.distances import Seeds, dijkstra, planted
 from opuntia.base.jit import kernel, unsigned
 from opuntia.base.watch import Watch
 from opuntia.search.ground import Points
+from opuntia.share.lanes import Table
 from opuntia.share.runs import Runs
-from opuntia.share.tables import Links, MatrixTables, MeshTables, Stops, Table
+from opuntia.share.tables import Links, MatrixTables, MeshTables, Stops
 
 MOST_BOUNDS = 10**8  # 400 MB. From there on, places inside edges are left out
 _BITS = 62  # places that are compared at once

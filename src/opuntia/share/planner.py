@@ -23,6 +23,7 @@ class _Tuning(NamedTuple):
     guesses: int = 12  # distances at which a first plan is tried
     narrower: float = 0.7  # each this share of the one before
     dear: float = 2e7  # vertices times those in a ball, from which a covering takes a good part of a second
+    sparse: int = 4  # vertices for each client. With more, the searches that are kept make coverings cheaper
     coarsest: float = 0.04  # grain, as a share of the cost
 
 
@@ -39,7 +40,7 @@ class Planner:
         self.covers, self.last_steps = 0, 30 * ground.size * int(math.sqrt(ground.size))
 
     def twin(self, watch: Watch) -> Planner:
-        twin = Planner(self.ground.twin(watch), self.weight, self._tables)
+        twin = Planner(self.ground.twin(watch), self.weight, self._tables.twin())
         twin.latest = self.latest
         return twin
 
@@ -53,7 +54,8 @@ class Planner:
 
     def grain(self, goal: Goal, cost: float, wanted: float) -> float:
         """Where coverings are dear and the goal takes many, neighbouring places may share a column."""
-        is_dear = isinstance(goal, LeastCost) and self.ground.size**2 > TUNING.dear * goal.k
+        pairs = self.ground.size * min(self.ground.size, TUNING.sparse * len(self._clients))
+        is_dear = isinstance(goal, LeastCost) and pairs > TUNING.dear * goal.k
         return min(wanted, TUNING.coarsest * cost) if is_dear and isinstance(self._tables, MeshTables) else 0.0
 
     def cost(self, trips: Values, missed: float) -> float:

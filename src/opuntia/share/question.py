@@ -37,7 +37,7 @@ class _Some(Question):
         _require_size(setting.network)
         ground, weight = setting.ground(watch), setting.summed(setting.network.weight)
         assert isinstance(ground, MeshGround | MatrixGround)
-        tables = MeshTables(ground.mesh) if isinstance(ground, MeshGround) else MatrixTables(ground)
+        tables = MeshTables(ground.mesh, weight) if isinstance(ground, MeshGround) else MatrixTables(ground)
         if self.options.within is not None:  # those whom no site reaches would only cost digits
             weight = weight * (ground.least_trips() <= self.options.within * REACHED)
         self._planner = Planner(ground, weight, tables)

@@ -24,6 +24,7 @@ from opuntia.share.prices import Prices
 class _Tuning(NamedTuple):
     large: int = 5000  # vertices or rows, from which the bound is worked on from the start
     boldness: float = 0.85  # each test takes a covering of its own, and the bound is seldom far from the best
+    ripe: float = 0.02  # the prices of an exact test lead to better placements too
     grain: float = 0.2  # of the bracket, that a proof may give away for a cheaper covering
     rounds: int = 25  # of new prices for one test, and `more_rounds` for each unit of patience
     more_rounds: int = 5
@@ -45,7 +46,8 @@ class Share(Rule):
         self._planner, self.watch, self.ceiling = planner, planner.ground.watch, planner.ground.ceiling
         self._price, self._heard = planner.weight / 2, 0
         self._prices: Prices | None = None
-        self.habits = Habits(pace=1, head_start=1e8 * (planner.ground.size < TUNING.large), boldness=TUNING.boldness)
+        head_start = 1e8 * (planner.ground.size < TUNING.large)
+        self.habits = Habits(pace=1, head_start=head_start, ripe=TUNING.ripe, boldness=TUNING.boldness)
 
     def start(self, bracket: Bracket) -> None:
         planner, goal = self._planner, bracket.goal

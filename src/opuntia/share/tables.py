@@ -2,40 +2,31 @@
 
 from __future__ import annotations
 
-import math
 from collections.abc import Iterator
+from copy import copy
 from typing import NamedTuple
 
 import numpy as np
 
-from opuntia.base.adjacency import NEIGHBOUR, Adjacency
-from opuntia.base.arrays import Indices, Places, Values, frozen, places
-from opuntia.base.distances import Heap, Nearest, flood, heap_for
-from opuntia.base.jit import kernel, unsigned, wide
+from opuntia.base.arrays import Places, Values, frozen, places
+from opuntia.base.distances import Nearest
+from opuntia.base.jit import kernel, unsigned
 from opuntia.base.watch import Watch
 from opuntia.mesh.core import Mesh
 from opuntia.mesh.packing import unserved_in_turn
 from opuntia.search.ground import Demand, Points
 from opuntia.search.trips import MatrixGround
+from opuntia.share.lanes import Lanes, Table
 from opuntia.share.runs import tree_order
 
 
 class _Tuning(NamedTuple):
-    lanes: int = 32  # vertices whose searches run as one. More share more of the work, but their balls differ more
-    window: float = 8.0  # how far a pass steps back at once, in roots of the ball's size: a few edges
+    sites: int = 62  # of a matrix, in one batch
     net: float = 0.6  # of a grain, between a site and the one that stands for it. The rest is for the edges there
     links: int = 5  # from each client of a matrix to its nearest sites
 
 
 TUNING = _Tuning()
-
-
-class Table(NamedTuple):
-    """The trip of the client with the rising `rank[i]` from a *lane* is `trips[row[i] + lane]`."""
-
-    trips: Values
-    row: Indices
-    rank: Places
 
 
 class Stops(NamedTuple):
@@ -75,9 +66,12 @@ class MatrixTables:
         self.order = tree_order(rows + width, *self.links[2:])
         self._sites = self.order[np.isin(self.order, sites + rows)] - np.int32(rows)
 
+    def twin(self) -> MatrixTables:
+        return self
+
     def batches(self, clients: Places, reach: float, grain: float, watch: Watch) -> Iterator[Batch]:
         """One pass along the rows finds those that matter to each batch: reading by columns is slow."""
-        width, step = self._costs.shape[1], 2 * TUNING.lanes - 2
+        width, step = self._costs.shape[1], TUNING.sites
         batch, rows = np.full(width, len(self._sites) // step + 1), 2**19 // width + 1
         batch[self._sites] = np.arange(len(self._sites)) // step
         matters = np.zeros((len(self._sites) // step + 2, len(clients)), np.bool_)
@@ -97,13 +91,19 @@ class MatrixTables:
 class MeshTables:
     """An *item* is a site or an edge that is open to centers. They are batched in the order of the clients."""
 
-    def __init__(self, mesh: Mesh) -> None:
+    def __init__(self, mesh: Mesh, weight: Values) -> None:
         self._mesh, self.links = mesh, Links(mesh.size, 0, mesh.source, mesh.target, mesh.length)
         self.order, position = tree_order(mesh.size, *self.links[2:]), places(mesh.size)
         position[self.order] = np.arange(mesh.size)
         sites, edges = np.flatnonzero(mesh.site == 0), np.flatnonzero(mesh.is_open & ~mesh.oneway)
         items = np.append([sites, sites, 0 * sites - 1], [mesh.source[edges], mesh.target[edges], edges], axis=1)
         self._items = items[:, np.argsort(position[items[:2]].max(axis=0), kind="stable")].astype(np.int32)
+        self._lanes = Lanes(mesh, self._items, self.order[weight[self.order] > 0])
+
+    def twin(self) -> MeshTables:
+        twin = copy(self)
+        twin._lanes = copy(self._lanes)
+        return twin
 
     def _thinned(self, grain: float) -> Places:
         """Items such that every place lies within `grain` beyond one of theirs."""
@@ -116,23 +116,14 @@ class MeshTables:
 
     def batches(self, clients: Places, reach: float, grain: float, watch: Watch) -> Iterator[Batch]:
         """Each lasts until the next."""
-        mesh, n, every = self._mesh, self._mesh.size, self._thinned(grain) if grain else self._items
-        step = int(TUNING.lanes * (1 + min(2 * np.mean(every[2] >= 0) if every.size else 0, 1)))
-        rank, ball, slot = np.full(n, -1, np.int64), places(n), np.full(n, -1, np.int32)
-        rank[clients] = np.arange(len(clients))
-        search = _Search(
-            Nearest(np.full(n, np.inf), places(n)), heap_for(n, mesh.length), ball, slot, places(n), places(n)
+        mesh, events = self._mesh, _Events(places(2 * self._mesh.size), np.zeros(2 * self._mesh.size))
+        found = (
+            self._lanes.searched(self._thinned(grain), clients, reach, watch)
+            if grain
+            else self._lanes.of_all(clients, reach, watch)
         )
-        trips, events = np.empty(n * min(2 * step, n)), _Events(places(2 * n), np.zeros(2 * n))
-        for first in range(0, every.shape[1], step):
-            items = every[:, first : first + step]
-            lanes, ends = np.unique(items[:2], return_inverse=True)
-            size, scans = _spread(mesh.outward, mesh.length, lanes, reach, search, trips)
-            watch.spend(settles=size, looks=scans * (8 + len(lanes) // 4), calls=8)
-            keys = np.sort(rank[ball[:size]] << 32 | np.arange(size))
-            keys = keys[np.searchsorted(keys, 0) :]
-            table = Table(frozen(trips), (keys & NEIGHBOUR) * len(lanes), (keys >> 32).astype(np.int32))
-            (near, far), edge = ends.reshape(2, -1).astype(np.int32), items[2]
+        for items, (near, far), _, table in found:
+            edge = items[2]
             length, item, offset = np.full(len(edge), np.inf), np.flatnonzero(edge < 0), np.zeros(np.sum(edge < 0))
             if len(item) < len(edge):
                 length[edge >= 0] = mesh.length[edge[edge >= 0]]
@@ -142,17 +133,8 @@ class MeshTables:
                     events = _Events(places(2 * count), np.zeros(2 * count))
                 item, offset = map(np.append, (item, offset), _peaks(events.side[:count], events.position[:count]))
                 item, offset = np.sort(item, kind="stable"), offset[np.argsort(item, kind="stable")]
-                watch.spend(looks=len(edge) * len(keys), sorts=count, calls=6)
+                watch.spend(looks=len(edge) * len(table.row), sorts=count, calls=6)
             yield table, Stops(near[item], far[item], offset, length[item]), Points(items[0, item], edge[item], offset)
-
-
-class _Search(NamedTuple):
-    found: Nearest
-    heap: Heap
-    ball: Places  # the vertices that some lane reaches, nearest first
-    slot: Places  # where each is in that list
-    is_due: Places  # by slot: its trips have fallen since they were last passed on
-    behind: Places  # a queue of such slots that a pass has just left
 
 
 class _Events(NamedTuple):
@@ -183,55 +165,6 @@ def _link(trips: Values, width: int, sites: Places, most: int, near: Nearest, ne
                     near.distance[at], near.seed[at] = near.distance[at - 1], near.seed[at - 1]
                     at -= 1
                 near.distance[at], near.seed[at] = trip, site
-
-
-@kernel
-def _spread(
-    graph: Adjacency, length: Values, lanes: Places, reach: float, search: _Search, trips: Values
-) -> tuple[int, int]:
-    """One search from all lanes finds the ball. Passes over it, outward and back, then settle all lanes at once.
-
-    Returns the size of the ball, and how many arcs the passes took.
-    """
-    (found, heap, ball, slot, is_due, behind), width, scans = search, len(lanes), 0
-    for lane in range(width):
-        ball[lane], found.distance[lanes[lane]] = lanes[lane], 0.0
-    size = flood(graph, length, found, heap, reach, ball, wide(0), width)
-    for i in range(size):
-        slot[ball[i]], found.distance[ball[i]] = i, np.inf
-    for i in range(size * width):
-        trips[unsigned(i)] = np.inf
-    for lane in range(width):
-        trips[slot[lanes[lane]] * width + lane], is_due[slot[lanes[lane]]] = 0.0, 1
-    due, front, step, head, tail, window = width, 0, 1, 0, 0, int(TUNING.window * math.sqrt(size))
-    while due:
-        if head < tail:
-            i, head = wide(behind[head % len(behind)]), head + 1
-        elif is_due[front]:
-            i = front
-        else:
-            step = step if 0 <= front + step < size else -step
-            front += step
-            continue
-        is_due[i], due = 0, due - 1
-        for arc in range(graph.first[ball[i]], graph.first[ball[i] + 1]):
-            j, more, fell = slot[graph.arcs[arc] & NEIGHBOUR], length[graph.arcs[arc] >> 32], False
-            if j < 0:
-                continue
-            here, there = unsigned(i * width), unsigned(j * width)
-            for lane in range(unsigned(width)):
-                through, known = trips[here + lane] + more, trips[there + lane]
-                is_shorter = (through < known) & (through <= reach)
-                trips[there + lane] = through if is_shorter else known
-                fell |= is_shorter
-            scans += 1
-            if fell and not is_due[j]:
-                is_due[j], due = 1, due + 1
-                if 0 < (front - j) * step <= window:  # mend it now, before more is built on it
-                    behind[tail % len(behind)], tail = j, tail + 1
-    for i in range(size):
-        slot[ball[i]] = -1
-    return size, scans
 
 
 @kernel
