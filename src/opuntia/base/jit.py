@@ -64,16 +64,6 @@ def unsigned(place: Any) -> int:
     return place
 
 
-def ones(word: int) -> int:
-    """How many bits are set in a word that is not negative."""
-    return word.bit_count()
-
-
-@intrinsic
-def _ones(typer: object, word: object) -> tuple[object, object]:
-    return numba.int64(numba.int64), lambda context, builder, signature, args: builder.ctpop(args[0])
-
-
 def prefetch(array: object, place: int) -> None:
     """Ask the processor for an entry that will soon be read."""
 
@@ -94,7 +84,6 @@ def _prefetch(typer: object, array: numba.types.Array, place: object) -> tuple[o
 
 
 compiled_as(prefetch)(lambda array, place: _prefetch(array, place))  # type: ignore[call-arg]
-compiled_as(ones)(lambda word: _ones(word))  # type: ignore[call-arg]
 compiled_as(wide)(lambda place: np.int64(place))
 compiled_as(unsigned)(lambda place: np.uint64(place))
 

@@ -5,14 +5,13 @@ from __future__ import annotations
 from typing import NamedTuple
 
 import numpy as np
-from numba.cpython.unsafe.numbers import trailing_zeros
 
 from opuntia.base.arrays import Indices, Places, places
-from opuntia.base.jit import compiled_as, jitable, kernel
+from opuntia.base.bits import BITS
+from opuntia.base.jit import jitable, kernel
 from opuntia.base.watch import Watch
 from opuntia.capacity.trips import Table
 
-BITS = 63  # clients to a word. Without the sign bit, words are the same in Python and compiled
 _SORTED = 2**14  # trips at once, which stay in the cache
 
 
@@ -48,14 +47,6 @@ def balls_of(table: Table, clients: int, watch: Watch) -> Balls:
     _fill(table, balls, np.zeros(words, np.int64))
     watch.spend(looks=30 * len(table.trip))
     return balls
-
-
-def lowest(bits: int) -> int:
-    """The place of the lowest bit that is set."""
-    return (bits & -bits).bit_length() - 1
-
-
-compiled_as(lowest)(lambda bits: trailing_zeros(bits))  # type: ignore[call-arg]
 
 
 @jitable

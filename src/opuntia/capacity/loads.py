@@ -5,8 +5,9 @@ from __future__ import annotations
 from typing import NamedTuple
 
 from opuntia.base.arrays import Indices, Places, Values
+from opuntia.base.bits import BITS, lowest
 from opuntia.base.jit import jitable, shared, wide
-from opuntia.capacity.balls import BITS, Balls, lowest
+from opuntia.capacity.balls import Balls
 
 _ENDS = 12  # centers with room that no chain could use, after which a search gives up
 

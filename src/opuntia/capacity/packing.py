@@ -12,9 +12,10 @@ from typing import NamedTuple
 import numpy as np
 
 from opuntia.base.arrays import Indices, Places, Values, places
+from opuntia.base.bits import BITS, lowest
 from opuntia.base.jit import jitable, kernel, shared, wide
 from opuntia.base.watch import Watch
-from opuntia.capacity.balls import BITS, Balls, block_of, longest, lowest, resize
+from opuntia.capacity.balls import Balls, block_of, longest, resize
 from opuntia.capacity.loads import Chains, Loads, drain, exchange, give, is_stirred, owed, rehouse
 
 

@@ -8,11 +8,11 @@ import numpy as np
 from numpy.typing import NDArray
 
 from opuntia.base.arrays import Indices, Places, places
-from opuntia.base.jit import jitable, kernel, ones, unsigned, wide
+from opuntia.base.bits import BITS, lowest
+from opuntia.base.jit import jitable, kernel, unsigned, wide
 from opuntia.base.watch import SLICE, Watch
 from opuntia.setcover.sets import Sets
 
-BITS = 63  # to a word, so that none is negative, whether in Python or compiled
 FULL = 2**BITS - 1
 _LEAF = 16  # sets, at which a leaf is split
 
@@ -22,11 +22,6 @@ def as_words(sets: Sets, words: int) -> Indices:
     table, (word, bit) = np.zeros((len(sets.sizes), words), np.int64), np.divmod(sets.member.astype(np.int64), BITS)
     np.add.at(table.ravel(), np.repeat(np.arange(len(table)) * words, sets.sizes) + word, 1 << bit)
     return table
-
-
-@jitable
-def lowest(word: int) -> int:
-    return ones((word & -word) - 1)
 
 
 class _Tree(NamedTuple):

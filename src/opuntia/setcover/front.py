@@ -13,9 +13,10 @@ from typing import NamedTuple
 import numpy as np
 
 from opuntia.base.arrays import Indices, Places, Values, places
-from opuntia.base.jit import jitable, kernel, ones, shared, unsigned, wide
+from opuntia.base.bits import BITS, lowest, ones
+from opuntia.base.jit import jitable, kernel, shared, unsigned, wide
 from opuntia.base.watch import SLICE, Watch
-from opuntia.setcover.bits import BITS, FULL, as_words, least, lowest
+from opuntia.setcover.bits import FULL, as_words, least
 from opuntia.setcover.bound import MARGIN, Prices
 from opuntia.setcover.sets import Incidence, Sets, transposed
 
