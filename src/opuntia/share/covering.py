@@ -14,10 +14,9 @@ from opuntia.base.watch import Watch
 from opuntia.search.ground import Points
 from opuntia.share.lanes import Table
 from opuntia.share.runs import Runs
-from opuntia.share.tables import Links, MatrixTables, MeshTables, Stops
+from opuntia.share.tables import AT_ONCE, Links, MatrixTables, MeshTables, Stops
 
 MOST_BOUNDS = 10**8  # 400 MB. From there on, places inside edges are left out
-_BITS = 62  # places that are compared at once
 
 
 class Covering(NamedTuple):
@@ -64,7 +63,7 @@ def covering_of(
     watch: Watch,
 ) -> Covering:
     clients = tables.order[np.isin(tables.order, waiting)]
-    room = _Room(places(2 * len(clients) + 1), np.zeros(2 * len(clients) + 1, np.int64), np.zeros(_BITS, np.int64))
+    room = _Room(places(2 * len(clients) + 1), np.zeros(2 * len(clients) + 1, np.int64), np.zeros(AT_ONCE, np.int64))
     bound, used, is_whole = places(4 * len(clients) + 16), 0, True
     sizes, kept = [places(0)], [Points(places(0), places(0), np.zeros(0))]
     for table, stops, points in tables.batches(clients, reach, grain, watch):
@@ -103,8 +102,8 @@ def _neighbours(links: Links, points: Points) -> tuple[Adjacency, Places]:
 def _list_runs(table: Table, stops: Stops, reach: float, room: _Room, size: Places, bound: Places, used: int) -> int:
     """Add the bounds of each place that no other among its neighbours outdoes. Returns where they end, or would."""
     (trips, row, rank), (near, far, offset, length) = table, stops
-    for first in range(0, len(size), _BITS):
-        count, changes, last, any_row = min(_BITS, len(size) - first), 0, 0, 0
+    for first in range(0, len(size), AT_ONCE):
+        count, changes, last, any_row = min(AT_ONCE, len(size) - first), 0, 0, 0
         for p in range(count):
             room.inside[p] = -1
         for i in range(len(row)):

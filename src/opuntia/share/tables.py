@@ -21,12 +21,12 @@ from opuntia.share.runs import tree_order
 
 
 class _Tuning(NamedTuple):
-    sites: int = 62  # of a matrix, in one batch
     net: float = 0.6  # of a grain, between a site and the one that stands for it. The rest is for the edges there
     links: int = 5  # from each client of a matrix to its nearest sites
 
 
 TUNING = _Tuning()
+AT_ONCE = 62  # places that a covering compares, as the bits of one word
 
 
 class Stops(NamedTuple):
@@ -71,7 +71,7 @@ class MatrixTables:
 
     def batches(self, clients: Places, reach: float, grain: float, watch: Watch) -> Iterator[Batch]:
         """One pass along the rows finds those that matter to each batch: reading by columns is slow."""
-        width, step = self._costs.shape[1], TUNING.sites
+        width, step = self._costs.shape[1], AT_ONCE
         batch, rows = np.full(width, len(self._sites) // step + 1), 2**19 // width + 1
         batch[self._sites] = np.arange(len(self._sites)) // step
         matters = np.zeros((len(self._sites) // step + 2, len(clients)), np.bool_)
