@@ -78,21 +78,20 @@ class Everyone(Rule):
         if k < 0 or not incidence.rows.sizes.all():
             return True
         part = reduce(incidence, self.watch)
-        k -= len(part.forced)
+        free = k - len(part.forced)
         if not len(part.rows):
-            return k < 0
+            return free < 0
         relaxation = self._rows.relaxed(posed, part)
-        best = [relaxation.bound(k + MARGIN)]
-        while best[-1] <= k + MARGIN:
-            gain = (best[-1] - best[-4]) / 3 if len(best) > 3 else TUNING.first_gain * k + TUNING.least_gain
-            if gain * patience <= k - best[-1] + TUNING.worthwhile:
-                k += len(part.forced)
+        best = [relaxation.bound(free + MARGIN)]
+        while best[-1] <= free + MARGIN:
+            gain = (best[-1] - best[-4]) / 3 if len(best) > 3 else TUNING.first_gain * free + TUNING.least_gain
+            if gain * patience <= free - best[-1] + TUNING.worthwhile:
                 if patience and len(clients) < min(TUNING.rows * k, len(demand.waiting) / TUNING.sparse):
                     used = np.append(part.forced, part.columns[relaxation.most_used(2 * k)])
                     self._rows.attend(points.take(used), demand, k)
                 return False
             relaxation.cut()
-            best.append(max(best[-1], relaxation.bound(k + MARGIN)))
+            best.append(max(best[-1], relaxation.bound(free + MARGIN)))
         return True
 
     @property

@@ -102,23 +102,21 @@ class Closing:
             self._decide(self._bracket.last, 0)
             self._quick_steps += self._watch.steps - steps
         elif not habits.climbs or (stalled and self._climb.rests > self._rests):
-            effort = self._effort
-            self._exhaust()
-            if self._effort > effort:
+            if not self._exhaust():
+                self._effort *= TUNING.more_effort  # so this ends
                 self._rests = self._climb.rests
         else:
             self._climb.step()
             self._bracket.tell(self._watch)
 
-    def _exhaust(self) -> None:
-        """Ask for the last proof if that has a chance, and else for part of the way. Effort grows, so this ends."""
+    def _exhaust(self) -> bool:
+        """Ask for the last proof if that has a chance, and else for part of the way. Whether either was decided."""
         bracket, goal, last = self._bracket, self._bracket.goal, self._bracket.last
         share = self._rule.habits.hopeful * 100 / max(goal.test(last).k, 1) * self._effort**TUNING.more_hope
         if goal.is_near(bracket.low, last, share) and self._decide(last, self._effort):
-            return
+            return True
         part = min(bracket.low * (1 + share * TUNING.part_way), (bracket.low + bracket.high) / 2)
-        if (value := goal.below(bracket.high, part)) == last or not self._decide(value, self._effort):
-            self._effort *= TUNING.more_effort
+        return (value := goal.below(bracket.high, part)) != last and self._decide(value, self._effort)
 
     def _decide(self, value: float, effort: int) -> bool:
         """Whether the test at `value` was decided."""
