@@ -8,7 +8,7 @@ import pytest
 
 import opuntia
 from opuntia.base import jit
-from opuntia.geography import Geography
+from opuntia.model.geography import Geography
 
 VALLEY = Path(__file__).parents[1] / "examples" / "valley"
 

@@ -5,24 +5,28 @@ Names are imported on first use, so that `opuntia --help` loads neither NumPy no
 
 from __future__ import annotations
 
+import sys
+from collections.abc import Callable
 from importlib import import_module
 from typing import TYPE_CHECKING
 
+from opuntia.base import hooks
 from opuntia.errors import InfeasibleError, InputError, InputWarning, Interrupted, OpuntiaError
+from opuntia.released import Aliases
 
 if TYPE_CHECKING:
-    from opuntia.assignment import Assignment
     from opuntia.io import load, read, read_locations, read_matrix
-    from opuntia.location import Location
-    from opuntia.matrix import Matrix
-    from opuntia.network import Network
+    from opuntia.model.assignment import Assignment
+    from opuntia.model.location import Location
+    from opuntia.model.matrix import Matrix
+    from opuntia.model.network import Network
+    from opuntia.model.representation import TreeRepresentation
+    from opuntia.model.shape import Shape
+    from opuntia.model.solution import Solution
     from opuntia.questions.asking import cover, curve, evaluate, solve
     from opuntia.questions.leeway import leeway
     from opuntia.questions.structure import info, tree_representation
     from opuntia.report import plot, write
-    from opuntia.representation import TreeRepresentation
-    from opuntia.shape import Shape
-    from opuntia.solution import Solution
 
 __version__ = "0.1.0"
 
@@ -55,18 +59,18 @@ __all__ = [
 ]
 
 _HOMES = {
-    "assignment": ("Assignment",),
+    "model.assignment": ("Assignment",),
     "io": ("load", "read", "read_locations", "read_matrix"),
-    "location": ("Location",),
-    "matrix": ("Matrix",),
-    "network": ("Network",),
+    "model.location": ("Location",),
+    "model.matrix": ("Matrix",),
+    "model.network": ("Network",),
     "questions.asking": ("cover", "curve", "evaluate", "solve"),
     "questions.leeway": ("leeway",),
     "report": ("plot", "write"),
     "questions.structure": ("info", "tree_representation"),
-    "representation": ("TreeRepresentation",),
-    "shape": ("Shape",),
-    "solution": ("Solution",),
+    "model.representation": ("TreeRepresentation",),
+    "model.shape": ("Shape",),
+    "model.solution": ("Solution",),
 }
 
 
@@ -75,8 +79,21 @@ def __getattr__(name: str) -> object:
         if name in names:
             globals()[name] = getattr(import_module(f"opuntia.{module}"), name)
             return globals()[name]
+    if Aliases().find_spec(f"opuntia.{name}"):
+        return import_module(f"opuntia.{name}")
     raise AttributeError(f"module 'opuntia' has no attribute {name!r}")
 
 
 def __dir__() -> list[str]:
     return __all__
+
+
+def _on_demand(module: str, name: str) -> Callable[..., object]:
+    return lambda *args, **keywords: getattr(import_module(f"opuntia.{module}"), name)(*args, **keywords)
+
+
+hooks.describe = _on_demand("report.summary", "describe")
+hooks.to_pandas = _on_demand("report.frames", "to_pandas")
+hooks.to_geopandas = _on_demand("report.frames", "to_geopandas")
+hooks.locations_of_frame = _on_demand("io.locations", "locations_of_frame")
+sys.meta_path.insert(0, Aliases())

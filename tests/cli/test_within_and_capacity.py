@@ -5,7 +5,7 @@ from pathlib import Path
 
 import pytest
 
-from opuntia.capacity import question
+from opuntia.questions.drivers import capacitated as question
 
 
 def column(name, header):

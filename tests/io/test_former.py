@@ -7,7 +7,7 @@ import pytest
 import opuntia
 from opuntia import Location
 from opuntia.io import former
-from opuntia.summary.tracing import coordinates_of
+from opuntia.model.tracing import coordinates_of
 
 # The fingerprints are those that the release wrote for these layers.
 LAYERS = {

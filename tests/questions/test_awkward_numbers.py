@@ -20,7 +20,7 @@ import opuntia
 from opuntia import Location, Network
 from opuntia.base.numbers import ranks
 from opuntia.base.outcome import Outcome
-from opuntia.cactus import lines
+from opuntia.solvers.cactus import lines
 
 NUMBERS = {
     "last bits": st.builds(
@@ -113,7 +113,7 @@ def test_only_a_test_just_below_makes_a_cost_optimal(refuted, bound):
 @pytest.mark.parametrize("on_a_mesh", [False, True])
 @pytest.mark.parametrize("shrink_from", [0, 100])
 def test_a_ring_of_three_scales(on_a_mesh, shrink_from, tune):
-    tune("cactus.bisection", large=shrink_from)
+    tune("solvers.cactus.bisection", large=shrink_from)
     edges = [(v, (v + 1) % 6, length) for v, length in enumerate([1e40, 1e20, 1, 1, 1e20, 1e40])]
     edges += [(0, 6, 1), (0, 7, 1), (0, 8, 1), (6, 7, 1), (7, 8, 1)] * on_a_mesh
     assert check_solve(edges, [1] * 6 + [0] * 3, 5).cost == 0.5
@@ -130,7 +130,7 @@ def test_many_denominators_are_never_brought_to_one(monkeypatch):
     rng = random.Random(0)
     network = path([Fraction(rng.randint(1, 10**6), rng.randint(1, 10**6)) for _ in range(60)])
     expected = opuntia.solve(network, 5, exact=True).cost
-    monkeypatch.setattr("opuntia.posing.network_setting.as_integers", None)
+    monkeypatch.setattr("opuntia.questions.posing.network_setting.as_integers", None)
     assert opuntia.solve(network, 5).cost == pytest.approx(expected, rel=1e-12)
 
 

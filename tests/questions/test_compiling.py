@@ -17,7 +17,8 @@ SAMPLE = """
 import pathlib, sys, time
 import numpy as np
 from opuntia.base.helper import helper
-from opuntia.base.jit import brief, kernel
+from opuntia.base.jit import brief
+from opuntia.base.jit import kernel
 
 @brief
 @kernel

@@ -16,9 +16,9 @@ from oracle import Oracle
 import opuntia
 from opuntia import Network
 from opuntia.base import watch
-from opuntia.posing import network_setting
-from opuntia.posing.question import Question
 from opuntia.questions import gate
+from opuntia.questions.drivers.driver import Question
+from opuntia.questions.posing import network_setting
 
 EXAMPLES = int(os.environ.get("EXAMPLES", 250))  # `make long` runs many more
 NEAR = 1 + Fraction(1, 10**9)
@@ -49,7 +49,7 @@ def spoilt(outcome):
 def test_a_spoilt_placement_is_never_returned(asked, monkeypatch):
     path = Network.from_arrays(range(8), range(1, 9), [1] * 8)
     best, centers = opuntia.solve(path, 2, **asked, polish=False), Question.centers
-    monkeypatch.setattr("opuntia.posing.polishing.Polisher.polish", lambda _, outcome, *rest: spoilt(outcome))
+    monkeypatch.setattr("opuntia.questions.posing.polishing.Polisher.polish", lambda _, outcome, *rest: spoilt(outcome))
     assert opuntia.solve(path, 2, **asked) == best
     monkeypatch.setattr(Question, "centers", lambda question, outcome, exact: centers(question, spoilt(outcome), exact))
     with pytest.raises(opuntia.OpuntiaError, match="Please report it"):
@@ -112,7 +112,7 @@ SEARCHES = [
 @pytest.mark.parametrize(("kind", "seed", "asked"), SEARCHES)
 def test_a_search_may_be_stopped_at_every_look_at_the_clock(kind, seed, asked, jump, monkeypatch, tune):
     if kind == "towns":
-        tune("everyone.towns.division", "FAR", in_all=0, each_town=0, largest=0, hard=0)
+        tune("solvers.pcenter.towns.division", "FAR", in_all=0, each_town=0, largest=0, hard=0)
     share = {"share": asked["share"]} if "share" in asked else {}
     network, options, oracle, _ = networks.question(kind.replace("towns", "meshed"), seed, 8, "decimal", **share)
     options |= {"sites": "anywhere"} if "method" in asked else {}

@@ -22,7 +22,7 @@ def test_on_meshes(kind, share, seed):
 
 @pytest.mark.parametrize("seed", range(120))
 def test_on_cacti(seed, tune):
-    tune("cactus.bisection", large=seed % 2 * 100)
+    tune("solvers.cactus.bisection", large=seed % 2 * 100)
     rng = random.Random(seed)
     edges, weights = networks.cactus(rng, rng.randint(3, 12), "wide" if seed % 10 == 0 else None)
     options, real = networks.options(rng, edges, len(weights)), networks.obstacles(rng, edges, weights)
@@ -35,7 +35,7 @@ def test_on_cacti(seed, tune):
 @pytest.mark.parametrize("seed", range(40))
 def test_the_sweep_against_the_search_on_larger_cacti(seed, tune):
     """A one-way edge that leads to nobody, from every vertex, puts all into the core."""
-    tune("cactus.bisection", large=0)
+    tune("solvers.cactus.bisection", large=0)
     rng = random.Random(seed)
     (edges, weights), k = networks.cactus(rng, rng.randint(20, 70)), rng.randint(1, 9)
     real, n = networks.obstacles(rng, edges, weights), len(weights)

@@ -9,7 +9,7 @@ import shapely
 
 import opuntia
 from opuntia import Network
-from opuntia.geography import Geography
+from opuntia.model.geography import Geography
 from opuntia.report.catchments import catchments
 
 

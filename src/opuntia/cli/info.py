@@ -16,7 +16,7 @@ def info(job: Job) -> None:
     For example: opuntia info edges.csv --nodes nodes.csv
     """
     from opuntia.report.files.record import FORMAT, dumps
-    from opuntia.summary.overview import describe_matrix, describe_shape, matrix_facts
+    from opuntia.report.summary.overview import describe_matrix, describe_shape, matrix_facts
 
     with Bar() as bar:
         network, notes = read_network(job.source, bar), not terminal.has_shown_notes()

@@ -19,9 +19,9 @@ from opuntia.report.answer import Answer
 from opuntia.report.outputs import Outputs
 
 if TYPE_CHECKING:
-    from opuntia.location import Location
-    from opuntia.matrix import Matrix
-    from opuntia.network import Network
+    from opuntia.model.location import Location
+    from opuntia.model.matrix import Matrix
+    from opuntia.model.network import Network
 
 RULES = ("share", "within", "capacity")
 _SITE_WORDS = ("anywhere", "vertices")
@@ -52,8 +52,8 @@ class Job:
         """A city's streets take long enough to read for the second core to get some compiling done."""
         if not self.source.is_city:
             return nullcontext()
-        from opuntia.posing.options import Options
         from opuntia.questions.compiling import helped_with_streets
+        from opuntia.questions.posing.options import Options
 
         given = self._parsed()
         return helped_with_streets(Options(**{name: given[name] for name in (*RULES, "threads") if name in given}))

@@ -23,9 +23,9 @@ from opuntia.errors import InputError, Interrupted
 from opuntia.report.answer import Answer
 
 if TYPE_CHECKING:
-    from opuntia.matrix import Matrix
-    from opuntia.network import Network
-    from opuntia.solution import Solution
+    from opuntia.model.matrix import Matrix
+    from opuntia.model.network import Network
+    from opuntia.model.solution import Solution
 
 _OF_EVALUATE = ("existing", "exact", "travel", *RULES)
 _OF_SEARCH = {"gap": None, "time_limit": None, "threads": None, "use_all": False, "polish": True, "method": "auto"}
@@ -132,7 +132,7 @@ def leeway(
     (factor, most), job = parse_allowance(cost), replace(job, centers=centers, places_new=k is not None, leeway=True)
 
     def ask(network: Network | Matrix, bar: Bar) -> Answer:
-        from opuntia.summary.leeway import Leeway
+        from opuntia.report.summary.leeway import Leeway
 
         if centers is None:
             placed = opuntia.solve(network, k or 1, **job.begin_search(network, bar))

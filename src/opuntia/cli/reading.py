@@ -13,9 +13,9 @@ from opuntia.errors import InputError
 
 if TYPE_CHECKING:
     from opuntia.io.options import Reading
-    from opuntia.location import Location
-    from opuntia.matrix import Matrix
-    from opuntia.network import Network
+    from opuntia.model.location import Location
+    from opuntia.model.matrix import Matrix
+    from opuntia.model.network import Network
 
 _SIDECARS = (".dbf", ".shx", ".prj", ".cpg")
 _MAPS, _CITY = {".osm", ".pbf"}, 500_000  # bytes

@@ -9,11 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from opuntia.base.shares import Absent
-from opuntia.convert.directions import obeyed
-from opuntia.convert.drawing import runs
-from opuntia.convert.streets import unbuildable
 from opuntia.errors import InputError
-from opuntia.geography import WGS84, Geography
 from opuntia.io.cells import headers, identity, measure, numerals
 from opuntia.io.cells.coordinates import great_circle, in_degrees, plane_unit
 from opuntia.io.cells.directions import AGAINST, BOTH, CLOSED, Ways, costed_directions, reverse_of
@@ -22,7 +18,11 @@ from opuntia.io.cells.table import Table
 from opuntia.io.column import Column, Names, TextIds
 from opuntia.io.options import Reading, option
 from opuntia.io.turns import Roads, Turns
-from opuntia.network import Network
+from opuntia.model.convert.directions import obeyed
+from opuntia.model.convert.drawing import runs
+from opuntia.model.convert.streets import unbuildable
+from opuntia.model.geography import WGS84, Geography
+from opuntia.model.network import Network
 
 _BY_EDGE = ("length", "back", "way", "speed", "distance", "buildable", "enterable", "streets", "way_id")
 

@@ -14,8 +14,8 @@ from typing import Any
 
 import numpy as np
 
-from opuntia.matrix import Matrix
-from opuntia.network import Network
+from opuntia.model.matrix import Matrix
+from opuntia.model.network import Network
 
 
 def network_record(network: Network | Matrix) -> dict[str, object]:

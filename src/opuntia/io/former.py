@@ -14,8 +14,8 @@ import numpy as np
 from opuntia.errors import InputError
 from opuntia.io.maps.snapping import locations_at
 from opuntia.io.networks import read_with
-from opuntia.location import Location
-from opuntia.network import Network
+from opuntia.model.location import Location
+from opuntia.model.network import Network
 
 _SINCE_THE_SECOND = {"legs": False, "area": None, "turns": True, "plain_streets": True}
 _SINCE_THE_FIRST: dict[str, object] = {

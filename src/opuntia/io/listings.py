@@ -9,7 +9,6 @@ import numpy as np
 from numpy.typing import NDArray
 
 from opuntia.base.wording import count
-from opuntia.geography import Geography
 from opuntia.io import formats
 from opuntia.io.cells import measure
 from opuntia.io.cells.coordinates import great_circle, plane_unit
@@ -17,6 +16,7 @@ from opuntia.io.cells.speeds import METRES
 from opuntia.io.cells.table import Table, shown
 from opuntia.io.options import Reading
 from opuntia.io.raw.frames import Source
+from opuntia.model.geography import Geography
 
 _SAME_PLACE = 8.0  # metres, which is how far four decimals of a degree can be off
 

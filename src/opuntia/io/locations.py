@@ -12,7 +12,6 @@ import numpy as np
 from numpy.typing import NDArray
 
 from opuntia.errors import InputError
-from opuntia.geography import Geography
 from opuntia.io import effects, formats
 from opuntia.io.cells import headers, identity, numerals
 from opuntia.io.cells.coordinates import axes_of, coordinates_of
@@ -24,9 +23,10 @@ from opuntia.io.options import Reading, option
 from opuntia.io.raw.documents import documents
 from opuntia.io.raw.files import File
 from opuntia.io.raw.frames import Input, Source, source_of
-from opuntia.location import Location
-from opuntia.matrix import Matrix, site_ids
-from opuntia.network import Network
+from opuntia.model.geography import Geography
+from opuntia.model.location import Location
+from opuntia.model.matrix import Matrix, site_ids
+from opuntia.model.network import Network
 
 _FRACTION = re.compile("[0-9]{1,300}(/[1-9][0-9]{0,300})?")
 _NEEDS_HEADER = " A list of ids needs a first row that says id."
@@ -167,7 +167,7 @@ def _go_by_place(table: Table, layer: Geography | None, network: Network, readin
 def _were_moved(
     table: Table, edge: int, layer: Geography, network: Network, drawn: Geography, reading: Reading
 ) -> NDArray[np.bool_]:
-    from opuntia.summary import tracing
+    from opuntia.model import tracing
 
     is_new, named = table.column(edge).blank(), np.full((table.size, 2), np.nan)
     if (column := table.find("id", reading)) is not None:

@@ -13,9 +13,7 @@ from numpy.typing import NDArray
 
 from opuntia.base.shares import Absent
 from opuntia.base.wording import rounded
-from opuntia.convert.doubts import doubts_of
 from opuntia.errors import InputError
-from opuntia.geography import Geography
 from opuntia.io import effects, formats
 from opuntia.io.cells import headers, identity, numerals
 from opuntia.io.cells.coordinates import axes_of, coordinates_of
@@ -29,7 +27,9 @@ from opuntia.io.raw.frames import Input, Source, source_of
 from opuntia.io.tables import routers
 from opuntia.io.tables.trips import Trips, read_trips
 from opuntia.io.tables.vertices import names_of, warn_no_weights, weights_of
-from opuntia.matrix import Matrix
+from opuntia.model.convert.doubts import doubts_of
+from opuntia.model.geography import Geography
+from opuntia.model.matrix import Matrix
 
 _stage = logging.getLogger("opuntia.stage")
 

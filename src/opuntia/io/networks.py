@@ -10,7 +10,6 @@ from typing import Any
 import numpy as np
 
 from opuntia.base.wording import count, decimal
-from opuntia.convert.doubts import marks_in
 from opuntia.errors import InputError
 from opuntia.io import effects, formats
 from opuntia.io.cells import headers, identity, numerals
@@ -25,7 +24,8 @@ from opuntia.io.raw.files import File
 from opuntia.io.raw.frames import Input, Source, source_of
 from opuntia.io.tables.edges import from_edge_table
 from opuntia.io.tables.vertices import add_vertex_table
-from opuntia.network import Network
+from opuntia.model.convert.doubts import marks_in
+from opuntia.model.network import Network
 
 
 class _Default(str):

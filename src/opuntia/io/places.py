@@ -8,16 +8,16 @@ from typing import NamedTuple
 
 import numpy as np
 
-from opuntia.convert.drawing import lines_of, runs
-from opuntia.geography import Geography
 from opuntia.io.cells import measure
 from opuntia.io.cells.measure import Floats
 from opuntia.io.fingerprint import id_text
 from opuntia.io.maps.segments import Segments, east_scale
 from opuntia.io.maps.snapping import enterable_steps, locations_at, nearest_places, snapped_at
-from opuntia.location import Location
-from opuntia.matrix import Matrix
-from opuntia.network import Network
+from opuntia.model.convert.drawing import lines_of, runs
+from opuntia.model.geography import Geography
+from opuntia.model.location import Location
+from opuntia.model.matrix import Matrix
+from opuntia.model.network import Network
 
 _SAME = 0.05  # metres
 

@@ -19,15 +19,15 @@ from opuntia.base.numbers import Number
 from opuntia.base.shares import absent_weight
 from opuntia.base.wording import percent, printable, rounded
 from opuntia.errors import InfeasibleError, InputError, InputWarning
-from opuntia.ids import Ids
 from opuntia.io import places
 from opuntia.io.cells import measure
 from opuntia.io.fingerprint import id_text, network_record, plain
 from opuntia.io.raw.files import FilePath
-from opuntia.location import Location
-from opuntia.matrix import Matrix, site_ids
-from opuntia.network import Network
-from opuntia.solution import Solution
+from opuntia.model.ids import Ids
+from opuntia.model.location import Location
+from opuntia.model.matrix import Matrix, site_ids
+from opuntia.model.network import Network
+from opuntia.model.solution import Solution
 
 Record = dict[str, Any]
 
@@ -78,7 +78,7 @@ def _scored(opened: _Opened, network: Network | Matrix, asked: Record) -> tuple[
 
 
 def _reachable(network: Network | Matrix, locations: list[Location], travel: str) -> float:
-    from opuntia.assignment import assign
+    from opuntia.model.assignment import assign
 
     is_reached = assign(network, locations, False, travel).center >= 0
     return float((network.weight * is_reached).sum() / (network.weight.sum() + absent_weight(network)))

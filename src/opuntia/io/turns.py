@@ -14,8 +14,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from opuntia.base.pieces import pieces
-from opuntia.convert.drawing import Places, runs
 from opuntia.io.cells.directions import AGAINST, ALONG, BOTH, Ways
+from opuntia.model.convert.drawing import Places, runs
 
 Path = tuple[int, ...]
 

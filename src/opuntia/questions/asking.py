@@ -9,18 +9,27 @@ from fractions import Fraction
 
 import numpy as np
 
-from opuntia.assignment import Assignment, assign
 from opuntia.base.numbers import Number
 from opuntia.base.watch import Progress
 from opuntia.errors import InfeasibleError, Interrupted
-from opuntia.locating import locations_of, spots_of
-from opuntia.matrix import Matrix
-from opuntia.network import Network
-from opuntia.posing.options import Capacity, Locations, Method, Options, Sites, Travel, checked_cost, checked_ks
-from opuntia.posing.remedies import remedies, require_share
+from opuntia.model.assignment import Assignment, assign
+from opuntia.model.locating import locations_of, spots_of
+from opuntia.model.matrix import Matrix
+from opuntia.model.network import Network
+from opuntia.model.solution import Solution
 from opuntia.questions.compiling import helped
+from opuntia.questions.posing.options import (
+    Capacity,
+    Locations,
+    Method,
+    Options,
+    Sites,
+    Travel,
+    checked_cost,
+    checked_ks,
+)
+from opuntia.questions.posing.remedies import remedies, require_share
 from opuntia.questions.solving import as_travelled, best_for_each, fewest_for, named_travel, posed
-from opuntia.solution import Solution
 
 
 def solve(
@@ -176,7 +185,7 @@ def evaluate(
     new = locations_of(network, spots_of(network, centers, "center"))
     capacities = assigned = None
     if options.capacity is not None:
-        from opuntia.capacity.question import best_assignment
+        from opuntia.questions.drivers.capacitated import best_assignment
 
         capacities, assigned = best_assignment(network, spots_of(network, new + built, "center"), options, known)
     assignment = assign(network, new + built, exact, options.direction, options.share, options.within, assigned)

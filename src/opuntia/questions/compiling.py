@@ -10,9 +10,9 @@ from opuntia.base.distances import _dijkstra
 from opuntia.base.helper import helper
 from opuntia.base.jit import compiler, patience
 from opuntia.errors import OpuntiaError
-from opuntia.matrix import Matrix
-from opuntia.network import Network
-from opuntia.posing.options import Options
+from opuntia.model.matrix import Matrix
+from opuntia.model.network import Network
+from opuntia.questions.posing.options import Options
 from opuntia.questions.rehearsal import EVERYTHING, TINY, Scene, play, scenes_like
 
 

@@ -8,16 +8,16 @@ from dataclasses import replace
 import numpy as np
 from numpy.typing import NDArray
 
-from opuntia.assignment import assign
 from opuntia.base.arrays import Places, Values, frozen, greatest_product
 from opuntia.base.jit import brief, kernel, prefetch, unsigned
 from opuntia.base.numbers import Number
 from opuntia.base.outcome import TOLERANCE
 from opuntia.base.shares import REACHED, people_of
-from opuntia.cactus.contract import components
-from opuntia.locating import Spots, buildable_vertices, outward, seeds_of, spots_of
-from opuntia.network import Network
-from opuntia.solution import Solution
+from opuntia.model.assignment import assign
+from opuntia.model.locating import Spots, buildable_vertices, outward, seeds_of, spots_of
+from opuntia.model.network import Network
+from opuntia.model.solution import Solution
+from opuntia.solvers.cactus.contract import components
 
 _AGREE = 1e-9  # the share by which a cost may differ from what its centers pay
 _AHEAD = 32  # edges

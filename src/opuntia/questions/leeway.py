@@ -17,12 +17,12 @@ from opuntia.base.jit import kernel, wide
 from opuntia.base.numbers import Number, is_number
 from opuntia.base.shares import REACHED
 from opuntia.errors import InputError
-from opuntia.locating import Spots, buildable_vertices, locations_of, outward, seeds_of, spots_of
-from opuntia.location import Location
-from opuntia.matrix import Matrix
-from opuntia.network import Network
-from opuntia.ports import at_junctions, ported
-from opuntia.solution import Solution
+from opuntia.model.locating import Spots, buildable_vertices, locations_of, outward, seeds_of, spots_of
+from opuntia.model.location import Location
+from opuntia.model.matrix import Matrix
+from opuntia.model.network import Network
+from opuntia.model.ports import at_junctions, ported
+from opuntia.model.solution import Solution
 
 _ROUND = 16  # searches from clients, after which those from the places that are left may be fewer
 

@@ -6,9 +6,9 @@ from typing import Literal, NamedTuple
 
 import numpy as np
 
-from opuntia.matrix import Matrix
-from opuntia.network import Network
-from opuntia.posing.options import Method, Options
+from opuntia.model.matrix import Matrix
+from opuntia.model.network import Network
+from opuntia.questions.posing.options import Method, Options
 from opuntia.questions.solving import best_for_each, posed
 
 Ground = Literal["tree", "ring", "cactus", "towns", "grid", "streets", "matrix"]

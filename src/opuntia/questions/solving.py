@@ -11,14 +11,14 @@ from importlib import import_module
 from opuntia.base.numbers import Number
 from opuntia.base.outcome import Outcome, Stats
 from opuntia.errors import InputError, InputWarning, OpuntiaError
-from opuntia.matrix import Matrix
-from opuntia.network import Network
-from opuntia.posing.matrix_setting import MatrixSetting
-from opuntia.posing.network_setting import NetworkSetting
-from opuntia.posing.options import Options
-from opuntia.posing.question import Question
+from opuntia.model.matrix import Matrix
+from opuntia.model.network import Network
+from opuntia.model.solution import Solution
+from opuntia.questions.drivers.driver import Question
 from opuntia.questions.gate import Spoilt, checked
-from opuntia.solution import Solution
+from opuntia.questions.posing.matrix_setting import MatrixSetting
+from opuntia.questions.posing.network_setting import NetworkSetting
+from opuntia.questions.posing.options import Options
 
 
 def posed(network: Network | Matrix, options: Options) -> Question:
@@ -28,14 +28,14 @@ def posed(network: Network | Matrix, options: Options) -> Question:
     folder, name = next(
         rule
         for is_asked, *rule in (
-            (options.capacity is not None, "capacity", "CapacityQuestion"),
-            (options.within is not None, "share", "WithinQuestion"),
-            (options.leaves_out, "share", "ShareQuestion"),
-            (True, "everyone", "EveryoneQuestion"),
+            (options.capacity is not None, "capacitated", "CapacityQuestion"),
+            (options.within is not None, "coverage", "WithinQuestion"),
+            (options.leaves_out, "coverage", "ShareQuestion"),
+            (True, "worst", "EveryoneQuestion"),
         )
         if is_asked
     )
-    return getattr(import_module(f"opuntia.{folder}.question"), name)(setting, watch)
+    return getattr(import_module(f"opuntia.questions.drivers.{folder}"), name)(setting, watch)
 
 
 def checked_network(network: Network | Matrix) -> Network | Matrix:

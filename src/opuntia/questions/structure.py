@@ -7,13 +7,13 @@ from dataclasses import replace
 import numpy as np
 
 from opuntia.base.pieces import pieces
-from opuntia.cactus.tree import hinges_and_grafts, tree_edges
 from opuntia.errors import InputError
-from opuntia.network import Network
-from opuntia.posing.layouts import component_of, layout_of, on_two_cycles
+from opuntia.model.network import Network
+from opuntia.model.representation import TreeRepresentation
+from opuntia.model.shape import Shape
+from opuntia.questions.posing.layouts import component_of, layout_of, on_two_cycles
 from opuntia.questions.solving import checked_network
-from opuntia.representation import TreeRepresentation
-from opuntia.shape import Shape
+from opuntia.solvers.cactus.tree import hinges_and_grafts, tree_edges
 
 
 def info(network: Network) -> Shape:

@@ -12,7 +12,7 @@ from opuntia.errors import InputError
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
-    from opuntia.solution import Solution
+    from opuntia.model.solution import Solution
 
 __all__ = ["plot", "write"]
 

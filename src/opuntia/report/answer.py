@@ -9,9 +9,9 @@ from typing import TYPE_CHECKING, TypeVar, cast
 from opuntia.errors import InputError
 
 if TYPE_CHECKING:
-    from opuntia.solution import Solution
-    from opuntia.summary import Document
-    from opuntia.summary.leeway import Leeway
+    from opuntia.model.solution import Solution
+    from opuntia.report.summary import Document
+    from opuntia.report.summary.leeway import Leeway
 
 T = TypeVar("T")
 
@@ -32,7 +32,7 @@ class Answer:
 
     @classmethod
     def of(cls, result: object) -> Answer:
-        from opuntia.solution import Solution
+        from opuntia.model.solution import Solution
 
         if isinstance(result, Solution):
             return cls(result)
@@ -44,7 +44,7 @@ class Answer:
 
     def describe(self, most: int | None, rest: str = "") -> Document:
         """Tables stop at `most` rows, and `rest` says how to see the others."""
-        from opuntia.summary import describe, describe_curve, describe_leeway
+        from opuntia.report.summary import describe, describe_curve, describe_leeway
 
         if self.curve:
             return describe_curve(self.curve, most=most, rest=rest, served=not self.hurried)
@@ -53,7 +53,7 @@ class Answer:
         return describe(self.solution, best=self.best, most=most, rest=rest, served=not self.hurried)
 
     def cautions(self) -> list[str]:
-        from opuntia.summary.service import cautions
+        from opuntia.report.summary.service import cautions
 
         return cautions(self.solution)
 

@@ -9,8 +9,8 @@ from scipy import ndimage
 from scipy.spatial import KDTree, Voronoi
 
 from opuntia.base.arrays import Indices
+from opuntia.model.tracing import Points, as_points, as_xy
 from opuntia.report.pieces import span
-from opuntia.summary.tracing import Points, as_points, as_xy
 
 OPEN_LAND = -2  # the owner of what is far from every point
 _GRIDS = (128, 512, 2048)  # cells across. The diagonal of the largest is below the least margin

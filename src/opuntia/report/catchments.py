@@ -9,11 +9,11 @@ from scipy.spatial import KDTree
 
 from opuntia.base.extras import require
 from opuntia.errors import InputError
-from opuntia.network import Network
+from opuntia.model.network import Network
+from opuntia.model.solution import Solution
+from opuntia.model.tracing import as_points, as_xy, plane_of
 from opuntia.report.borders import Borders, borders
 from opuntia.report.pieces import cut, owners
-from opuntia.solution import Solution
-from opuntia.summary.tracing import as_points, as_xy, plane_of
 
 _MOST_CELLS = 100_000  # on the borders, beyond which exact ones take minutes
 

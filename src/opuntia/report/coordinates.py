@@ -8,9 +8,9 @@ import numpy as np
 
 from opuntia.base.extras import require
 from opuntia.errors import InputError
-from opuntia.geography import WGS84, Geography
-from opuntia.matrix import Matrix
-from opuntia.network import Network
+from opuntia.model.geography import WGS84, Geography
+from opuntia.model.matrix import Matrix
+from opuntia.model.network import Network
 
 NO_MAP = "There is no map, as the matrix lacks coordinates. For one, give all clients and sites x and y in --nodes."
 

@@ -9,9 +9,9 @@ import polars as pl
 
 from opuntia.base.extras import require
 from opuntia.errors import InputError
+from opuntia.model.solution import Solution
 from opuntia.report.coordinates import crs_of
 from opuntia.report.files import tables
-from opuntia.solution import Solution
 
 if TYPE_CHECKING:
     import geopandas

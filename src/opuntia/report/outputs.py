@@ -15,8 +15,8 @@ from opuntia.errors import InputError
 from opuntia.report.staging import publish, staged
 
 if TYPE_CHECKING:
-    from opuntia.matrix import Matrix
-    from opuntia.network import Network
+    from opuntia.model.matrix import Matrix
+    from opuntia.model.network import Network
     from opuntia.report.answer import Answer
 
 

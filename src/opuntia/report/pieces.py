@@ -8,9 +8,9 @@ import numpy as np
 
 from opuntia.base.arrays import Indices, Values
 from opuntia.base.shares import REACHED
-from opuntia.network import Network
-from opuntia.solution import Solution
-from opuntia.summary.tracing import Points, inside_edges, trace
+from opuntia.model.network import Network
+from opuntia.model.solution import Solution
+from opuntia.model.tracing import Points, inside_edges, trace
 
 _ACROSS = 250  # pieces, on a line across the whole map
 _MOST_CUTS = 50_000

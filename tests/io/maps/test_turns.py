@@ -10,7 +10,7 @@ import numpy as np
 import pytest
 
 import opuntia
-from opuntia.assignment import assign
+from opuntia.model.assignment import assign
 
 TRAVELS = ("from-center", "to-center")
 

@@ -76,7 +76,7 @@ def test_refusals(save, backend, slices, content, message):
 
 
 def test_the_limit_is_found_before_the_floats_are_made(save, monkeypatch):
-    monkeypatch.setattr("opuntia.matrix.MOST_TRIPS", 5)
+    monkeypatch.setattr("opuntia.model.matrix.MOST_TRIPS", 5)
     with pytest.raises(InputError, match="limit is 5 pairs"):
         opuntia.read_matrix(save(LONG))
 

@@ -7,7 +7,7 @@ import pytest
 import shapely
 
 import opuntia
-from opuntia.geography import Geography
+from opuntia.model.geography import Geography
 
 
 def halfway(xy, line=None, **geography):

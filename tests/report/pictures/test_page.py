@@ -17,7 +17,7 @@ import opuntia
 from opuntia import Location, Matrix, cli
 from opuntia.base.shares import Absent, people_of
 from opuntia.base.wording import brief
-from opuntia.geography import Geography
+from opuntia.model.geography import Geography
 from opuntia.report.pictures import page_data
 
 VALLEY = Path(__file__).parents[3] / "examples" / "valley"

@@ -7,7 +7,7 @@ from matplotlib.figure import Figure
 
 import opuntia
 from opuntia import Network
-from opuntia.geography import Geography
+from opuntia.model.geography import Geography
 from opuntia.report.pictures import scene
 from opuntia.report.pictures.positions import positions
 

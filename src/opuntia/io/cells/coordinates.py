@@ -9,12 +9,12 @@ import numpy as np
 from numpy.typing import NDArray
 
 from opuntia.base.extras import require
-from opuntia.convert.drawing import placed
 from opuntia.errors import InputError
-from opuntia.geography import WGS84, Geography
 from opuntia.io.cells import headers, numerals
 from opuntia.io.cells.table import Table, shown
 from opuntia.io.options import Reading, option
+from opuntia.model.convert.drawing import placed
+from opuntia.model.geography import WGS84, Geography
 
 EARTH_RADIUS_KM = 6371.0088  # the mean radius of the WGS 84 ellipsoid
 _UNITS = {"metre": "m", "meter": "m", "kilometre": "km", "foot": "ft", "US survey foot": "US ft"}

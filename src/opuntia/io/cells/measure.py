@@ -9,9 +9,9 @@ from numpy.typing import NDArray
 
 from opuntia.base.extras import require
 from opuntia.errors import InputError
-from opuntia.geography import WGS84, Geography
 from opuntia.io.cells.coordinates import parse_crs, plane_unit
 from opuntia.io.cells.speeds import METRES
+from opuntia.model.geography import WGS84, Geography
 
 Floats = NDArray[np.float64]
 

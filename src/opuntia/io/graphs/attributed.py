@@ -8,10 +8,7 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 from numpy.typing import NDArray
 
-from opuntia.convert.directions import edges_among_arcs
-from opuntia.convert.drawing import bends_of, with_lines
 from opuntia.errors import InputError
-from opuntia.geography import OSM_CREDIT
 from opuntia.io.cells import identity
 from opuntia.io.cells.coordinates import coordinates_of
 from opuntia.io.cells.directions import ALONG, is_marked
@@ -21,6 +18,9 @@ from opuntia.io.draft import Draft, other_lengths
 from opuntia.io.options import Reading, option
 from opuntia.io.roads.columns import describe_edges, tagged
 from opuntia.io.tables.vertices import names_of, weights_of
+from opuntia.model.convert.directions import edges_among_arcs
+from opuntia.model.convert.drawing import bends_of, with_lines
+from opuntia.model.geography import OSM_CREDIT
 
 
 @dataclass

@@ -12,9 +12,7 @@ from decimal import Decimal
 import numpy as np
 from numpy.typing import NDArray
 
-from opuntia.convert.drawing import with_lines
 from opuntia.errors import InputError
-from opuntia.geography import Geography
 from opuntia.io.cells import identity, numerals
 from opuntia.io.cells.coordinates import coordinates_of
 from opuntia.io.cells.table import Table, from_rows, shown, with_points
@@ -23,6 +21,8 @@ from opuntia.io.draft import Draft
 from opuntia.io.options import Reading
 from opuntia.io.raw.decoding import as_text
 from opuntia.io.raw.files import File
+from opuntia.model.convert.drawing import with_lines
+from opuntia.model.geography import Geography
 
 Row = tuple[int, list[str]]
 Sections = Mapping[str, list[Row]]

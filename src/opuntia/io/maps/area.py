@@ -15,7 +15,6 @@ from opuntia.base.extras import require
 from opuntia.base.numbers import is_number
 from opuntia.base.wording import decimal
 from opuntia.errors import InputError
-from opuntia.geography import WGS84, Geography
 from opuntia.io import formats
 from opuntia.io.cells import measure
 from opuntia.io.cells.coordinates import in_degrees
@@ -25,6 +24,7 @@ from opuntia.io.maps import gdal, geojson
 from opuntia.io.options import Reading, option
 from opuntia.io.raw.decoding import as_text
 from opuntia.io.raw.files import File, local_file
+from opuntia.model.geography import WGS84, Geography
 
 if TYPE_CHECKING:
     from shapely import Geometry

@@ -11,8 +11,6 @@ from numpy.typing import NDArray
 
 from opuntia.base.shares import Absent
 from opuntia.base.wording import count
-from opuntia.convert.drawing import runs
-from opuntia.geography import Geography
 from opuntia.io.cells import identity
 from opuntia.io.cells.directions import BOTH
 from opuntia.io.cells.measure import Floats
@@ -26,6 +24,8 @@ from opuntia.io.maps.snapping import Snapped, near_rows, nearest_places, on_map
 from opuntia.io.options import Reading
 from opuntia.io.tables.vertices import names_of, warn_no_weights, weights_of
 from opuntia.io.turns import Turns
+from opuntia.model.convert.drawing import runs
+from opuntia.model.geography import Geography
 
 _Value = TypeVar("_Value", bound=np.generic)
 

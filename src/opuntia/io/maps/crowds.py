@@ -6,14 +6,14 @@ import logging
 
 import numpy as np
 
-from opuntia.convert.drawing import lines_of
-from opuntia.geography import Geography
 from opuntia.io.cells import measure
 from opuntia.io.cells.measure import Floats
 from opuntia.io.maps.junctions import clusters, place_keys
 from opuntia.io.maps.segments import Places, conformal
 from opuntia.io.maps.snapping import Snapped, enterable_steps, is_on_map
 from opuntia.io.options import Reading
+from opuntia.model.convert.drawing import lines_of
+from opuntia.model.geography import Geography
 
 MOST_EXACT = 100_000  # points that are each snapped to their own nearest place
 _APART = 25.0  # metres between the spots that take more points than that

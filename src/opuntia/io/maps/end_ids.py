@@ -9,13 +9,13 @@ import numpy as np
 from numpy.typing import NDArray
 
 from opuntia.errors import InputError
-from opuntia.geography import Geography
 from opuntia.io.cells import headers, identity, measure
 from opuntia.io.cells.table import Table
 from opuntia.io.column import Column
 from opuntia.io.maps.layers import Layer
 from opuntia.io.maps.segments import Places
 from opuntia.io.options import Reading, option
+from opuntia.model.geography import Geography
 
 
 class Ends(NamedTuple):

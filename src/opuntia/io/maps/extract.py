@@ -15,7 +15,6 @@ import numpy as np
 from numpy.typing import NDArray
 
 from opuntia.base.extras import require
-from opuntia.convert.streets import Tags
 from opuntia.errors import InputError
 from opuntia.io.cells.directions import CLOSED
 from opuntia.io.cells.measure import Floats
@@ -26,6 +25,7 @@ from opuntia.io.options import Reading
 from opuntia.io.raw.files import File
 from opuntia.io.roads.access import NAMES
 from opuntia.io.roads.catalog import Catalog
+from opuntia.model.convert.streets import Tags
 
 if TYPE_CHECKING:
     from osmium import BaseFilter

@@ -12,12 +12,12 @@ import shapely
 from numpy.typing import NDArray
 
 from opuntia.errors import InputError
-from opuntia.geography import WGS84
 from opuntia.io.cells.table import Numeral, Table, from_records
 from opuntia.io.column import number_text
 from opuntia.io.options import Reading, option
 from opuntia.io.raw.documents import documents
 from opuntia.io.raw.files import File
+from opuntia.model.geography import WGS84
 
 Json = dict[str, Any]
 

@@ -8,9 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from opuntia.base.pieces import pieces
-from opuntia.convert.drawing import runs
 from opuntia.errors import InputError
-from opuntia.geography import Geography
 from opuntia.io import limits
 from opuntia.io.cells import measure
 from opuntia.io.cells.coordinates import plane_unit
@@ -20,6 +18,8 @@ from opuntia.io.maps.layers import Layer
 from opuntia.io.maps.levels import Levels, meeting
 from opuntia.io.maps.segments import Places, Segments
 from opuntia.io.options import Reading, option
+from opuntia.model.convert.drawing import runs
+from opuntia.model.geography import Geography
 
 TOUCHING = 0.001  # metres: GIS programs store a point that was snapped to a line about this well
 

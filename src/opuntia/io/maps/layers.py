@@ -8,13 +8,13 @@ import numpy as np
 from numpy.typing import NDArray
 
 from opuntia.base.extras import require
-from opuntia.convert.drawing import placed
 from opuntia.errors import InputError
-from opuntia.geography import WGS84, Geography
 from opuntia.io.cells.coordinates import in_degrees, parse_crs
 from opuntia.io.cells.table import Table
 from opuntia.io.options import Reading, option
 from opuntia.io.raw.frames import Frame, Source
+from opuntia.model.convert.drawing import placed
+from opuntia.model.geography import WGS84, Geography
 
 Shapes = NDArray[np.object_]
 

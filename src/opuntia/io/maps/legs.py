@@ -3,14 +3,14 @@
 from __future__ import annotations
 
 from opuntia.base.wording import decimal
-from opuntia.convert.drawing import lines_of
 from opuntia.errors import InputError
-from opuntia.geography import Geography
 from opuntia.io.cells import measure
 from opuntia.io.cells.measure import Floats
 from opuntia.io.cells.speeds import METRES
 from opuntia.io.draft import Draft
 from opuntia.io.options import Reading, option
+from opuntia.model.convert.drawing import lines_of
+from opuntia.model.geography import Geography
 
 _IN_AN_HOUR = {"h": 1, "min": 60, "s": 3600}
 

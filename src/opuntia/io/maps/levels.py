@@ -7,8 +7,6 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from opuntia.convert.streets import Tags, first_of, is_tunnel, is_yes
-from opuntia.geography import Geography
 from opuntia.io.cells import measure, numerals
 from opuntia.io.cells.measure import Floats
 from opuntia.io.cells.table import Table
@@ -16,6 +14,8 @@ from opuntia.io.maps.layers import Layer
 from opuntia.io.maps.segments import Places
 from opuntia.io.options import Reading, key
 from opuntia.io.roads.columns import Tagged
+from opuntia.model.convert.streets import Tags, first_of, is_tunnel, is_yes
+from opuntia.model.geography import Geography
 
 _COLUMNS = (("felev", "telev"), ("fzlev", "tzlev"), ("fzlevel", "tzlevel"), ("fromzlev", "tozlev"))
 _LEVEL = 0.5  # of height, between two points that meet

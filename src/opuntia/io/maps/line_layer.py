@@ -9,9 +9,7 @@ import numpy as np
 
 from opuntia.base.pieces import pieces
 from opuntia.base.wording import count, decimal
-from opuntia.convert.drawing import lines_of, runs
 from opuntia.errors import InputError
-from opuntia.geography import OSM_CREDIT, Geography
 from opuntia.io.cells import identity, measure
 from opuntia.io.cells.coordinates import plane_unit
 from opuntia.io.cells.directions import AGAINST, ALONG, BOTH, CLOSED, Ways, marked_directions
@@ -29,6 +27,8 @@ from opuntia.io.raw.files import File
 from opuntia.io.roads import columns
 from opuntia.io.roads.catalog import VERBS
 from opuntia.io.roads.columns import Tagged
+from opuntia.model.convert.drawing import lines_of, runs
+from opuntia.model.geography import OSM_CREDIT, Geography
 
 
 def read_draft(file: File, format: str, reading: Reading) -> Draft:

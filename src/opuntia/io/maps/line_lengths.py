@@ -8,7 +8,6 @@ import numpy as np
 from numpy.typing import NDArray
 
 from opuntia.errors import InputError
-from opuntia.geography import Geography
 from opuntia.io.cells import headers, measure, numerals
 from opuntia.io.cells.coordinates import plane_unit
 from opuntia.io.cells.speeds import METRES
@@ -16,6 +15,7 @@ from opuntia.io.cells.table import listed
 from opuntia.io.draft import Draft
 from opuntia.io.maps.layers import Layer
 from opuntia.io.options import Reading, option
+from opuntia.model.geography import Geography
 
 
 def set_lengths(

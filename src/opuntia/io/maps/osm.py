@@ -6,9 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from opuntia.base.wording import count, percent
-from opuntia.convert.drawing import runs
 from opuntia.errors import InputError
-from opuntia.geography import OSM_CREDIT, WGS84, Geography
 from opuntia.io.cells import measure
 from opuntia.io.cells.directions import CLOSED
 from opuntia.io.cells.measure import Floats
@@ -22,6 +20,8 @@ from opuntia.io.options import Reading, option
 from opuntia.io.raw.files import File
 from opuntia.io.roads import access, pace
 from opuntia.io.roads.catalog import VERBS, Catalog
+from opuntia.model.convert.drawing import runs
+from opuntia.model.geography import OSM_CREDIT, WGS84, Geography
 
 Marks = NDArray[np.bool_]
 _AT_THE_BORDER = 0.25  # of the nodes, at most, go missing when an extract is cut

@@ -12,9 +12,7 @@ from numpy.typing import NDArray
 
 from opuntia.base.extras import require
 from opuntia.base.wording import count, rounded
-from opuntia.convert.doubts import is_mark
 from opuntia.errors import InputError
-from opuntia.geography import Geography
 from opuntia.io import limits
 from opuntia.io.cells import measure
 from opuntia.io.cells.coordinates import parse_crs
@@ -25,6 +23,8 @@ from opuntia.io.column import Column, number_text
 from opuntia.io.formats import TIFF_MAGIC
 from opuntia.io.options import Reading, key, option
 from opuntia.io.raw.files import File
+from opuntia.model.convert.doubts import is_mark
+from opuntia.model.geography import Geography
 
 if TYPE_CHECKING:
     from rasterio.io import DatasetReader

@@ -8,9 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from opuntia.base.wording import count, percent, rounded
-from opuntia.convert.drawing import lines_of
 from opuntia.errors import InputError
-from opuntia.geography import Geography
 from opuntia.io.cells import measure
 from opuntia.io.cells.coordinates import in_degrees
 from opuntia.io.cells.measure import Floats
@@ -19,8 +17,10 @@ from opuntia.io.cells.table import Table, shown
 from opuntia.io.maps.segments import Feet, Places, Segments
 from opuntia.io.maps.strays import refuse_strays
 from opuntia.io.options import Reading, option
-from opuntia.location import Location
-from opuntia.network import Network
+from opuntia.model.convert.drawing import lines_of
+from opuntia.model.geography import Geography
+from opuntia.model.location import Location
+from opuntia.model.network import Network
 
 _AT_END = 1e-9  # of an edge: nearer than this, a point is at the vertex but for rounding
 _FAR = 1000  # metres from any road

@@ -5,13 +5,13 @@ from __future__ import annotations
 import numpy as np
 
 from opuntia.errors import InputError
-from opuntia.geography import WGS84, Geography
 from opuntia.io.cells import measure
 from opuntia.io.cells.coordinates import axes_of, in_degrees
 from opuntia.io.cells.measure import Floats
 from opuntia.io.cells.speeds import METRES
 from opuntia.io.cells.table import Table
 from opuntia.io.options import Reading, option
+from opuntia.model.geography import WGS84, Geography
 
 _NEAR, _FAR = 10_000, 100_000  # metres: no point is a stray within the first, and beyond the second any outside is
 

@@ -6,8 +6,8 @@ import math
 import re
 from typing import NamedTuple
 
-from opuntia.convert.streets import Tags, class_of
 from opuntia.io.cells.directions import AGAINST, ALONG, BOTH, CLOSED
+from opuntia.model.convert.streets import Tags, class_of
 
 _ROADS = {
     *("motorway", "trunk", "primary", "secondary", "tertiary"),

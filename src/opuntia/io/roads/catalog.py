@@ -13,8 +13,6 @@ import numpy as np
 from numpy.typing import NDArray
 
 from opuntia.base.wording import count, percent, some_of
-from opuntia.convert.drawing import Places
-from opuntia.convert.streets import Tags, class_of, is_buildable, is_enterable
 from opuntia.errors import InputError
 from opuntia.io.cells.directions import CLOSED
 from opuntia.io.cells.measure import Floats
@@ -23,6 +21,8 @@ from opuntia.io.draft import Draft
 from opuntia.io.options import Reading, option
 from opuntia.io.roads import access, former, pace
 from opuntia.io.roads.access import Passage
+from opuntia.model.convert.drawing import Places
+from opuntia.model.convert.streets import Tags, class_of, is_buildable, is_enterable
 
 VERBS = {"drive": "driven", "bike": "cycled", "walk": "walked"}
 _TELLING = (

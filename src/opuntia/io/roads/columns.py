@@ -8,9 +8,6 @@ from typing import NamedTuple
 
 import numpy as np
 
-from opuntia.convert.drawing import Places
-from opuntia.convert.streets import first_of
-from opuntia.geography import OSM_CREDIT
 from opuntia.io.cells import headers
 from opuntia.io.cells.speeds import metres_in, speeds_of
 from opuntia.io.cells.table import Table
@@ -18,6 +15,9 @@ from opuntia.io.draft import Draft
 from opuntia.io.options import Reading, key
 from opuntia.io.roads import access, pace
 from opuntia.io.roads.catalog import Catalog
+from opuntia.model.convert.drawing import Places
+from opuntia.model.convert.streets import first_of
+from opuntia.model.geography import OSM_CREDIT
 
 _PAIR = re.compile(r'"((?:[^"\\]|\\.)*+)"=>"((?:[^"\\]|\\.)*+)"')
 # A Shapefile cuts names to ten letters, and some programs write _ for a colon.

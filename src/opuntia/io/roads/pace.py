@@ -6,9 +6,9 @@ import math
 import re
 from typing import NamedTuple
 
-from opuntia.convert.streets import Tags, class_of
 from opuntia.io.cells.speeds import spelt_limit
 from opuntia.io.roads.access import GATES
+from opuntia.model.convert.streets import Tags, class_of
 
 TYPICAL = "typical"
 TOP_SPEEDS = {"drive": math.inf, "bike": 15, "walk": 5}

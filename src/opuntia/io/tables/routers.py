@@ -10,12 +10,12 @@ import numpy as np
 from numpy.typing import NDArray
 
 from opuntia.errors import InputError
-from opuntia.geography import WGS84, Geography
 from opuntia.io.cells.table import listed, shown
 from opuntia.io.column import Column
 from opuntia.io.options import Reading, option
 from opuntia.io.tables.trips import Trips, first_fault
-from opuntia.matrix import check_size
+from opuntia.model.geography import WGS84, Geography
+from opuntia.model.matrix import check_size
 
 Json = Mapping[str, Any]
 

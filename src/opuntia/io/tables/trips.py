@@ -12,15 +12,15 @@ from numpy.typing import NDArray
 
 from opuntia.base.numbers import LARGEST, SMALLEST
 from opuntia.base.roles import about_clients, is_id, is_trip, rank
-from opuntia.convert.doubts import is_mark
-from opuntia.convert.wide import LONG_COLUMNS, has_pairs
 from opuntia.errors import InputError
-from opuntia.geography import Geography
 from opuntia.io.cells import headers, identity, numerals
 from opuntia.io.cells.table import Table, listed, shown
 from opuntia.io.column import Column
 from opuntia.io.options import Reading, key, option
-from opuntia.matrix import check_size
+from opuntia.model.convert.doubts import is_mark
+from opuntia.model.convert.wide import LONG_COLUMNS, has_pairs
+from opuntia.model.geography import Geography
+from opuntia.model.matrix import check_size
 
 Floats = NDArray[np.float64]
 

@@ -8,13 +8,13 @@ import numpy as np
 from numpy.typing import NDArray
 
 from opuntia.errors import InputError
-from opuntia.geography import Geography
 from opuntia.io.cells import headers, identity, numerals
 from opuntia.io.cells.coordinates import axes_of, coordinates_of
 from opuntia.io.cells.table import Table, shown
 from opuntia.io.column import Column
 from opuntia.io.draft import Draft
 from opuntia.io.options import Reading, option
+from opuntia.model.geography import Geography
 
 
 def add_vertex_table(draft: Draft, table: Table, reading: Reading, points: Geography | None = None) -> None:

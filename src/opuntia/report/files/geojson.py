@@ -12,7 +12,7 @@ import numpy as np
 import polars as pl
 
 from opuntia.errors import InputWarning
-from opuntia.geography import WGS84
+from opuntia.model.geography import WGS84
 from opuntia.report.answer import Answer
 from opuntia.report.coordinates import crs_of
 from opuntia.report.files.tables import layers

@@ -8,10 +8,10 @@ from pathlib import Path
 from opuntia.base.shares import people_of
 from opuntia.io.fingerprint import network_record, plain
 from opuntia.io.saved import FORMAT, Record, as_record, location_record, long_lists, number_record
+from opuntia.model.solution import Solution
 from opuntia.report.answer import Answer
-from opuntia.solution import Solution
-from opuntia.summary.curve import gains, has_trips
-from opuntia.summary.sentences import improvement
+from opuntia.report.summary.curve import gains, has_trips
+from opuntia.report.summary.sentences import improvement
 
 
 def write(answer: Answer, path: Path) -> None:

@@ -10,17 +10,17 @@ import polars as pl
 
 from opuntia.base.numbers import Number
 from opuntia.base.shares import people_of
-from opuntia.location import Location
-from opuntia.matrix import Matrix
-from opuntia.network import Network
+from opuntia.model.location import Location
+from opuntia.model.matrix import Matrix
+from opuntia.model.network import Network
+from opuntia.model.solution import Solution
+from opuntia.model.tracing import coordinates_of
 from opuntia.report.answer import Answer
-from opuntia.solution import Solution
-from opuntia.summary import terms
-from opuntia.summary.curve import gains, has_trips
-from opuntia.summary.leeway import Leeway
-from opuntia.summary.places import addresses, has_streets
-from opuntia.summary.service import displaced
-from opuntia.summary.tracing import coordinates_of
+from opuntia.report.summary import terms
+from opuntia.report.summary.curve import gains, has_trips
+from opuntia.report.summary.leeway import Leeway
+from opuntia.report.summary.places import addresses, has_streets
+from opuntia.report.summary.service import displaced
 
 
 def centers(solution: Solution) -> pl.DataFrame:

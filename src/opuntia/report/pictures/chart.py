@@ -9,7 +9,7 @@ from opuntia.base.wording import brief, printable
 from opuntia.report.answer import Answer
 from opuntia.report.pictures.map import AS_TEXT, GREY, INK
 from opuntia.report.pictures.scene import RAMP
-from opuntia.summary import curve
+from opuntia.report.summary import curve
 
 
 def draw_chart(answer: Answer, ax: Axes) -> None:

@@ -13,15 +13,15 @@ from matplotlib.transforms import ScaledTranslation, blended_transform_factory
 
 from opuntia.base.shares import people_of
 from opuntia.base.wording import brief, printable
-from opuntia.location import Location
+from opuntia.model.location import Location
+from opuntia.model.solution import Solution
+from opuntia.model.tracing import Points
 from opuntia.report.answer import Answer
 from opuntia.report.pictures.scene import ALARM, BORDER, MARKED, Scene, compose, legend_title, round_step, spots
 from opuntia.report.pieces import span
-from opuntia.solution import Solution
-from opuntia.summary import sentences, terms
-from opuntia.summary.leeway import Leeway
-from opuntia.summary.places import addresses, labels
-from opuntia.summary.tracing import Points
+from opuntia.report.summary import sentences, terms
+from opuntia.report.summary.leeway import Leeway
+from opuntia.report.summary.places import addresses, labels
 
 INK, GREY = "#1d2329", "#68717a"
 AS_TEXT: dict[str, Any] = {"parse_math": False, "usetex": False}  # an id such as $x$ is not a formula

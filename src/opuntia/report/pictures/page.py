@@ -13,8 +13,8 @@ from opuntia.report.coordinates import NO_MAP, has_map
 from opuntia.report.pictures.page_chart import chart_svg, service_svg
 from opuntia.report.pictures.page_data import page_data, why_plain
 from opuntia.report.pictures.scene import compose, legend_title
-from opuntia.summary import terms
-from opuntia.summary.document import escaped
+from opuntia.report.summary import terms
+from opuntia.report.summary.document import escaped
 
 MOST_ROWS = 2_000  # a browser takes seconds to lay out many more
 

@@ -9,11 +9,11 @@ import numpy as np
 
 from opuntia.base.shares import people_of
 from opuntia.base.wording import brief, decimal
+from opuntia.model.solution import Solution
 from opuntia.report.pictures.scene import round_step
-from opuntia.solution import Solution
-from opuntia.summary import terms
-from opuntia.summary.curve import bound, bound_name, score, score_name
-from opuntia.summary.document import escaped
+from opuntia.report.summary import terms
+from opuntia.report.summary.curve import bound, bound_name, score, score_name
+from opuntia.report.summary.document import escaped
 
 _LEFT, _RIGHT, _TOP, _BOTTOM = 100, 870, 44, 370
 

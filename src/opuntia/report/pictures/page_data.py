@@ -10,19 +10,19 @@ from numpy.typing import ArrayLike
 
 from opuntia.base.shares import REACHED, absent_weight, people_of
 from opuntia.base.wording import decimal, printable, with_unit
-from opuntia.locating import Spots, locations_of, outward, spots_of
-from opuntia.location import Location
-from opuntia.matrix import Matrix
-from opuntia.network import Network
-from opuntia.ports import at_junctions, ported
+from opuntia.model.locating import Spots, locations_of, outward, spots_of
+from opuntia.model.location import Location
+from opuntia.model.matrix import Matrix
+from opuntia.model.network import Network
+from opuntia.model.ports import at_junctions, ported
+from opuntia.model.solution import Solution
+from opuntia.model.tracing import Points
 from opuntia.questions.leeway import is_plain, open_sites
 from opuntia.report.answer import Answer
 from opuntia.report.pictures.scene import ALARM, BORDER, MARKED, MOST_VERTICES, Scene, spots
 from opuntia.report.pieces import span
-from opuntia.solution import Solution
-from opuntia.summary import terms
-from opuntia.summary.places import addresses, named, whereabouts
-from opuntia.summary.tracing import Points
+from opuntia.report.summary import terms
+from opuntia.report.summary.places import addresses, named, whereabouts
 
 MOST_EDGES, MOST_CENTERS = 300_000, 500  # for which a move is still quick. A matrix has an edge for each pair
 _GRID = 10**7  # coordinates are whole numbers up to this, which a canvas's 32-bit floats hold exactly

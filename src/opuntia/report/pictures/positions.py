@@ -8,11 +8,11 @@ import numpy as np
 from numpy.typing import NDArray
 
 from opuntia.base.wording import count
-from opuntia.geography import Geography
 from opuntia.io.cells import measure
-from opuntia.matrix import Matrix
-from opuntia.network import Network
-from opuntia.summary.tracing import Plane, Points, as_points, as_xy, plane_of
+from opuntia.model.geography import Geography
+from opuntia.model.matrix import Matrix
+from opuntia.model.network import Network
+from opuntia.model.tracing import Plane, Points, as_points, as_xy, plane_of
 
 _DEGREE = 111_195.0  # metres along a meridian, on a sphere of the earth's mean radius
 

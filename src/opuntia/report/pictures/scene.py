@@ -10,16 +10,16 @@ import numpy as np
 from opuntia.base.arrays import Indices, Values
 from opuntia.base.shares import REACHED
 from opuntia.base.wording import brief, printable, with_unit
-from opuntia.location import Location
-from opuntia.matrix import Matrix
-from opuntia.network import Network
+from opuntia.model.location import Location
+from opuntia.model.matrix import Matrix
+from opuntia.model.network import Network
+from opuntia.model.solution import Solution
+from opuntia.model.tracing import Points, locate
 from opuntia.report.borders import borders
 from opuntia.report.pictures.positions import Positions, positions
 from opuntia.report.pieces import Pieces, cut, owners, reach, served, span
-from opuntia.solution import Solution
-from opuntia.summary import terms
-from opuntia.summary.service import displaced
-from opuntia.summary.tracing import Points, locate
+from opuntia.report.summary import terms
+from opuntia.report.summary.service import displaced
 
 # From short trips to long, ever darker. No red, which marks the clients who are worst served or left out.
 RAMP = ("#f0b400", "#86b817", "#14a38b", "#1f78c8", "#5a3fb8", "#2d0f4e")

@@ -12,9 +12,9 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy.sparse import csgraph, csr_array, triu
 
-from opuntia.network import Network
+from opuntia.model.network import Network
+from opuntia.model.tracing import Points
 from opuntia.report.pictures.rings import find_rings
-from opuntia.summary.tracing import Points
 
 Places = NDArray[np.int64]
 

@@ -1,0 +1,1 @@
+"""Networks, matrices, locations, questions and plans, and how a plan is scored."""

@@ -1,0 +1,1 @@
+"""For each solver: pose a question in its arrays, run it, and word what cannot be done."""

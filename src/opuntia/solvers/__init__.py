@@ -1,0 +1,1 @@
+"""Arrays in, plans and proofs out: no ids, files or sentences. The paper's algorithm is `cactus`."""

@@ -1,0 +1,216 @@
+"""Prices that prove how many centers a cost takes, by column generation.
+
+A column is a site with a filling. The linear program uses as few as fill every row, and no site twice. It is solved
+roughly, by the primal-dual hybrid gradient method, so that prices move little between two rounds of new columns.
+"""
+
+from __future__ import annotations
+
+from typing import NamedTuple
+
+import numpy as np
+from scipy.sparse import csr_array, hstack, vstack
+
+from opuntia.base.arrays import Places, Values, places
+from opuntia.base.jit import kernel, unsigned
+from opuntia.base.watch import Watch
+from opuntia.solvers.capacitated.knapsack import Shares, best_sites, goods_at
+from opuntia.solvers.capacitated.offer import Offer, Rows, Survey, reached, shares_of, survey
+from opuntia.solvers.capacitated.problem import Problem
+
+
+class Tuning(NamedTuple):
+    trips: float = 2e7  # in the survey, at 12 bytes each. Beyond that sites stand in groups, and the bound is weaker
+    first: float = 1e6  # in the first survey, while the cost is still far from known
+    earned: int = 80  # steps of the search that pay for one trip more
+    whole: float = 4e5  # trips up to which each client is a row, and a round is still quick
+    cells: int = 16  # rows to a center beyond that: more give a better bound, later
+    passes: int = 60  # of the gradient method in a round: fewer waste pricing, more waste time on a poor pool
+    balance: float = 0.1  # how much faster uses move than prices
+    idle: int = 4  # rounds that an unused column is kept: fewer find it again and again, more slow all steps
+    rounds: int = 30  # for each unit of patience, and at most so many `steps`: more hold up the other tests
+    steps: float = 4e8
+    finer: int = 3  # times the trips, or so much `nearer` a limit, make a new survey worth its time
+    nearer: float = 0.75
+    close: float = 0.98  # of its due: a site that cannot collect so much is not priced exactly
+    hopeful: float = 0.02  # of k, by which fairer prices may fall short and still be tried
+    reached: float = 0.97  # of a center, below which a client in a filled cell gets a row
+
+
+TUNING = Tuning()
+
+
+class Point(NamedTuple):
+    """A `use` for each column, a `price` for each row, and a `toll` for each site."""
+
+    use: Values
+    price: Values
+    toll: Values
+
+
+class Prices:
+    """It keeps its prices, rows and columns from test to test. `price` and `value` are those of the best bound."""
+
+    def __init__(self, problem: Problem, watch: Watch) -> None:
+        self.problem, self._watch = problem, watch
+        self._seen: Survey | None = None
+        self._trips = 0.0
+
+    def least_centers(self, cost: float, k: int, limit: float, patience: float) -> float:
+        """A bound on the new centers, which stops once it is above k. No cost above `limit` is expected soon."""
+        seen, trips = self._seen, min(TUNING.trips, max(TUNING.first, self._watch.steps / TUNING.earned))
+        is_known = cost <= self.problem.known.limit
+        if seen is None or seen.limit < cost or self._is_too_coarse(seen, limit, trips, is_known):
+            self._begin(survey(self.problem, cost if is_known else limit, trips, self._watch), cost, k)
+            self._trips = trips
+        self._pose(cost)
+        least, self.room, hopeless = 0.0, np.inf, 0
+        until = self._watch.steps + TUNING.steps * (1 + patience)
+        for turn in range(int(TUNING.rounds * (1 + patience))):
+            self._watch.check()
+            if not np.diff(self.offer.by_row.start).all():
+                return np.inf
+            least = max(least, self._price(k))
+            if least > k:
+                break
+            hopeless = hopeless + 1 if self._improve() < k + 1e-3 else 0
+            if (hopeless or turn % 8 == 7) and self._single_out(k):
+                hopeless = 0
+            if hopeless > 2 + patience or self._watch.steps > until:
+                break
+        return least
+
+    def _is_too_coarse(self, seen: Survey, limit: float, trips: float, is_known: bool) -> bool:
+        """Its sites stand in groups, and a much finer survey can now be had."""
+        has_more_room = trips > TUNING.finer * self._trips or trips == TUNING.trips > self._trips
+        return seen.copies.max() > 1 and (is_known or has_more_room or limit < TUNING.nearer * seen.limit)
+
+    def _begin(self, seen: Survey, cost: float, k: int) -> None:
+        weight, count = self.problem.weight, TUNING.cells * (k + seen.built + 4)
+        if self._seen is None:
+            cell = np.arange(len(weight))
+            if len(weight) > count and np.count_nonzero(seen.table.trip <= cost) * seen.copies.mean() > TUNING.whole:
+                cell = np.unique(self.problem.cells(count, self._watch), return_inverse=True)[1]
+            self._rows = Rows(cell.astype(np.int32), places(0))
+            self._point = Point(np.zeros(0), np.bincount(cell, weight) * max(k, 1) / weight.sum(), np.zeros(0))
+        if len(seen.room) != len(self._point.toll) or seen.copies.max() > 1:
+            self._pool, self._site, self._idle = csr_array((0, len(self._point.price))), places(0), places(0)
+            self._point = Point(np.zeros(0), self._point.price, np.zeros(len(seen.room)))
+        self._seen, self._fee = seen, (np.arange(len(seen.room)) >= seen.built).astype(float)
+
+    def _pose(self, cost: float) -> None:
+        """The columns keep what their sites still reach."""
+        assert self._seen is not None
+        self.offer = Offer(self._seen, self.problem.weight, self._rows, cost, self._watch)
+        reach, cells = self.offer.matrix[self._site], len(self.offer.size) - len(self._rows.single)
+        self._pool = hstack([self._pool[:, :cells].minimum(reach[:, :cells]), reach[:, cells:]], "csr")
+        self._point = self._point._replace(
+            price=np.append(self._point.price, np.zeros(reach.shape[1]))[: reach.shape[1]]
+        )
+
+    def _price(self, k: int) -> float:
+        """The bound of the present prices. The best site for each row gives a new column, and idle ones go."""
+        offer, (use, price, toll), built = self.offer, self._point, self.problem.built
+        due, goods, best = self._fee + toll, goods_at(price, self.offer.size), places(len(price))
+        value = offer.values(goods, TUNING.close * due)
+        best_sites(offer.by_row, value - due, best)
+        least = self._note(price, value, k)
+        # Where a site collects too much only its own rows need be cheaper, which costs the bound less.
+        fair = price / np.where(best < built, 1, value[best] / due[best].clip(1)).clip(1)
+        if least <= k < offer.owed(fair, value) + TUNING.hopeful * k:
+            least = max(least, self._note(fair, offer.values(goods_at(fair, offer.size), TUNING.close * due), k))
+        sites = np.union1d(best, self._site[use > 0]).astype(np.int32)
+        sites = sites[value[sites] > due[sites]]
+        new = offer.fillings(goods, sites)
+        have = np.zeros(len(due))
+        np.maximum.at(have, self._site, self._pool @ price)
+        is_new = new @ price > have[sites] * (1 + 1e-4)
+        self._idle = np.where(use > 0, 0, self._idle + 1)
+        kept = self._idle <= TUNING.idle
+        self._pool, self._site = (
+            vstack([self._pool[kept], new[is_new]], "csr"),
+            np.append(self._site[kept], sites[is_new]),
+        )
+        zeros = np.zeros(np.count_nonzero(is_new), np.int32)
+        self._idle, self._point = np.append(self._idle[kept], zeros), Point(np.append(use[kept], zeros), price, toll)
+        self._watch.spend(looks=offer.matrix.nnz + 20 * self._pool.nnz + 40 * len(due) + 800_000)
+        return least
+
+    def _note(self, price: Values, value: Values, k: int) -> float:
+        """Keep the prices that leave k centers the least `room`."""
+        offer = self.offer
+        best = np.sort(np.repeat(value, offer.seen.copies)[offer.seen.built :])[::-1][:k]
+        if (room := best.sum() - offer.owed(price, value)) < self.room:
+            self.room, self.price, self.value = room, price.copy(), value
+        return offer.least_centers(price, value)
+
+    def _improve(self) -> float:
+        """Returns about how many centers the columns in hand take."""
+        pool, point, seen = self._pool, self._point, self.offer.seen
+        sites, site = np.unique(self._site, return_inverse=True)
+        columns = Columns(
+            shares_of(pool), site.astype(np.int32), self._fee[self._site], seen.copies[sites].astype(float)
+        )
+        pace = Point(
+            1 / TUNING.balance / (pool.sum(axis=1) + 1),
+            TUNING.balance / pool.sum(axis=0).clip(1),
+            TUNING.balance / np.bincount(site),
+        )
+        own = point._replace(toll=point.toll[sites])
+        _iterate(columns, TUNING.passes, pace, Point(*map(np.copy, own)), Point(*map(np.zeros_like, own)), own)
+        point.toll[:] = 0
+        point.toll[sites] = own.toll
+        self._watch.spend(looks=TUNING.passes * (pool.nnz + 8 * sum(pool.shape)) + 400_000)
+        short = (1 - point.use @ pool).clip(0)
+        return float(point.use @ columns.fee + short @ point.price.clip(point.price.mean()))
+
+    def _single_out(self, k: int) -> bool:
+        """Give rows to the clients who are reached least, though their cells are filled. Whether there are any."""
+        if self._rows.is_whole:
+            return False
+        (cell, single), seen, total = self._rows, self.offer.seen, np.zeros(len(self._rows.cell))
+        reached(
+            seen.table, self.offer.cost, np.bincount(self._site, self._point.use, len(seen.room)).astype(float), total
+        )
+        total[single] = 1
+        order = np.argsort(total, kind="stable")
+        order = order[total[order] < TUNING.reached]
+        worst = order[np.sort(np.unique(cell[order], return_index=True)[1])][: 2 * k + 10]
+        if len(worst):
+            self._rows = Rows(cell, np.append(single, worst).astype(np.int32))
+            self._pose(self.offer.cost)
+        return len(worst) > 0
+
+
+class Columns(NamedTuple):
+    """Each has a `site` and costs a `fee`. A site may be used as often as it has `copies`."""
+
+    fillings: Shares
+    site: Places
+    fee: Values
+    copies: Values
+
+
+@kernel
+def _iterate(columns: Columns, passes: int, pace: Point, anchor: Point, sums: Point, point: Point) -> None:
+    """With Halpern's anchor. The last step is a plain one, so that nothing is left negative."""
+    (start, member, share), (use, price, toll) = columns.fillings, point
+    for age in range(passes):
+        trust, is_last = (age + 1) / (age + 2), age == passes - 1
+        for c in range(len(use)):
+            gain = -columns.fee[c] - toll[columns.site[c]]
+            for at in range(unsigned(start[c]), unsigned(start[c + 1])):
+                gain += share[at] * price[unsigned(member[at])]
+            moved = max(use[c] + pace.use[c] * gain, 0.0)
+            ahead = 2 * moved - use[c]
+            if ahead != 0:
+                sums.toll[columns.site[c]] += ahead
+                for at in range(unsigned(start[c]), unsigned(start[c + 1])):
+                    sums.price[unsigned(member[at])] += share[at] * ahead
+            use[c] = moved if is_last else trust * ahead + (1 - trust) * anchor.use[c]
+        for row in range(len(price)):
+            moved, sums.price[row] = max(price[row] + pace.price[row] * (1 - sums.price[row]), 0.0), 0.0
+            price[row] = moved if is_last else trust * (2 * moved - price[row]) + (1 - trust) * anchor.price[row]
+        for s in range(len(toll)):
+            moved, sums.toll[s] = max(toll[s] + pace.toll[s] * (sums.toll[s] - columns.copies[s]), 0.0), 0.0
+            toll[s] = moved if is_last else trust * (2 * moved - toll[s]) + (1 - trust) * anchor.toll[s]

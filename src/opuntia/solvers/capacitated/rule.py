@@ -1,0 +1,136 @@
+"""Everyone is served within capacities: the local search finds plans, and prices and HiGHS the proofs."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterable, Iterator
+from itertools import count
+
+import numpy as np
+
+from opuntia.base.outcome import Outcome, Stats, at_sites
+from opuntia.base.watch import Watch
+from opuntia.solvers.capacitated import exact
+from opuntia.solvers.capacitated.descent import Descent, first_at, first_of
+from opuntia.solvers.capacitated.prices import Prices
+from opuntia.solvers.capacitated.problem import Packed, Problem
+from opuntia.solvers.search.goals import Fewest, Goal, Proof, Test
+from opuntia.solvers.search.ground import Plan, Points
+from opuntia.solvers.search.rule import NEVER, Bracket, Habits, Report, Rule
+from opuntia.solvers.setcover.verdict import Verdict
+
+_AHEAD = 1.25  # times the cost of a test, up to which trips are measured for the next ones
+_HASTE = -0.6  # the patience once time is out
+
+
+class NoRoom(Exception):
+    """Not even centers at all sites take everyone at this cost."""
+
+
+class Capacities(Rule):
+    """A plan's placement lists the problem's sites, and `assigned` is as a `Packed` has it."""
+
+    ceiling = 1e300
+
+    def __init__(self, problem: Problem, watch: Watch) -> None:
+        self._problem, self.watch, self._prices = problem, watch, Prices(problem, watch)
+        self.floor = float(problem.trips.nearest(problem.sites, watch)[0].distance.max())
+
+    def start(self, bracket: Bracket) -> None:
+        problem, goal = self._problem, bracket.goal
+        # Until the descent has measured the trips, the proofs would measure them too.
+        trips = len(problem.known.table.trip) or min(len(problem.room) * len(problem.weight), 1e7)
+        self.habits = Habits(pace=1, head_start=1e7 + 60 * trips, hopeful=1, climbs=problem.built < len(problem.room))
+        if isinstance(goal, Fewest):
+            bracket.accept(Proof(goal.test(problem.fewest_by_room() - 1)))
+        else:
+            bracket.accept(Proof(goal.test(math.nextafter(self.floor, 0))))
+        if bracket.has_plan:
+            return
+        with self.watch.until(math.inf):
+            found = (
+                first_at(problem, goal.cost, self.watch)
+                if isinstance(goal, Fewest)
+                else first_of(problem, goal.k, self.watch)
+            )
+        if found is not None:
+            bracket.offer(plan_of(problem, found))
+        elif isinstance(goal, Fewest):
+            self._pack_at_all(goal, bracket)
+
+    def _pack_at_all(self, goal: Fewest, bracket: Bracket) -> None:
+        """The first try is made whatever the time."""
+        test = goal.test(len(self._problem.room) - self._problem.built)
+        for turn in count():
+            with self.watch.until(self.watch.deadline if turn else math.inf):
+                is_decided = self.decide(test, bracket, 4**turn)
+                if not is_decided and (found := first_at(self._problem, goal.cost, self.watch, 4**turn)):
+                    bracket.offer(plan_of(self._problem, found))
+            if bracket.has_plan:
+                return
+            if is_decided:
+                raise NoRoom
+
+    def descent(self, bracket: Bracket, watch: Watch) -> Iterable[Report]:
+        self._descent = Descent(self._problem, packed_of(self._problem, bracket.best), watch)
+        return self._reports(self._descent, bracket.goal, bracket.best, watch)
+
+    def hear(self, report: Report) -> None:
+        """The trips that the descent had measured by then need not be measured again."""
+        steps, known = self._descent.known
+        if steps <= report.steps and known.limit > self._problem.known.limit:
+            self._problem = self._prices.problem = self._problem._replace(known=known)
+
+    def _reports(self, descent: Descent, goal: Goal, plan: Plan, watch: Watch) -> Iterator[Report]:
+        last = descent.best
+        for best in descent.fewer(goal.cost) if isinstance(goal, Fewest) else descent.cheaper(goal.k):
+            plan, last = plan if best is last else plan_of(self._problem, best), best
+            yield Report(watch.steps, plan, descent.is_stalled)
+        yield Report(NEVER, plan, True)
+
+    def refute(self, test: Test, bracket: Bracket, patience: float) -> bool:
+        limit = test.cost if isinstance(bracket.goal, Fewest) else max(test.cost, min(bracket.high, _AHEAD * test.cost))
+        least = self._prices.least_centers(test.cost, test.k, limit, patience)
+        if least > test.k:
+            bracket.accept(
+                Proof(Test(self._prices.offer.until, int(min(least, test.k + len(self._problem.room) + 1)) - 1))
+            )
+        return least > test.k
+
+    def decide(self, test: Test, bracket: Bracket, effort: int) -> bool:
+        if (is_refuted := self.refute(test, bracket, 2 + effort)) or not effort:
+            return is_refuted
+        found = exact.decide(self._problem, self._prices, test.k, effort, self.watch)
+        if found is Verdict.IMPOSSIBLE:
+            bracket.accept(Proof(Test(self._prices.offer.until, test.k)))
+        elif isinstance(found, Packed):
+            bracket.offer(plan_of(self._problem, found))
+        return found is not Verdict.UNDECIDED
+
+    def wind_up(self, bracket: Bracket) -> None:
+        """A coarse bound, if there was no time for any."""
+        if isinstance(bracket.goal, Fewest) or self.watch.interrupted:
+            return
+        try:
+            with self.watch.until(math.inf):
+                for cost in (0.6 * bracket.high, 0.25 * bracket.high):
+                    if bracket.low < cost / 2:
+                        self.refute(bracket.goal.test(cost), bracket, _HASTE)
+        except KeyboardInterrupt as stop:
+            self.watch.stopped_by(stop)
+
+    @property
+    def stats(self) -> Stats:
+        return {}
+
+
+def plan_of(problem: Problem, packed: Packed) -> Plan:
+    packed = problem.without_idle(packed)
+    new = packed.sites[problem.built :]
+    points = Points(new, np.full(len(new), -1, np.int32), np.zeros(len(new)))
+    return Plan(packed.cost, len(new), points, at_sites(new), assigned=packed.owner)
+
+
+def packed_of(problem: Problem, plan: Plan | Outcome) -> Packed:
+    assert plan.assigned is not None
+    return Packed(float(plan.cost), np.append(problem.sites[: problem.built], ~plan.placement.anchor), plan.assigned)

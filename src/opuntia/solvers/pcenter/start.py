@@ -1,0 +1,79 @@
+"""A first plan and a first bound, from clients that lie apart. No time limit cuts this short."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable
+from typing import NamedTuple
+
+from opuntia.base.outcome import JUST_BELOW
+from opuntia.solvers.search.goals import Proof, Test
+from opuntia.solvers.search.ground import Demand, Ground, Points
+from opuntia.solvers.search.rule import Bracket
+
+
+class _Tuning(NamedTuple):
+    bound: float = 1.3  # the ratio to which the first bound is bisected
+    greedy: float = 1.1  # and the first plan, where no factor is promised
+    most_halvings: int = 45  # of the first ratio: enough for the precision that is promised
+
+
+TUNING = _Tuning()
+_Attempt = Callable[[Demand, int], Points]
+
+
+class Start:
+    """It leaves no plan if no greedy placement reaches every client."""
+
+    def __init__(self, ground: Ground, k: int, bracket: Bracket) -> None:
+        self._ground, self._k, self._bracket = ground, k, bracket
+
+    def run(self) -> None:
+        ground, bracket = self._ground, self._bracket
+        bracket.accept(Proof(Test(ground.floor, self._k)))
+        if bracket.high <= (ground.factor or 1) * bracket.low:
+            return
+        passes = self._bisect(self._apart, TUNING.bound)
+        if not ground.factor:
+            self._offer(self._greedy, self._bisect(self._greedy, TUNING.greedy))
+            return
+        self._offer(self._apart, passes)
+        # The plan is within the factor of `passes`, so it is within that of the bound once those two meet.
+        for _ in range(TUNING.most_halvings):
+            if bracket.high * JUST_BELOW**2 <= ground.factor * bracket.low:
+                return
+            for cost in (bracket.high / ground.factor * JUST_BELOW, math.sqrt(bracket.low) * math.sqrt(passes)):
+                if bracket.low < cost < passes and self._offer(self._apart, cost):
+                    passes = cost
+
+    def _bisect(self, attempt: _Attempt, ratio: float) -> float:
+        """A cost at which `attempt` works, and within `ratio` of one where it does not. The bound is tried too."""
+        fails, passes = self._bracket.low, min(self._bracket.high, self._ground.ceiling)
+        cost, cut = fails, 2.0
+        while True:  # `passes` falls to 0 in some 30 rounds, if nothing fails
+            fails, passes = (cost, passes) if self._try(attempt, cost) is None else (fails, cost)
+            self._bracket.tell(self._ground.watch)
+            cut = min(cut * 2, 1e20)
+            cost = math.sqrt(fails) * math.sqrt(passes) if fails else passes / cut
+            if passes <= ratio * fails or not fails < cost < passes:
+                return passes
+
+    def _try(self, attempt: _Attempt, cost: float) -> tuple[Points, Demand] | None:
+        demand = self._ground.demand(cost)
+        if (spare := self._k - demand.spent) >= 0 and len((points := attempt(demand, spare)).edge) <= spare:
+            return points, demand
+        if attempt == self._apart:
+            self._bracket.accept(Proof(Test(cost, self._k)))
+        return None
+
+    def _offer(self, attempt: _Attempt, cost: float) -> bool:
+        """Whether `attempt` works at `cost`. Its plan is kept if it is the best yet."""
+        if (found := self._try(attempt, cost)) is not None:
+            self._bracket.offer(self._ground.plan(*found, serves=False))
+        return found is not None
+
+    def _apart(self, demand: Demand, most: int) -> Points:
+        return self._ground.beside(self._ground.apart(demand, most))
+
+    def _greedy(self, demand: Demand, most: int) -> Points:
+        return self._ground.greedy(demand, most)

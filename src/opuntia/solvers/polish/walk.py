@@ -1,0 +1,144 @@
+"""One linear round: each center walks along its tree of shortest paths, toward the greater part of its clients.
+
+Distances in the tree bound the true ones, so the walk lowers the total trip, and no client is carried out of reach.
+"""
+
+from __future__ import annotations
+
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from opuntia.base.arrays import Places, Values, places
+from opuntia.base.distances import Nearest
+from opuntia.base.jit import brief, jitable, kernel, wide
+from opuntia.solvers.cactus.problem import Problem, Stance
+
+_WORTH_A_SLIDE = 0.005  # of a center's total trip. For less it is not pushed to where some client pays the full cost
+
+
+class Edges(NamedTuple):
+    """All edges of a layout. `name` is the input's."""
+
+    tail: Places
+    head: Places
+    length: Values
+    name: Places
+    oneway: NDArray[np.bool_]
+    buildable: NDArray[np.bool_]  # as in the `Problem`
+
+
+class _Trees(NamedTuple):
+    """By vertex: the edge toward its center, and of the subtree beyond it the total weight and the least slack.
+
+    `heavy` is the child with most weight, and `others` the least slack of all the rest.
+    """
+
+    up: Places
+    children: Places
+    mass: Values
+    slack: Values
+    heavy: Places
+    others: Values
+
+
+def edges_of(problem: Problem) -> Edges:
+    layout, cactus, core = problem.layout, problem.cactus, problem.layout.core
+    own = np.arange(cactus.start[-1], dtype=np.int32)
+    before, cycles = own - 1, np.flatnonzero(np.diff(cactus.start) > 1)
+    before[cactus.start[:-1]] = cactus.top
+    return Edges(
+        np.concatenate([before, cactus.top[cycles], core.source + np.int32(layout.fringe_size)]),
+        np.concatenate([own, cactus.start[cycles + 1] - 1, core.target + np.int32(layout.fringe_size)]),
+        np.concatenate([cactus.length, cactus.closing[cycles], problem.core_length]),
+        np.concatenate([layout.edge, layout.closing_edge[cycles], core.edge]),
+        np.concatenate([np.zeros(len(own) + len(cycles), np.bool_), core.oneway]),
+        problem.buildable,
+    )
+
+
+def walked(
+    edges: Edges, site: Values, placement: Stance, found: Nearest, mass: Values, slack: Values, slides: bool
+) -> Stance:
+    """`mass` and `slack` are each vertex's own, and are used up. Only a center that `slides` stops inside an edge."""
+    n, moved = len(mass), Stance(*map(np.copy, placement))
+    trees = _Trees(np.full(n, -1, np.int32), places(n), mass, slack, np.full(n, -1, np.int32), slack.copy())
+    _walk(edges, site, found, trees, np.zeros(len(moved.edge)), slides, moved)
+    return moved
+
+
+@brief
+@kernel
+def _walk(edges: Edges, site: Values, found: Nearest, trees: _Trees, trip: Values, slides: bool, at: Stance) -> None:
+    """`trip` becomes each center's total. It is negative where rounding hides a client's way, and that center stays."""
+    distance, center = found
+    for e in range(len(edges.tail)):
+        u, v = edges.tail[e], edges.head[e]
+        if distance[v] < distance[u] and not edges.oneway[e]:
+            u, v = v, u
+        is_way = distance[u] < distance[v] and distance[u] + edges.length[e] == distance[v]
+        if is_way and center[u] == center[v] and center[v] >= 0 and trees.up[v] < 0:
+            trees.up[v] = e
+            trees.children[u] += 1
+    for v in range(len(center)):
+        if center[v] >= 0:
+            is_root = v == at.vertex[center[v]] or v == at.other[center[v]]
+            trip[center[v]] += trees.mass[v] * distance[v] if is_root or trees.up[v] >= 0 else -np.inf
+    for v in range(len(center)):
+        _hand_up(edges, trees, v)
+    for i in range(len(trip)):
+        if trip[i] >= 0:
+            _move(edges, site, found, trees, i, _WORTH_A_SLIDE * trip[i] if slides else np.inf, at)
+
+
+@jitable
+def _hand_up(edges: Edges, trees: _Trees, v: int) -> None:
+    """Add v's subtree to its parent's if it is complete, and so on toward the center."""
+    up, children, mass, slack, heavy, others = trees
+    while children[v] == 0 and up[v] >= 0:
+        parent, left = wide(edges.tail[up[v]] ^ edges.head[up[v]] ^ v), slack[v] - edges.length[up[v]]
+        if heavy[parent] < 0 or mass[v] > mass[heavy[parent]]:
+            heavy[parent], others[parent] = v, slack[parent]
+        elif left < others[parent]:
+            others[parent] = left
+        slack[parent] = left if left < slack[parent] else slack[parent]
+        mass[parent] += mass[v]
+        children[v] = -1
+        children[parent] -= 1
+        v = parent
+
+
+@jitable
+def _move(edges: Edges, site: Values, found: Nearest, trees: _Trees, i: int, worthwhile: float, at: Stance) -> None:
+    up, _, mass, slack, heavy, others = trees
+    back, v, edge = wide(at.other[i]), wide(at.vertex[i]), wide(at.edge[i])
+    passed, length = at.rest[i], at.distance[i]
+    # A center inside an edge has a tree at either end, unless another center or another way serves that end.
+    ahead = mass[v] if found.seed[v] == i and up[v] < 0 else 0.0
+    has_back = back != v and found.seed[back] == i and up[back] < 0
+    total, room = ahead + (mass[back] if has_back else 0.0), slack[back] - passed if has_back else np.inf
+    if total > 2 * ahead or (total == 2 * ahead and room < length):
+        room = slack[v] - length if found.seed[v] == i and up[v] < 0 else np.inf
+        back, v, passed, length, ahead = v, back, length, passed, total - ahead
+    gain, best, is_oneway = 0.0, 0.0, False
+    while ahead > 0:
+        rate, room = 2 * ahead - total, room if room > 0 else 0.0
+        if is_oneway and (ahead < total or room < np.inf):
+            return
+        if room < length * (1 - 1e-12):
+            is_open = edges.buildable[edge] if len(edges.buildable) else not len(site)
+            if is_open and rate * room > worthwhile:
+                at.vertex[i], at.other[i], at.edge[i] = back, v, edge
+                at.distance[i], at.rest[i] = passed + room, length - room
+            return
+        gain, room = gain + rate * length, room - length
+        away = site[v] if len(site) else 0.0  # a site off the way is no farther from anyone than this more
+        if gain - away * total >= best and (away == 0 or min(room, slack[v]) >= away):
+            at.vertex[i], at.other[i], at.edge[i], at.distance[i], at.rest[i] = v, v, -1, 0.0, 0.0
+            best = gain - away * total
+        if heavy[v] < 0 or 2 * mass[heavy[v]] <= total:
+            return
+        back, v, room = v, wide(heavy[v]), min(room, others[v])
+        edge, is_oneway = wide(edges.name[up[v]]), edges.oneway[up[v]]
+        ahead, passed, length = mass[v], 0.0, edges.length[up[v]]

@@ -1,8 +1,0 @@
-"""What an answer means, in a planner's words. Each summary is a `Document`, which renders as text or HTML."""
-
-from opuntia.summary.curve import describe_curve
-from opuntia.summary.document import Document, Table
-from opuntia.summary.leeway import describe_leeway
-from opuntia.summary.placement import describe
-
-__all__ = ["Document", "Table", "describe", "describe_curve", "describe_leeway"]
