@@ -66,6 +66,11 @@ def test_it_names_the_streets_who_sets_the_cost_and_how_soon_most_are_served():
     assert "1 Rua A at Avenida B 4 1,000 8 min -30.00000, -50.96000 b" in [" ".join(line.split()) for line in lines]
 
 
+def test_a_numbered_point_is_called_a_client_once():
+    network = Network.from_edges([("a", "client 4", 2)])
+    assert "The cost is set by client 4." in opuntia.evaluate(network, ["a"]).summary()
+
+
 def test_a_place_without_a_name_is_off_the_nearest_street():
     places = [Location("f"), Location(None, 3, "b", "e", 0.5)]
     assert addresses(street(), places) == ["off Avenida B", "Avenida B near Rua A"]

@@ -40,7 +40,8 @@ def _setters(solution: Solution) -> list[str]:
         return []
     (address,) = addresses(network, [Location(worst[0])])
     first = labels(network, worst[:1])[worst[0]] + (f" ({address})" if address else "")
-    who = f"the client {first}" if len(worst) == 1 else f"{len(worst):,} clients, such as {first}"
+    one = first if first.startswith("client ") else f"the client {first}"  # as points without ids are named
+    who = one if len(worst) == 1 else f"{len(worst):,} clients, such as {first}"
     people = terms.amount(people_of(network)[network.ids.find(worst)].sum(), noun)
     size = "" if noun == "clients" else f", with {people}{' in all' * (len(worst) > 1)}"
     return [f"The cost is set by {who}{size}."]
