@@ -93,8 +93,8 @@ def test_one_thread_starts_no_helper(monkeypatch):
 
 
 def test_compile_says_when_nothing_can_be_saved(start):
-    code = "import sys, tempfile; from opuntia.cli import run\n"
-    code += "def full(**_): raise OSError\n"
-    code += "tempfile.TemporaryFile = full; sys.exit(run(['compile']))"
+    code = "import sys, pathlib; from opuntia.cli import run\n"
+    code += "def full(_): raise OSError\n"
+    code += "pathlib.Path.touch = full; sys.exit(run(['compile']))"
     command = start("-c", code)
     assert "NUMBA_CACHE_DIR" in command.communicate("")[1] and command.returncode == 2

@@ -14,7 +14,6 @@ import os
 import pickle
 import re
 import sys
-import tempfile
 import uuid
 from contextlib import suppress
 from pathlib import Path
@@ -118,7 +117,8 @@ def _folders(function: FunctionType) -> tuple[list[Path], Path | None]:
         folders.append(folder)
         with suppress(OSError):
             folder.mkdir(parents=True, exist_ok=True)
-            tempfile.TemporaryFile(dir=folder).close()
+            (probe := folder / f"{uuid.uuid4().hex}.tmp").touch()  # on Windows, `tempfile` would retry without end
+            probe.unlink()
             return folders, folder
     return folders, None
 

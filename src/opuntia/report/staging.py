@@ -4,21 +4,22 @@ from __future__ import annotations
 
 import os
 import shutil
-import tempfile
+import uuid
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
-_folders: set[str] = set()
+_folders: set[Path] = set()
 
 
 @contextmanager
 def staged(path: Path) -> Iterator[Path]:
     """A scratch path with the same extension, on the same file system. What is still there afterwards is removed."""
-    folder = tempfile.mkdtemp(prefix=".opuntia-", dir=_real(path).parent)
+    folder = _real(path).parent / f".opuntia-{uuid.uuid4().hex[:12]}"
+    folder.mkdir()  # once: on Windows, `tempfile` tries new names without end in a folder that denies writing
     _folders.add(folder)
     try:
-        yield Path(folder, "output" + path.suffix.lower())
+        yield folder / f"output{path.suffix.lower()}"
     finally:
         shutil.rmtree(folder, ignore_errors=True)
         _folders.discard(folder)

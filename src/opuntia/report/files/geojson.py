@@ -35,7 +35,8 @@ def write(answer: Answer, path: Path) -> None:
 def _features(kind: str, table: pl.DataFrame, crs: str | None) -> Iterator[str]:
     xs, ys = _in_wgs84(table["x"].to_numpy(), table["y"].to_numpy(), crs)
     encode = json.JSONEncoder(allow_nan=False, ensure_ascii=False).encode
-    for x, y, row in zip(xs.tolist(), ys.tolist(), table.drop("x", "y").iter_rows(named=True), strict=True):
+    table = table.drop("x", "y").with_columns(pl.col(pl.Float64).replace(math.inf, None))  # JSON has no infinity
+    for x, y, row in zip(xs.tolist(), ys.tolist(), table.iter_rows(named=True), strict=True):
         point = {"type": "Point", "coordinates": [x, y]} if math.isfinite(x + y) else None
         yield encode({"type": "Feature", "geometry": point, "properties": {"kind": kind, **row}})
 

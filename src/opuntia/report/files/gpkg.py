@@ -48,3 +48,7 @@ def _add_layer(
         geometry_type=kind,
         crs=crs,
     )
+    # GDAL finishes a layer on closing the file, and does not tell if that fails.
+    written = pyogrio.read_info(str(path), name)
+    if written["features"] != len(shapes) or not written["capabilities"]["fast_spatial_filter"]:
+        raise OSError(f"the layer {name!r} was not written whole, as on a full disk")

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from pathlib import Path
 
 import polars as pl
@@ -36,6 +37,7 @@ def _sheets(answer: Answer) -> dict[str, pl.DataFrame]:
 
 
 def _add_sheet(book: xlsxwriter.Workbook, name: str, table: pl.DataFrame) -> None:
+    """A workbook has no infinity, so an unlimited capacity is blank."""
     sheet = book.add_worksheet(name)
     sheet.freeze_panes(1, 0)
     # The text format keeps "007" and "=1+1" as they are even when someone edits the cell.
@@ -49,5 +51,5 @@ def _add_sheet(book: xlsxwriter.Workbook, name: str, table: pl.DataFrame) -> Non
         writers.append(sheet.write_string if is_text else sheet.write)
     for row, cells in enumerate(table.iter_rows(), 1):
         for column, cell in enumerate(cells):
-            if cell is not None and writers[column](row, column, cell) == _TOO_LONG:
+            if cell not in (None, math.inf) and writers[column](row, column, cell) == _TOO_LONG:
                 raise InputError(f"An id or name that starts {cell[:20]!r} is too long for Excel. Write .csv instead.")

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import io
 import warnings
 from pathlib import Path
 
@@ -34,7 +35,8 @@ def write(answer: Answer, path: Path) -> None:
         warnings.filterwarnings("ignore", "Glyph .* missing from|Matplotlib currently does not support")
         figure = Figure(figsize=_inches(answer), layout="constrained")
         draw(answer, figure.add_subplot())
-        figure.savefig(path, dpi=160)
+        figure.savefig(drawn := io.BytesIO(), format=path.suffix[1:], dpi=160)
+    path.write_bytes(drawn.getvalue())  # Matplotlib's own writing of a PDF hides a full disk behind another error
 
 
 def _inches(answer: Answer) -> tuple[float, float]:
