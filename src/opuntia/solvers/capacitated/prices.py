@@ -11,12 +11,13 @@ from typing import NamedTuple
 import numpy as np
 from scipy.sparse import csr_array, hstack, vstack
 
-from opuntia.base.arrays import Places, Values, places
-from opuntia.base.jit import kernel, unsigned
+from opuntia.base.arrays import Indices, Values, places
+from opuntia.base.jit import jitable, kernel, unsigned
 from opuntia.base.watch import Watch
 from opuntia.solvers.capacitated.knapsack import Shares, best_sites, goods_at
 from opuntia.solvers.capacitated.offer import Offer, Rows, Survey, reached, shares_of, survey
 from opuntia.solvers.capacitated.problem import Problem
+from opuntia.solvers.primal_dual import Variables, iterate, move, variables
 
 
 class Tuning(NamedTuple):
@@ -148,21 +149,17 @@ class Prices:
         """Returns about how many centers the columns in hand take."""
         pool, point, seen = self._pool, self._point, self.offer.seen
         sites, site = np.unique(self._site, return_inverse=True)
-        columns = Columns(
-            shares_of(pool), site.astype(np.int32), self._fee[self._site], seen.copies[sites].astype(float)
-        )
-        pace = Point(
-            1 / TUNING.balance / (pool.sum(axis=1) + 1),
-            TUNING.balance / pool.sum(axis=0).clip(1),
-            TUNING.balance / np.bincount(site),
-        )
-        own = point._replace(toll=point.toll[sites])
-        _iterate(columns, TUNING.passes, pace, Point(*map(np.copy, own)), Point(*map(np.zeros_like, own)), own)
+        rows, fee = len(point.price), self._fee[self._site]
+        due = np.append(np.ones(rows), -seen.copies[sites])
+        primal = variables(point.use, 1 / TUNING.balance / (pool.sum(axis=1) + 1))
+        step = TUNING.balance / np.append(pool.sum(axis=0).clip(1), np.bincount(site))
+        dual = variables(np.append(point.price, point.toll[sites]), step)
+        _ascend(_Master(shares_of(pool), rows + site, fee, due, np.zeros(len(due))), primal, dual, TUNING.passes)
         point.toll[:] = 0
-        point.toll[sites] = own.toll
+        point.price[:], point.toll[sites] = np.split(dual.value, [rows])
         self._watch.spend(looks=TUNING.passes * (pool.nnz + 8 * sum(pool.shape)) + 400_000)
         short = (1 - point.use @ pool).clip(0)
-        return float(point.use @ columns.fee + short @ point.price.clip(point.price.mean()))
+        return float(point.use @ fee + short @ point.price.clip(point.price.mean()))
 
     def _single_out(self, k: int) -> bool:
         """Give rows to the clients who are reached least, though their cells are filled. Whether there are any."""
@@ -182,35 +179,40 @@ class Prices:
         return len(worst) > 0
 
 
-class Columns(NamedTuple):
-    """Each has a `site` and costs a `fee`. A site may be used as often as it has `copies`."""
+class _Master(NamedTuple):
+    """A column costs its `fee`. It counts its shares in the clients' rows, and -1 in the row of its `site`.
+
+    Each row must come to what is `due`, and has come to `filled`.
+    """
 
     fillings: Shares
-    site: Places
+    site: Indices
     fee: Values
-    copies: Values
+    due: Values
+    filled: Values
 
 
 @kernel
-def _iterate(columns: Columns, passes: int, pace: Point, anchor: Point, sums: Point, point: Point) -> None:
-    """With Halpern's anchor. The last step is a plain one, so that nothing is left negative."""
-    (start, member, share), (use, price, toll) = columns.fillings, point
-    for age in range(passes):
-        trust, is_last = (age + 1) / (age + 2), age == passes - 1
-        for c in range(len(use)):
-            gain = -columns.fee[c] - toll[columns.site[c]]
+def _ascend(master: _Master, primal: Variables, dual: Variables, period: int) -> None:
+    iterate(_primal_step, _dual_step, master, primal, dual, period)
+
+
+@jitable
+def _primal_step(master: _Master, primal: Variables, dual: Variables, trust: float) -> None:
+    start, member, share = master.fillings
+    for c in range(len(primal.value)):
+        gain = -master.fee[c] - dual.value[master.site[c]]
+        for at in range(unsigned(start[c]), unsigned(start[c + 1])):
+            gain += share[at] * dual.value[unsigned(member[at])]
+        reflected = move(primal, c, max(primal.value[c] + primal.step[c] * gain, 0.0), trust)
+        if reflected != 0:
+            master.filled[master.site[c]] -= reflected
             for at in range(unsigned(start[c]), unsigned(start[c + 1])):
-                gain += share[at] * price[unsigned(member[at])]
-            moved = max(use[c] + pace.use[c] * gain, 0.0)
-            ahead = 2 * moved - use[c]
-            if ahead != 0:
-                sums.toll[columns.site[c]] += ahead
-                for at in range(unsigned(start[c]), unsigned(start[c + 1])):
-                    sums.price[unsigned(member[at])] += share[at] * ahead
-            use[c] = moved if is_last else trust * ahead + (1 - trust) * anchor.use[c]
-        for row in range(len(price)):
-            moved, sums.price[row] = max(price[row] + pace.price[row] * (1 - sums.price[row]), 0.0), 0.0
-            price[row] = moved if is_last else trust * (2 * moved - price[row]) + (1 - trust) * anchor.price[row]
-        for s in range(len(toll)):
-            moved, sums.toll[s] = max(toll[s] + pace.toll[s] * (sums.toll[s] - columns.copies[s]), 0.0), 0.0
-            toll[s] = moved if is_last else trust * (2 * moved - toll[s]) + (1 - trust) * anchor.toll[s]
+                master.filled[unsigned(member[at])] += share[at] * reflected
+
+
+@jitable
+def _dual_step(master: _Master, primal: Variables, dual: Variables, trust: float) -> None:
+    for row in range(len(dual.value)):
+        move(dual, row, max(dual.value[row] + dual.step[row] * (master.due[row] - master.filled[row]), 0.0), trust)
+        master.filled[row] = 0.0

@@ -17,6 +17,7 @@ from opuntia.base.jit import jitable, kernel, unsigned
 from opuntia.base.watch import Watch
 from opuntia.solvers.maxcover.covering import Covering
 from opuntia.solvers.maxcover.runs import Runs
+from opuntia.solvers.primal_dual import Variables, iterate, move, variables
 
 
 class _Tuning(NamedTuple):
@@ -57,13 +58,11 @@ class Prices:
         self._watch.check()
         self._choose_pool()
         weight, runs, rows = self.covering.weight, self.covering.runs.take(self.pool), len(self.price)
-        pace = _Pair(TUNING.balance * weight / runs.covers(rows).clip(1), 1 / TUNING.balance / self._size[self.pool])
-        state, room = (
-            _Pair(self.price, self.use),
-            _Room(np.zeros(rows + 1), np.zeros(rows + 1), np.zeros(len(self.pool))),
-        )
+        primal = variables(self.use, 1 / TUNING.balance / self._size[self.pool])
+        dual = variables(self.price, TUNING.balance * weight / runs.covers(rows).clip(1))
         for _ in range(TUNING.periods):
-            _iterate(runs, weight, self.k, TUNING.period, pace, _Pair(*map(np.copy, state)), state, room)
+            room = np.zeros(rows + 1), np.zeros(rows + 1), np.zeros(len(self.pool)), np.zeros(1)
+            _ascend(_Pool(runs, weight, self.k, *room), primal, dual, TUNING.period)
         self.split = min(self.split, float(weight @ (1 - runs.covers(rows, self.use)).clip(0)))
         self._watch.spend(looks=TUNING.periods * TUNING.period * (3 * rows + len(runs.bound) + 20 * len(self.pool)))
         self._assess()
@@ -91,48 +90,48 @@ class Prices:
         self.use, self._idle = (np.pad(values[stays], (0, len(peaks))) for values in (self.use, idle))
 
 
-class _Pair(NamedTuple):
-    price: Values
-    use: Values
-
-
-class _Room(NamedTuple):
+class _Pool(NamedTuple):
+    runs: Runs
+    weight: Values
+    k: int
     before: Values  # the sum of the prices before each row
     change: Values  # in how often the rows are covered, from each to the next
     wish: Values  # each column's use, before the quota
+    toll: Values  # of the last step
 
 
 @kernel
-def _iterate(
-    runs: Runs, weight: Values, k: int, period: int, pace: _Pair, anchor: _Pair, state: _Pair, room: _Room
-) -> None:
-    """With Halpern's anchor. The last step is a plain one, which leaves all prices and uses within their limits."""
-    (price, use), (before, change, wish), toll = state, room, 0.0
-    for row in range(len(price)):
-        before[row + 1] = before[row] + price[row]
-    for age in range(period):
-        trust, is_last = (age + 1) / (age + 2), age == period - 1
-        for c in range(len(use)):
-            collected = 0.0
-            for i in range(runs.start[c], runs.start[c + 1], 2):
-                collected += before[unsigned(runs.bound[unsigned(i + 1)])] - before[unsigned(runs.bound[unsigned(i)])]
-            wish[c] = use[c] + pace.use[c] * collected
-        toll = _toll(wish, pace.use, k, toll)
-        for c in range(len(use)):
-            moved = max(wish[c] - pace.use[c] * toll, 0.0)
-            ahead = 2 * moved - use[c]
-            if ahead != 0:
-                for i in range(runs.start[c], runs.start[c + 1], 2):
-                    change[unsigned(runs.bound[unsigned(i)])] += ahead
-                    change[unsigned(runs.bound[unsigned(i + 1)])] -= ahead
-            use[c] = moved if is_last else trust * ahead + (1 - trust) * anchor.use[c]
-        covered = total = 0.0
-        for row in range(unsigned(len(price))):
-            covered, change[row], before[row] = covered + change[row], 0.0, total
-            moved = min(max(price[row] + pace.price[row] * (1 - covered), 0.0), weight[row])
-            price[row] = moved if is_last else trust * (2 * moved - price[row]) + (1 - trust) * anchor.price[row]
-            total += price[row]
-        before[len(price)] = total
+def _ascend(pool: _Pool, primal: Variables, dual: Variables, period: int) -> None:
+    for row in range(len(dual.value)):
+        pool.before[row + 1] = pool.before[row] + dual.value[row]
+    iterate(_primal_step, _dual_step, pool, primal, dual, period)
+
+
+@jitable
+def _primal_step(pool: _Pool, primal: Variables, dual: Variables, trust: float) -> None:
+    (start, bound), before, change, wish = pool.runs, pool.before, pool.change, pool.wish
+    for c in range(len(wish)):
+        collected = 0.0
+        for i in range(start[c], start[c + 1], 2):
+            collected += before[unsigned(bound[unsigned(i + 1)])] - before[unsigned(bound[unsigned(i)])]
+        wish[c] = primal.value[c] + primal.step[c] * collected
+    toll = pool.toll[0] = _toll(wish, primal.step, pool.k, pool.toll[0])
+    for c in range(len(wish)):
+        reflected = move(primal, c, max(wish[c] - primal.step[c] * toll, 0.0), trust)
+        if reflected != 0:
+            for i in range(start[c], start[c + 1], 2):
+                change[unsigned(bound[unsigned(i)])] += reflected
+                change[unsigned(bound[unsigned(i + 1)])] -= reflected
+
+
+@jitable
+def _dual_step(pool: _Pool, primal: Variables, dual: Variables, trust: float) -> None:
+    covered = total = 0.0
+    for row in range(unsigned(len(dual.value))):
+        covered, pool.change[row], pool.before[row] = covered + pool.change[row], 0.0, total
+        move(dual, row, min(max(dual.value[row] + dual.step[row] * (1 - covered), 0.0), pool.weight[row]), trust)
+        total += dual.value[row]
+    pool.before[len(dual.value)] = total
 
 
 @jitable

@@ -12,8 +12,9 @@ from typing import NamedTuple
 import numpy as np
 
 from opuntia.base.arrays import Values
-from opuntia.base.jit import kernel, unsigned
+from opuntia.base.jit import jitable, kernel, unsigned
 from opuntia.base.watch import SLICE, Watch
+from opuntia.solvers.primal_dual import Variables, iterate, move, variables
 from opuntia.solvers.setcover.sets import Sets
 
 MARGIN = 1e-6  # far above the rounding in a bound
@@ -54,66 +55,66 @@ def improve(
 ) -> tuple[float, Values]:
     """The bound and the spares. A row wants `demand` covers, and a column that lists it twice counts twice."""
     rows, size = len(state.price), len(columns.member) + 4 * (len(state.price) + len(state.use))
-    pace = Fractional(
-        _BALANCE / np.bincount(columns.member, minlength=rows).clip(1), 1 / _BALANCE / (columns.sizes + 1)
-    )
-    anchor, spare, period = unpriced(rows, len(state.use)), np.zeros(len(state.use)), min(rounds, 25 + rounds // 8, 100)
+    primal = variables(state.use, 1 / _BALANCE / (columns.sizes + 1))
+    dual = variables(state.price, _BALANCE / np.bincount(columns.member, minlength=rows).clip(1))
+    cover, spare = _Cover(columns, demand, np.zeros(rows)), np.zeros(len(state.use))
+    period = min(rounds, 25 + rounds // 8, 100)
     while True:
         watch.check()
         periods = max(min(rounds, SLICE // size) // period, 1)
-        bound, done = _iterate(columns, demand, periods, period, enough, pace, anchor, np.zeros(rows), state, spare)
+        bound, done = _ascend(cover, primal, dual, periods, period, enough, spare)
         watch.spend(looks=done * period * size, calls=3)
         rounds -= done * period
         if bound > enough or rounds < period:
             return bound, spare
 
 
+class _Cover(NamedTuple):
+    columns: Sets
+    demand: Values
+    covered: Values  # by row, from the primal step to the dual
+
+
 @kernel
-def _iterate(
-    columns: Sets,
-    demand: Values,
-    periods: int,
-    period: int,
-    enough: float,
-    pace: Fractional,
-    anchor: Fractional,
-    covered: Values,
-    state: Fractional,
-    spare: Values,
+def _ascend(
+    cover: _Cover, primal: Variables, dual: Variables, periods: int, period: int, enough: float, spare: Values
 ) -> tuple[float, int]:
     """Returns the bound of the prices that it leaves, and how many periods it ran."""
-    price, use = state
-    for step in range(periods * period + 1):
-        age = step % period
-        bound, trust = 0.0, (age + 1) / (age + 2)
-        for c in range(len(use)):
-            begin, end, collected = unsigned(columns.start[c]), unsigned(columns.start[c + 1]), 0.0
-            for at in range(begin, end):
-                collected += price[unsigned(columns.member[at])]
-            spare[c] = 1 - collected
-            moved = use[c] - pace.use[c] * spare[c]
-            moved = 0.0 if moved < 0 else 1.0 if moved > 1 else moved
-            if age == 0:
-                anchor.use[c] = use[c]
-            ahead = 2 * moved - use[c]
-            if ahead != 0:
-                for at in range(begin, end):
-                    covered[unsigned(columns.member[at])] += ahead
-            use[c] = moved if age == period - 1 else trust * ahead + (1 - trust) * anchor.use[c]
-            if spare[c] < 0:
-                bound += spare[c]
-        if age == 0:  # only after a plain step are all prices 0 or more
-            for row in range(len(price)):
-                bound += price[row] * demand[row]
-                anchor.price[row] = price[row]
-            if bound > enough or step == periods * period:
-                for c in range(len(use)):
-                    use[c] = anchor.use[c]
-                return bound, step // period
-        for row in range(len(price)):
-            moved = price[row] + pace.price[row] * (demand[row] - covered[row])
-            moved, covered[row] = 0.0 if moved < 0 else moved, 0.0
-            price[row] = (
-                moved if age == period - 1 else trust * (2 * moved - price[row]) + (1 - trust) * anchor.price[row]
-            )
-    return 0.0, periods
+    done = 0
+    while True:
+        bound = 0.0
+        for c in range(len(spare)):
+            spare[c] = _spare(cover.columns, c, dual.value)
+            bound += min(spare[c], 0.0)
+        for row in range(len(dual.value)):
+            bound += dual.value[row] * cover.demand[row]
+        if bound > enough or done == periods:
+            return bound, done
+        iterate(_primal_step, _dual_step, cover, primal, dual, period)
+        done += 1
+
+
+@jitable
+def _spare(columns: Sets, c: int, price: Values) -> float:
+    collected = 0.0
+    for at in range(unsigned(columns.start[c]), unsigned(columns.start[c + 1])):
+        collected += price[unsigned(columns.member[at])]
+    return 1 - collected
+
+
+@jitable
+def _primal_step(cover: _Cover, primal: Variables, dual: Variables, trust: float) -> None:
+    columns = cover.columns
+    for c in range(len(primal.value)):
+        use = primal.value[c] - primal.step[c] * _spare(columns, c, dual.value)
+        reflected = move(primal, c, 0.0 if use < 0 else 1.0 if use > 1 else use, trust)
+        if reflected != 0:
+            for at in range(unsigned(columns.start[c]), unsigned(columns.start[c + 1])):
+                cover.covered[unsigned(columns.member[at])] += reflected
+
+
+@jitable
+def _dual_step(cover: _Cover, primal: Variables, dual: Variables, trust: float) -> None:
+    for row in range(len(dual.value)):
+        move(dual, row, max(dual.value[row] + dual.step[row] * (cover.demand[row] - cover.covered[row]), 0.0), trust)
+        cover.covered[row] = 0.0
