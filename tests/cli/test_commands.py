@@ -133,7 +133,7 @@ def test_info_tells_the_shape(run):
 def test_notes_are_printed_once_and_kept_in_the_files(run):
     Path("nodes.csv").write_text("id,weight\na,1\nb,1\nc,1\n")
     _, out, err = run("solve NET -k 1 -o plan.json -o plan.html")
-    assert (out + err).count("'d'") == 1 and "Warning" not in err
+    assert (out + err).count("'d'") == 1 and "InputWarning" not in err
     assert "'d'" in Path("plan.json").read_text() and "&#x27;d&#x27;" in Path("plan.html").read_text("utf-8")
 
 

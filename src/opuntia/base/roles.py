@@ -79,6 +79,18 @@ def _bare(name: str) -> str:
     return key(re.sub(r"(?<=.)[(\[].*[)\]]", "", unicodedata.normalize("NFKC", name)))
 
 
+def counted_by(name: object = "") -> str:
+    """What weights of this name count: a plural such as "people" or "pupils"; "demand" or "load"; or else "weight"."""
+    words = key(str(name))
+    if found := re.search("households|dwellings|patients|pupils|students|customers|demand|load", words):
+        return found[0]
+    return (
+        "people"
+        if re.search("^(?:total)?pop|population|people|persons|inhabitants|residents|einwohner", words)
+        else "weight"
+    )
+
+
 def unit_in(name: str) -> str | None:
     """The unit that a name such as "length_km" or "Distance (m)" states."""
     rest = re.sub(f"^(?:{_LENGTH}|{_TIME})(?:in)?", "", key(name))

@@ -15,6 +15,31 @@ if TYPE_CHECKING:
 _UNPRINTABLE = re.compile("[\x00-\x1f\x7f-\x9f\u2028-\u202e\u2066-\u2069\ud800-\udfff\ufffe\uffff]")
 
 
+class Routine(str):
+    """A note on what is done to every such input. Where notes are many, its `topic` stands for it."""
+
+    topic = ""
+
+
+def routine(topic: str, text: str) -> Routine:
+    note = Routine(text)
+    note.topic = topic
+    return note
+
+
+def folded(notes: Sequence[str], remedy: str) -> list[str]:
+    """The notes with the routine ones as one, unless that saves nothing."""
+    topics = [note.topic for note in notes if isinstance(note, Routine)]
+    if len(topics) < 2:
+        return list(notes)
+    rest = f"{remedy} shows {len(topics)} routine notes, on {listed(list(dict.fromkeys(topics)))}."
+    return [*(note for note in notes if not isinstance(note, Routine)), rest]
+
+
+def listed(words: Sequence[str], last: str = "and") -> str:
+    return f" {last} ".join(filter(None, [", ".join(words[:-1]), *words[-1:]]))
+
+
 def printable(text: str) -> str:
     """`text` with each control character spelled out, as in \\x1b."""
     return _UNPRINTABLE.sub(lambda match: match.group().encode("unicode_escape").decode(), text)

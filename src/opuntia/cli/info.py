@@ -6,7 +6,7 @@ from dataclasses import asdict
 
 import opuntia
 from opuntia.cli import terminal
-from opuntia.cli.job import Job, read_network
+from opuntia.cli.job import Job, as_text, read_network
 from opuntia.cli.progress import Bar
 
 
@@ -19,12 +19,12 @@ def info(job: Job) -> None:
     from opuntia.report.summary.overview import describe_matrix, describe_shape, matrix_facts
 
     with Bar() as bar:
-        network, notes = read_network(job.source, bar), not terminal.has_shown_notes()
+        network = read_network(job.source, bar)
         if isinstance(network, opuntia.Matrix):
-            facts, document = matrix_facts(network), describe_matrix(network, notes=notes)
+            facts, document = matrix_facts(network), describe_matrix(network)
         else:
             bar.stage("Finding the cycles")
             shape = opuntia.info(network)
-            facts, document = asdict(shape), describe_shape(network, shape, notes=notes)
+            facts, document = asdict(shape), describe_shape(network, shape)
     record = {"format": FORMAT, **facts, "length_unit": network.length_unit, "notes": list(network.notes)}
-    terminal.emit(dumps(record) if job.json else document.text())
+    terminal.emit(dumps(record) if job.json else as_text(document))

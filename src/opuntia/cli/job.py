@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import math
 import os
 from collections.abc import Callable, Mapping
 from contextlib import AbstractContextManager, nullcontext
@@ -13,7 +12,7 @@ from typing import TYPE_CHECKING, Any
 from opuntia.cli import interrupt, terminal
 from opuntia.cli.progress import Bar
 from opuntia.cli.reading import Source, with_sidecars
-from opuntia.cli.values import parse_capacity, parse_part
+from opuntia.cli.values import Trip, parse_capacity, parse_part, parse_trip
 from opuntia.errors import InputError, Interrupted
 from opuntia.report.answer import Answer
 from opuntia.report.outputs import Outputs
@@ -22,6 +21,7 @@ if TYPE_CHECKING:
     from opuntia.model.location import Location
     from opuntia.model.matrix import Matrix
     from opuntia.model.network import Network
+    from opuntia.report.summary import Document
 
 RULES = ("share", "within", "capacity")
 _SITE_WORDS = ("anywhere", "vertices")
@@ -56,18 +56,19 @@ class Job:
         from opuntia.questions.posing.options import Options
 
         given = self._parsed()
+        given |= {name: trip.amount for name, trip in given.items() if isinstance(trip, Trip)}
         return helped_with_streets(Options(**{name: given[name] for name in (*RULES, "threads") if name in given}))
 
     def _run(self, ask: Callable[[Network | Matrix, Bar], Answer], outputs: Outputs) -> None:
         with Bar() as bar:
             network = read_network(self.source, bar)
             for remark in outputs.check_network(network):
-                terminal.note(remark)
+                terminal.warn(remark)
             answer = self._answer(ask, network, bar)
             bar.stage("Summing up")
             result = self._result(answer)
             for caution in answer.cautions():
-                terminal.note(caution)
+                terminal.warn(caution)
         terminal.emit(result)
         self._write(outputs, answer)
         if answer.hurried:
@@ -76,6 +77,7 @@ class Job:
     def begin_search(self, network: Network | Matrix, bar: Bar, searches: int = 1) -> dict[str, Any]:
         """Read the sites and the existing centers, and give the keyword arguments of `solve`, `cover` and `curve`."""
         options: dict[str, Any] = self._parsed() | {"sites": self.options["sites"].lower(), "existing": []}
+        options |= {name: trip.on(network) for name, trip in options.items() if isinstance(trip, Trip)}
         if self.capacity_column is not None:
             options["capacity"] = self._capacities
         for role, path in (("sites", self._sites_file()), ("existing", self.options["existing"])):
@@ -119,6 +121,7 @@ class Job:
         """The options that were given."""
         given = {name: value for name, value in self.options.items() if value is not None}
         given |= {name: parse_part(name, given[name]) for name in ("share", "gap") if name in given}
+        given |= {name: parse_trip(name, given[name]) for name in ("within",) if name in given}
         return given | ({"capacity": parse_capacity(given["capacity"])} if "capacity" in given else {})
 
     def _sites_file(self) -> Path | None:
@@ -129,8 +132,6 @@ class Job:
         """Refuse now what would otherwise fail only after a long read or search."""
         if (seconds := self.options["time_limit"]) is not None and not seconds >= 0:
             raise InputError(f"--time-limit is {seconds}. Give a number of seconds that is 0 or more.")
-        if (within := self.options["within"]) is not None and not 0 <= within < math.inf:
-            raise InputError(f"--within is {within:g}. Give a trip that is 0 or more, in the unit of the lengths.")
         if len(rules := [name for name in RULES if self.options[name] is not None]) > 1:
             raise InputError(f"--{rules[0]} and --{rules[1]} ask different questions. Give only one of them.")
         if self._parsed().get("travel", "to-center") not in ("from-center", "to-center"):
@@ -166,8 +167,7 @@ class Job:
             return as_json(answer)
         # What Ctrl-C has left cannot be had again with --all, so none of it is cut.
         most = None if self.all or answer.hurried else _MOST_KS if self.curve else _MOST_CENTERS
-        document = answer.describe(most, "add --all, or -o FILE.csv, for them all")
-        return (document._replace(notes=()) if terminal.has_shown_notes() else document).text()
+        return as_text(answer.describe(most, "add --all, or -o FILE.csv, for them all"))
 
     def _write(self, outputs: Outputs, answer: Answer) -> None:
         if not outputs.files:
@@ -176,12 +176,18 @@ class Job:
             bar.stage("Writing")
             written = outputs.write(answer)
         for path in outputs.files:
-            terminal.say(f"Wrote {path}" if path in written else f"Did not write {path}: Ctrl-C saves only .json.")
+            if path in written:
+                terminal.tell(f"Wrote {path}")
+            else:
+                terminal.say(f"Did not write {path}: Ctrl-C saves only .json.")
+
+
+def as_text(document: Document) -> str:
+    return document._replace(notes=() if terminal.has_shown_notes() else terminal.shown(document.notes)).text()
 
 
 def read_network(source: Source, bar: Bar) -> Network | Matrix:
     bar.stage("Reading")
     network = source.network()
-    for note in network.notes:
-        terminal.note(note)
+    terminal.note(*network.notes)
     return network

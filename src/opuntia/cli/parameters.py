@@ -12,6 +12,7 @@ from typing import Annotated, Any
 
 import typer
 
+from opuntia.cli import terminal
 from opuntia.cli.job import Job
 from opuntia.cli.reading import Source
 
@@ -112,7 +113,7 @@ _ASKED = (
         "sites", "WHERE", "Where centers may go: anywhere (the default), vertices, or a FILE.", default="anywhere"
     ),
     _question("existing", "FILE", "Centers already built: a table of ids or a saved solution.", kind=Path),
-    _question("within", "TRIP", "Serve the most people within this trip, in the unit of the lengths.", kind=float),
+    _question("within", "TRIP", "Serve the most people within this trip, as 8, 8min or 2km."),
     _question("capacity", "CAPACITY", "The most people that a center takes: a number, or a column of --sites."),
     _question("time_limit", "SECONDS", "Stop the search with the best placement so far.", kind=float),
     _detail("share", "SHARE", "Serve only this part of the weight, as 90% or 0.9. The cost is then a distance."),
@@ -127,6 +128,10 @@ _ASKED = (
     _detail("exact", None, "Give the cost and the offsets as exact fractions."),
 )
 _JSON = _output("json", None, "Print JSON in place of the summary.")
+_LEVELS = (
+    _output("verbose", None, "Show every note on the reading, the routine ones too."),
+    _output("quiet", None, "Show no notes and no progress: only the answer, warnings and errors."),
+)
 _SHOWN = (
     _output(
         "output",
@@ -149,6 +154,7 @@ def with_parameters(command: Callable[..., None], asks: bool) -> Callable[..., N
 
     @functools.wraps(command)
     def run(network: Path, **arguments: Any) -> None:
+        terminal.set_level(arguments.pop("quiet"), arguments.pop("verbose"))
         read, options, outputs = ({p.name: arguments.pop(p.name) for p in some} for some in (_SOURCE, asked, shown))
         chosen = {role: arguments.pop(f"{role}_layer") for role in roles}
         given = {
@@ -162,7 +168,7 @@ def with_parameters(command: Callable[..., None], asks: bool) -> Callable[..., N
         command(Job(source, options, **outputs), **arguments)
 
     keywords = [parameter.replace(kind=inspect.Parameter.KEYWORD_ONLY) for parameter in own]
-    parameters = [_NETWORK, *keywords, *_SOURCE, *asked, *shown, *parts]
+    parameters = [_NETWORK, *keywords, *_SOURCE, *asked, *shown, *_LEVELS, *parts]
     run.__signature__ = inspect.Signature(parameters)  # type: ignore[attr-defined]
     run.__annotations__ = {parameter.name: parameter.annotation for parameter in parameters}
     return run

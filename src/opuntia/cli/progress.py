@@ -33,7 +33,7 @@ class Bar:
         self._thread = threading.Thread(target=self._show, daemon=True)
 
     def __enter__(self) -> Bar:
-        if sys.stderr is not None and sys.stderr.isatty():
+        if sys.stderr is not None and sys.stderr.isatty() and not terminal.is_quiet:
             self._thread.start()
         _stages.setLevel(logging.DEBUG)
         _stages.addFilter(self._hear)

@@ -157,7 +157,7 @@ def _given(job: Job, path: Path, network: Network | Matrix, bar: Bar) -> tuple[S
     if not job.places_new:
         for name in (name for name, usual in _OF_SEARCH.items() if job.options[name] != usual):
             flag = "no-polish" if name == "polish" else name.replace("_", "-")
-            terminal.note(f"--{flag} has no effect: without -k nothing is searched.")
+            terminal.warn(f"--{flag} has no effect: without -k nothing is searched.")
     options = job.begin_search(network, bar)
     new, built = job.placement(path, network, "centers")
     then = job.asked_of(path)

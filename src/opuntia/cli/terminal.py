@@ -9,17 +9,18 @@ import os
 import stat
 import sys
 import warnings
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager, suppress
 from typing import TYPE_CHECKING, TextIO
 
-from opuntia.base.wording import printable
+from opuntia.base.wording import folded, printable
 from opuntia.errors import InputError, InputWarning
 
 if TYPE_CHECKING:
     from rich.progress import Progress
 
 display: Progress | None = None  # the progress bar, while one is showing
+is_quiet = is_verbose = False
 _noted: set[str] = set()
 
 
@@ -51,10 +52,34 @@ def say(text: str) -> None:
         _abandon(sys.stderr)
 
 
-def note(text: str) -> None:
+def set_level(quiet: bool, verbose: bool) -> None:
+    global is_quiet, is_verbose
+    if quiet and verbose:
+        raise InputError("--quiet and --verbose ask for opposite things. Give only one of them.")
+    is_quiet, is_verbose = quiet, verbose
+
+
+def tell(text: str) -> None:
+    """Say what is no warning."""
+    if not is_quiet:
+        say(text)
+
+
+def warn(text: str) -> None:
     if text not in _noted:
         _noted.add(text)
-        say(f"Note: {text}")
+        say(f"Warning: {text}")
+
+
+def note(*notes: str) -> None:
+    """Those that came as warnings are not said again."""
+    for text in shown([text for text in notes if text not in _noted]):
+        _noted.add(text)
+        tell(f"Note: {text}")
+
+
+def shown(notes: Sequence[str]) -> list[str]:
+    return list(notes) if is_verbose else folded(notes, "--verbose")
 
 
 def close_display() -> None:
@@ -79,10 +104,11 @@ def showing_notes() -> Iterator[None]:
     logger.addHandler(handler)
     logger.setLevel(logging.INFO)
     _noted.clear()
+    set_level(False, False)
     try:
         with warnings.catch_warnings():
             warnings.simplefilter("always", InputWarning)
-            warnings.showwarning = lambda message, *args, **kwargs: note(str(message))
+            warnings.showwarning = lambda message, *args, **kwargs: warn(str(message))
             yield
     finally:
         logger.removeHandler(handler)
@@ -91,7 +117,7 @@ def showing_notes() -> Iterator[None]:
 
 class _Sayer(logging.Handler):
     def emit(self, record: logging.LogRecord) -> None:
-        say(record.getMessage())
+        (say if record.levelno >= logging.WARNING else tell)(record.getMessage())
 
 
 def _abandon(stream: TextIO) -> None:

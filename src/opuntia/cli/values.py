@@ -5,8 +5,14 @@ from __future__ import annotations
 import re
 from decimal import Decimal
 from fractions import Fraction
+from typing import TYPE_CHECKING, NamedTuple
 
+from opuntia.base.roles import unit_in
 from opuntia.errors import InputError
+
+if TYPE_CHECKING:
+    from opuntia.model.matrix import Matrix
+    from opuntia.model.network import Network
 
 MOST_KS = 100_000
 _USUAL = {"share": "90%, or 0.9", "gap": "2%, or 0.02"}
@@ -15,6 +21,46 @@ _USUAL = {"share": "90%, or 0.9", "gap": "2%, or 0.02"}
 _RANGE = re.compile(r"([0-9]{1,15})(?:\s*(?:-|–|\.\.)\s*([0-9]{1,15})(?:\s*:\s*([0-9]{1,15}))?)?")
 _DECIMAL = re.compile(r"\+?([0-9]+\.?[0-9]*|\.[0-9]+)([eE][+-]?[0-9]{1,3})?")
 _FRACTION = re.compile(r"[0-9]{1,4000}/[1-9][0-9]{0,4000}")
+
+
+_SECONDS = {"s": 1, "min": 60, "h": 3600}
+
+
+class Trip(NamedTuple):
+    """What was `typed` for an option. Without a `unit` it is in that of the lengths."""
+
+    typed: str
+    amount: float
+    unit: str | None
+
+    def on(self, network: Network | Matrix) -> float:
+        from opuntia.io.cells.speeds import METRES
+
+        own = network.length_unit
+        if self.unit in (None, own):
+            return self.amount
+        for sizes in (METRES, _SECONDS):
+            if self.unit in sizes and own in sizes:
+                return float(f"{self.amount * sizes[self.unit] / sizes[own]:.15g}")
+        if own not in (*METRES, *_SECONDS):
+            cause = f"the lengths are in {own}" if own else "the lengths state no unit"
+            named = "" if own else ", or name their unit with --length-unit"
+            raise InputError(f"{self.typed}, but {cause}. Give a bare number{named}.")
+        if own in _SECONDS:
+            raise InputError(f"{self.typed}, a distance, but the trips are times. Give a time, as in 8min.")
+        speed = "" if hasattr(network, "costs") else ", or turn lengths into minutes with --speed and a number of km/h"
+        raise InputError(f"{self.typed}, a time, but the lengths are in {own}. Give a distance, as in 2km{speed}.")
+
+
+def parse_trip(name: str, text: str) -> Trip:
+    typed, number = f"--{name} is {text.strip() or repr(text)}", _DECIMAL.match(text.strip())
+    word = text.strip()[number.end() :].strip() if number else ""
+    if not number or float(number[0]) > 1e100 or (word and not (word.isalpha() and unit_in(word))):
+        raise InputError(
+            f"{typed}. Give a trip that is 0 or more: a number in the unit of the lengths, "
+            "or one with m, km, ft, mi, s, min or h, as in 8min or 2.5km."
+        )
+    return Trip(typed, float(number[0]), unit_in(word) if word else None)
 
 
 def parse_ks(text: str) -> list[int]:

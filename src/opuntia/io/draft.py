@@ -8,6 +8,7 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 from numpy.typing import NDArray
 
+from opuntia.base.roles import counted_by
 from opuntia.base.shares import Absent
 from opuntia.errors import InputError
 from opuntia.io.cells import headers, identity, measure, numerals
@@ -99,7 +100,9 @@ class Draft:
             self.state_unit(reading)
             if speed is not None:
                 pace = metres_in(self.length_unit, self.label) * 60
-                reading.note(f"Lengths in {self.length_unit} were turned into minutes, at the speed {reading.speed!r}.")
+                reading.note(
+                    f"Lengths in {self.length_unit} were turned into minutes, at the speed {reading.speed!r}.", "speeds"
+                )
                 self.distance, self.distance_unit = self.length, self.length_unit
                 self.back = None if self.back is None else self.back * pace / (1000 * speed)
                 self.length, self.length_unit = self.length * pace / (1000 * speed), "min"
@@ -161,6 +164,7 @@ class Draft:
             _turns=turns,
             _copies=copies,
             _absent=self.absent,
+            _counts=counted_by(*reading.weighed_by[-1:]),
         )
 
     def _drawn(self, reading: Reading) -> Geography | None:

@@ -34,7 +34,7 @@ def keep_largest_piece(draft: Draft, reading: Reading) -> None:
         reading.warn(f"{went}, with {percent(lost, draft.weight.sum())} of the weight, which counts as not served.")
         draft.leave_out(draft.weight[~kept])
     else:
-        reading.note(f"{went}.")
+        reading.note(f"{went}.", "pieces out of reach")
     draft.keep_edges(edges)
     place = np.cumsum(kept) - 1
     draft.source, draft.target, draft.ids = place[draft.source], place[draft.target], draft.ids.take(vertices)

@@ -11,6 +11,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from opuntia.base.roles import counted_by
 from opuntia.base.shares import Absent
 from opuntia.base.wording import rounded
 from opuntia.errors import InputError
@@ -95,8 +96,10 @@ def read_matrix_with(arguments: dict[str, Any], used: set[str] | None = None, la
         matrix = _with_nodes(matrix, trips, source_of(arguments["nodes"], "nodes"), part)
         reading.use("unweighted")
     effects.warn_of_idle([name for name in effects.given_among(arguments) if name not in later], reading)
+    reading.drop_folders(arguments["path"], arguments["nodes"])
     reading.raise_warnings(depth=2)
-    return (matrix.unweighted() if reading.unweighted else matrix)._with(notes=tuple(reading.notes))
+    matrix = matrix._with(notes=tuple(reading.notes), _counts=counted_by(*reading.weighed_by[-1:]))
+    return matrix.unweighted() if reading.unweighted else matrix
 
 
 def _read_trips(given: object, reading: Reading) -> Trips:

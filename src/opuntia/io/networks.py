@@ -122,6 +122,7 @@ def read_with(arguments: dict[str, Any], used: set[str] | None = None, later: Co
     if draft.back is not None or np.any(draft.way):
         reading.use("ignore_direction")
     effects.warn_of_idle([name for name in dict.fromkeys(given + ["mode"] * has_mode) if name not in later], reading)
+    reading.drop_folders(arguments["path"], arguments["nodes"], reading.area)
     network = draft.network(reading)
     if isinstance(source, File) and isinstance(nodes, File | None):
         paths = {"path": str(source.path.absolute()), "nodes": nodes and str(nodes.path.absolute())}

@@ -6,9 +6,11 @@ import os
 import warnings
 from collections.abc import Sequence
 from dataclasses import dataclass, field, fields, replace
+from pathlib import Path
 
 from opuntia.base.numbers import fault_of
 from opuntia.base.roles import key as key
+from opuntia.base.wording import Routine, routine
 from opuntia.errors import InputError, InputWarning
 
 Area = str | os.PathLike[str] | Sequence[float]  # W,S,E,N in degrees, or a file of polygons
@@ -75,6 +77,7 @@ class Reading:
     has_mode: bool = False  # whether `mode` was given: a layer obeys it only then
     notes: dict[str, bool] = field(default_factory=dict)  # whether each may mean a mistake
     used: set[str] = field(default_factory=set)  # the options that have had an effect
+    weighed_by: list[str] = field(default_factory=list)  # the names of the columns that gave weights
 
     def __post_init__(self) -> None:
         for name in (entry.name for entry in fields(self) if entry.type == "str | None"):
@@ -117,12 +120,24 @@ class Reading:
         self.use(name)
         return getattr(self, name)
 
-    def note(self, text: str) -> None:
-        self.notes.setdefault(text, False)
+    def note(self, text: str, topic: str | None = None) -> None:
+        """With a `topic` it is routine, and the command folds it away."""
+        self.notes.setdefault(text if topic is None else routine(topic, text), False)
 
     def warn(self, text: str) -> None:
         """Note something that may be a mistake."""
         self.notes[text] = True
+
+    def drop_folders(self, *inputs: object) -> None:
+        """Notes go into files that are passed on, so they name an input without its absolute path."""
+        paths = [os.path.expanduser(os.fsdecode(given)) for given in inputs if isinstance(given, str | os.PathLike)]
+        notes = list(self.notes.items())
+        self.notes.clear()
+        for note, doubtful in notes:
+            text = note
+            for path in sorted(filter(Path.is_absolute, map(Path, paths)), reverse=True):
+                text = text.replace(str(path), path.name).replace(f"{path.parent / path.stem}.", f"{path.stem}.")
+            self.notes[routine(note.topic, text) if isinstance(note, Routine) else text] = doubtful
 
     def raise_warnings(self, every_note: bool = False, depth: int = 1) -> None:
         """`depth` counts the library's own calls that led here."""

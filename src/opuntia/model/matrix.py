@@ -49,6 +49,7 @@ class Matrix:
     notes: tuple[str, ...] = ()
     _absent: Absent = Absent()
     _people: NDArray[np.float64] | None = None  # the weights before `unweighted`
+    _counts: str = "weight"  # what those are, by `counted_by`
     _starts_at_rows: bool = True  # whether trips lead from the rows to the columns
 
     def __init__(

@@ -13,6 +13,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from opuntia.base.arrays import Quantity
 from opuntia.base.numbers import as_vector, checked
+from opuntia.base.roles import counted_by
 from opuntia.base.shares import Absent, people_of
 from opuntia.base.wording import some_of
 from opuntia.errors import InputError, InputWarning
@@ -57,6 +58,7 @@ class Network:
     _copies: NDArray[np.int32] | None = field(default=None, kw_only=True)  # `_turns` numbers them after the edges
     _absent: Absent = field(default=Absent(), kw_only=True)
     _people: NDArray[np.float64] | None = field(default=None, kw_only=True)  # the weights before `unweighted`
+    _counts: str = field(default="weight", kw_only=True)  # what those are, by `counted_by`
     _origin: Mapping[str, Any] | None = field(default=None, kw_only=True)  # the arguments of `read`, if it was read
 
     def __post_init__(self) -> None:
@@ -186,7 +188,9 @@ class Network:
             notes = [f"Vertices without the attribute {weight!r} weigh 0: {some_of(parts.weightless)}.", *notes]
             warnings.warn(notes[0], InputWarning, stacklevel=2)
         network = cls.from_arrays(*parts[:4], oneway=parts.oneway, buildable=parts.buildable)
-        return replace(network, ids=Ids(tuple(graph)), geography=parts.geography, notes=tuple(notes))
+        return replace(
+            network, ids=Ids(tuple(graph)), geography=parts.geography, notes=tuple(notes), _counts=counted_by(weight)
+        )
 
     @classmethod
     def from_scipy(cls, matrix: Any, weight: ArrayLike | None = None, *, ignore_direction: bool = False) -> Network:

@@ -22,6 +22,7 @@ _REMEDY = f"Say which with {option('decimal', 'point')} or {option('decimal', 'c
 def amounts(table: Table, column: int, role: str, reading: Reading, signed: bool = False) -> NDArray[np.float64]:
     """Lengths or weights: finite, and unless `signed`, 0 or more."""
     values = numbers(table, column, reading)
+    reading.weighed_by += [table.names[column]] * (role == "weight")
     sizes = np.abs(values) if signed else values
     for row in np.flatnonzero(~(((sizes >= SMALLEST) & (sizes <= LARGEST)) | (values == 0)))[:1]:
         fault = _fault(table.column(column)[row]) if np.isnan(values[row]) else fault_of(float(sizes[row]))

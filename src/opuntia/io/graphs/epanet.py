@@ -70,6 +70,7 @@ def read_draft(file: File, format: str, reading: Reading) -> Draft:
         reading.note("Pumps and valves have length 0. Every link is used both ways, closed or not.")
     if not reading.has_nodes:
         draft.weight = _demands(label, sections, ids, reading)
+        reading.weighed_by.append("demand")
         reading.note(f"Weights are base demands in {flow_unit}.")
     draft.geography = _geography(sections, draft, links.column(0), replace(reading, x=None, y=None))
     return draft

@@ -60,7 +60,9 @@ def add_clients(draft: Draft, table: Table, points: Geography | None, reading: R
     rows: Places = np.flatnonzero(is_near)
     if merge:
         rows, weights, gaps = crowds.merged(spots, spot, rows, weights, gaps, geography, reading)
-        reading.note(f"Those that snap to one place were merged, which leaves {count(len(rows), 'client')}.")
+        reading.note(
+            f"Those that snap to one place were merged, which leaves {count(len(rows), 'client')}.", "snapping"
+        )
     else:
         weights, gaps = weights[rows], gaps[rows]
     length = draft.settle_lengths(reading)
@@ -91,7 +93,9 @@ def _client_ids(taken: Column, table: Table, rows: Places, column: int | None, r
     while (identity.find(taken, prefixed := Column([prefix + text for text in ids])) >= 0).any():
         prefix += "client "
     if prefix:
-        reading.note(f"Vertices already have ids of {table.label}, so its points are named like {prefixed[0]!r}.")
+        reading.note(
+            f"Vertices already have ids of {table.label}, so its points are named like {prefixed[0]!r}.", "ids"
+        )
     return prefixed.take(rows)
 
 

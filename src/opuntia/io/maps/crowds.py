@@ -31,7 +31,9 @@ def nearest_spots(
     from scipy.spatial import KDTree
 
     spots, apart = _spots(geography, source, target)
-    reading.note(f"So many points are snapped to spots at most {measure.spelt(apart, geography)} apart on the edges.")
+    reading.note(
+        f"So many points are snapped to spots at most {measure.spelt(apart, geography)} apart on the edges.", "snapping"
+    )
     origin = float(spots.xy[0, 0])
 
     def flat(points: Floats) -> Floats:

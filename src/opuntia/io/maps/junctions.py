@@ -93,7 +93,9 @@ def with_junctions(
     if levels is not None and len(cuts.step):
         cuts = cuts._replace(vertex=meeting(levels, start, flat, ends, cuts.step, cuts.along, cuts.vertex))
         if passing := np.count_nonzero(cuts.vertex < 0):
-            reading.note(f"By their levels, lines pass over or under others without meeting them ({passing:,} in all).")
+            reading.note(
+                f"By their levels, lines pass over or under others without meeting them ({passing:,} in all).", "levels"
+            )
         cuts = cuts.take(cuts.vertex >= 0)
     return _cut(layer, line_at, ends, cuts)
 

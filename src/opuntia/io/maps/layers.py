@@ -130,7 +130,7 @@ def _areas_as_points(geometries: Shapes, table: Table, reading: Reading) -> Shap
             geometries[rows] = np.where(shapely.within(middle, areas), middle, shapely.point_on_surface(areas))
     except shapely.errors.ShapelyError as error:
         raise InputError(f"{table.label}: a polygon is damaged ({error}). Repair it, or give its centroid.") from None
-    reading.note(f"Each polygon of {table.label} ({len(rows):,}) counts at one point inside it.")
+    reading.note(f"Each polygon of {table.label} ({len(rows):,}) counts at one point inside it.", "polygons")
     return geometries
 
 

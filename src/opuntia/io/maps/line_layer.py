@@ -171,7 +171,7 @@ def _draft(layer: Layer, vertex: Places, ends: int, named: Ends | None, reading:
     )
     if named is None:
         draft.ids_type = EndIds
-        reading.note("The vertices are the ends of the lines, numbered from 0 in the order of the file.")
+        reading.note("The vertices are the ends of the lines, numbered from 0 in the order of the file.", "ids")
         return draft
     prefix = "junction "
     while (identity.find(named.ids, new := Column([f"{prefix}{i + 1}" for i in range(len(xy) - ends)])) >= 0).any():

@@ -92,4 +92,7 @@ def _report_missing(file: File, is_known: Marks, reading: Reading) -> None:
             "than a border explains, so streets are missing. Export the ways with all their nodes."
         )
     elif missing:
-        reading.note(f"Ways were cut at {count(missing, 'node')} that the extract lacks, as is usual at its border.")
+        reading.note(
+            f"Ways were cut at {count(missing, 'node')} that the extract lacks, as is usual at its border.",
+            "the extract's border",
+        )

@@ -59,7 +59,7 @@ def read_cells(file: File, network: Geography, reading: Reading) -> tuple[Table,
     xy[:, 0], xy[:, 1] = a * (column + 0.5) + b * (row + 0.5) + c, d * (column + 0.5) + e * (row + 0.5) + f
     table = Table(
         str(file),
-        ["weight"],
+        ["population"],
         len(cell),
         lambda _: Column(list(map(number_text, people.tolist()))),
         lambda place: _cell_name(int(cell[place]), shape[1]),

@@ -30,7 +30,7 @@ def set_turns(draft: Draft, node: Ints, barriers: Ints, relations: Sequence[Rela
     turns.forbidden.extend(blocked)
     if blocked:
         closed = len({roads.head[arc] for arc, _ in blocked})
-        reading.note(f"Barriers close {count(closed, 'place')}. The street stays open up to each.")
+        reading.note(f"Barriers close {count(closed, 'place')}. The street stays open up to each.", "barriers")
     if not reading.turns or reading.ignore_direction:
         if relations:
             reading.use("ignore_direction")
@@ -72,13 +72,16 @@ def _restricted(streets: _Map, relations: Sequence[Relation], reading: Reading) 
         fates.setdefault(fate, []).append(relation.id)
         forbidden += paths
     if applied := len(fates.get(_APPLIED, ())):
-        reading.note(f"Turn restrictions ({applied:,}) are obeyed. To ignore them, give --no-turns (turns=False).")
+        reading.note(
+            f"Turn restrictions ({applied:,}) are obeyed. To ignore them, give --no-turns (turns=False).",
+            "turn restrictions",
+        )
     if skipped := [
         f"{len(fates[fate]):,} {fate} (such as relation {fates[fate][0]})"
         for fate in (_TIMED, _ELSEWHERE, _FAULTY)
         if fate in fates
     ]:
-        reading.note(f"Turn restrictions that are not applied: {'; '.join(skipped)}.")
+        reading.note(f"Turn restrictions that are not applied: {'; '.join(skipped)}.", "turn restrictions")
     return forbidden
 
 

@@ -155,5 +155,5 @@ def near_rows(
         legs = f"count that way with {option('legs')}, or " * (weights is not None and not reading.legs)
         reading.warn(f"{text} {who} is far from any road{others}. Check it, or {legs}leave it out with {leave}.")
     else:
-        reading.note(text)
+        reading.note(text, "snapping")
     return is_near

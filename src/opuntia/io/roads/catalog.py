@@ -76,16 +76,22 @@ class Catalog:
             is_ferry = class_of(tags) == "ferry" and passage.way != CLOSED and reading.mode == "drive"
             assumed += size * (is_ferry and not tags.keys() & {*access.NAMES["drive"], "ferry"})
         if assumed:
-            reading.note(f"Ferries that do not say whether they take cars ({assumed:,}) are taken to do so.")
+            reading.note(f"Ferries that do not say whether they take cars ({assumed:,}) are taken to do so.", "ferries")
         if unknown := +unknown:
             reading.warn(
                 f"{label}: tags with values that are not known ({unknown.total():,}) were passed over, but for "
                 f"barriers, which stop cars: {some_of([tag for tag, _ in unknown.most_common()])}."
             )
         if local:
-            reading.note(f"Ways for destinations or customers only ({local:,}) are open to through traffic too.")
+            reading.note(
+                f"Ways for destinations or customers only ({local:,}) are open to through traffic too.",
+                "ways for destinations only",
+            )
         if timed:
-            reading.note(f"Conditions on access or direction, such as hours, are not applied: {count(timed, 'way')}.")
+            reading.note(
+                f"Conditions on access or direction, such as hours, are not applied: {count(timed, 'way')}.",
+                "conditional access",
+            )
 
     def set_speeds(self, draft: Draft, kind: Places, metres: Floats, whole: Floats, seconds: Floats | float) -> None:
         """By edge: `metres` is its length, `whole` that of its way or NaN, and `seconds` what its nodes cost."""
@@ -100,7 +106,9 @@ class Catalog:
             crossing = (0.06 * whole / minutes)[is_ferry]
             along[is_ferry] = against[is_ferry] = np.where(crossing > 0, crossing, pace.FERRY_SPEED)
             if untimed := np.count_nonzero(~(crossing > 0)):
-                reading.note(f"Ferries without a usable duration go at {pace.FERRY_SPEED} km/h: {untimed:,} edges.")
+                reading.note(
+                    f"Ferries without a usable duration go at {pace.FERRY_SPEED} km/h: {untimed:,} edges.", "ferries"
+                )
         if draft.length is not None and (along != against).any():
             draft.back = (draft.length if draft.back is None else draft.back) * (along / against)
         draft.speed = along

@@ -8,6 +8,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from opuntia.base.wording import routine
 from opuntia.model.geography import Geography
 
 
@@ -57,4 +58,6 @@ def obeyed(oneway: NDArray[np.bool_], ignore_direction: bool) -> tuple[NDArray[n
         return None, []
     if ignore_direction:
         return None, [f"Direction was ignored: one-way edges ({count:,}) are used both ways, and the shortest counts."]
-    return oneway, [f"One-way edges ({count:,} of {len(oneway):,}) are used in their direction only."]
+    return oneway, [
+        routine("one-way edges", f"One-way edges ({count:,} of {len(oneway):,}) are used in their direction only.")
+    ]

@@ -8,7 +8,7 @@ from collections.abc import Mapping
 import numpy as np
 from numpy.typing import NDArray
 
-from opuntia.base.wording import count
+from opuntia.base.wording import count, routine
 
 Tags = Mapping[str, str]
 
@@ -31,7 +31,8 @@ def is_buildable(tags: Tags) -> bool:
 def unbuildable(buildable: NDArray[np.bool_]) -> list[str]:
     """A note, if there are such edges."""
     edges = int(np.count_nonzero(~buildable))
-    return [f"No new center is put on motorways, tunnels, bridges or ferries ({count(edges, 'edge')})."] * bool(edges)
+    note = f"No new center is put on motorways, tunnels, bridges or ferries ({count(edges, 'edge')})."
+    return [routine("where one can build", note)] * bool(edges)
 
 
 def is_tunnel(tags: Tags) -> bool:

@@ -17,7 +17,7 @@ _KINDS = {
 }
 
 
-def describe_shape(network: Network, shape: Shape, *, notes: bool = True) -> Document:
+def describe_shape(network: Network, shape: Shape) -> Document:
     facts = {
         "Vertices": f"{shape.vertices:,}",
         "Edges": f"{shape.edges:,}, of total length {with_unit(decimal(shape.total_length), network.length_unit)}",
@@ -31,7 +31,7 @@ def describe_shape(network: Network, shape: Shape, *, notes: bool = True) -> Doc
     headline = _KINDS[shape.kind]
     if shape.kind == "tree" and shape.components > 1:
         headline = "Each component of this network is a tree: it has no cycles."
-    return _document(headline, facts, network, notes)
+    return _document(headline, facts, network)
 
 
 def matrix_facts(matrix: Matrix) -> dict[str, object]:
@@ -40,19 +40,19 @@ def matrix_facts(matrix: Matrix) -> dict[str, object]:
     return {"kind": "matrix", **sizes, "total_weight": float(matrix.weight.sum()), "trips": trips}
 
 
-def describe_matrix(matrix: Matrix, *, notes: bool = True) -> Document:
+def describe_matrix(matrix: Matrix) -> Document:
     known = matrix_facts(matrix)
     facts = {
         "Clients": f"{known['clients']:,}, of total weight {decimal(matrix.weight.sum())}",
         "Sites": f"{known['sites']:,}",
         "Trips": f"{known['trips']:,} of {matrix.costs.size:,} pairs",
     }
-    return _document("This is a matrix: trips are taken as given, and never chain.", facts, matrix, notes)
+    return _document("This is a matrix: trips are taken as given, and never chain.", facts, matrix)
 
 
-def _document(headline: str, facts: dict[str, str], network: Network | Matrix, notes: bool) -> Document:
+def _document(headline: str, facts: dict[str, str], network: Network | Matrix) -> Document:
     lines = [f"  {name + ':':<21}{fact}" for name, fact in facts.items()]
-    return Document(headline, lines, notes=network.notes if notes else ())
+    return Document(headline, lines, notes=network.notes)
 
 
 def _directions(shape: Shape) -> dict[str, str]:
