@@ -60,6 +60,7 @@ class Source:
             from opuntia.io.saved import is_saved
 
             self._unread.update(role for role, path in self.places.items() if not is_saved(path))
+            arguments["has_places"] = bool(self._unread)
         read = matrices.read_matrix_with if self.is_matrix else networks.read_with
         network = read(arguments, self._used, _FOR_LOCATIONS)
         self._done_with("network")

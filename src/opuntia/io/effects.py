@@ -30,7 +30,7 @@ _ONLY_FOR = {
 }
 _BY_FORMAT_ALONE = ("join", "junctions", "area", "turns", "label_ids", "mode")
 # These are obeyed, or refused where they are read.
-_ALWAYS = ("format", "length_from", "speed", "length_unit", "largest_piece")
+_ALWAYS = ("format", "length_from", "speed", "length_unit", "largest_piece", "has_places")
 _PURPOSES = {
     "source target": "names a column of a table of edges or trips",
     "length": "names the column or attribute with the lengths",

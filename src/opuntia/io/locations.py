@@ -11,9 +11,10 @@ from fractions import Fraction
 import numpy as np
 from numpy.typing import NDArray
 
+from opuntia.base.wording import decimal
 from opuntia.errors import InputError
 from opuntia.io import effects, formats
-from opuntia.io.cells import headers, identity, numerals
+from opuntia.io.cells import flags, headers, identity, numerals
 from opuntia.io.cells.coordinates import axes_of, coordinates_of
 from opuntia.io.cells.table import Table, shown
 from opuntia.io.column import Column, text_of
@@ -63,7 +64,11 @@ def read_locations(
 
 
 def locations_in(given: object, network: Network | Matrix, reading: Reading) -> list[Location]:
-    locations = _read(source_of(given, reading.subject), network, reading)[1]
+    """For a question whose capacities, if any, come from no column."""
+    source = source_of(given, reading.subject)
+    table, locations = _read(source, network, reading)
+    if table is not None and isinstance(source, File) and not _is_own(table):
+        flags.warn_of_capacities(table, reading)
     reading.raise_warnings(every_note=True)
     return locations
 
@@ -91,11 +96,13 @@ def capacities_in(
     reading.notes.clear()
     values = numerals.amounts(table, columns[0], "capacity", reading).tolist()
     for row, (location, value) in enumerate(zip(locations, values, strict=True)):
-        if capacities.setdefault(location, value) != value:
-            raise InputError(
-                f"{table.where(row, columns[0])}: {table.row_name(locations.index(location))} gives the same place "
-                "another capacity. Keep one row for each place."
-            )
+        if location in capacities:
+            is_site = reading.subject == "sites"
+            value = max(value, capacities[location]) if is_site else value + capacities[location]
+            rule = "A site takes one center, so the larger capacity counts" if is_site else "Their capacities add up"
+            first = table.row_name(locations.index(location))
+            reading.warn(f"{table.where(row)} is at the same place as {first}. {rule}: {decimal(value)}.")
+        capacities[location] = value
     reading.raise_warnings(every_note=True)
     return capacities
 
@@ -115,6 +122,7 @@ def _read(source: Source, network: Network | Matrix, reading: Reading) -> tuple[
     reading = reading.limited_to(table.names)
     if "kind" in table.names and "offset" in table.names:  # Opuntia's own GeoJSON also has the assignments
         table, points = _only(table, points, ~table.column(table.names.index("kind")).matches("^assignment$"))
+    table, points = _meant(table, points, network, reading)
     if points is not None and not table.size:
         return table, []
     if isinstance(network, Matrix):
@@ -133,6 +141,45 @@ def _read(source: Source, network: Network | Matrix, reading: Reading) -> tuple[
     if len(listed):
         found.update(zip(listed.tolist(), _listed(table.only(listed), network, reading), strict=True))
     return table.only(np.array(sorted(found), np.int64)), [found[row] for row in sorted(found)]
+
+
+def _is_own(table: Table) -> bool:
+    """Whether Opuntia wrote it."""
+    return {"center", "edge", "offset"} <= set(table.names)
+
+
+def _meant(
+    table: Table, points: Geography | None, network: Network | Matrix, reading: Reading
+) -> tuple[Table, Geography | None]:
+    """Less a row of totals and the facilities that are closed, and with the ids found whatever their column's name."""
+    axes = axes_of(table, reading) if points is None else None
+    if not table.candidates("id", reading.id) and (isinstance(network, Matrix) or not (points or axes)):
+        table = replace(table, id_column=_column_of_ids(table, network, reading))
+    ids = table.candidates("id", reading.id)
+    if points is None and (keys := axes or ids):
+        cells = table.column((ids or keys)[0])
+        table = table.without_total(keys[0], lambda row: _places(Column([cells[row]]), network)[0] >= 0, reading)
+    if reading.subject != "sites":
+        table, points = _only(table, points, flags.open_rows(table, reading))
+    if not _is_own(table):
+        flags.warn_of_flags(table, reading)
+    return table, points
+
+
+def _column_of_ids(table: Table, network: Network | Matrix, reading: Reading) -> int | None:
+    """The only one whose words are all ids. Numbers could be so by chance, and a header that is an id is no header."""
+    found = [
+        column
+        for column in range(len(table.names) * (table.size > 0 and table.usual("edge") is None))
+        if np.isnan(table.column(column).floats()).all()
+        and (_places(table.column(column), network) >= 0).all()
+        and _places(Column([table.names[column]]), network)[0] < 0
+    ]
+    if len(found) != 1:
+        return None
+    if len(table.names) > 1:
+        reading.note(f"The ids of {table.label} are those in {table.names[found[0]]!r}.")
+    return found[0]
 
 
 def _only(table: Table, points: Geography | None, rows: NDArray[np.bool_]) -> tuple[Table, Geography | None]:

@@ -16,7 +16,7 @@ from opuntia.base.shares import Absent
 from opuntia.base.wording import rounded
 from opuntia.errors import InputError
 from opuntia.io import effects, formats
-from opuntia.io.cells import headers, identity, numerals
+from opuntia.io.cells import flags, headers, identity, numerals
 from opuntia.io.cells.coordinates import axes_of, coordinates_of
 from opuntia.io.cells.table import Table, listed
 from opuntia.io.column import Column, Names, TextIds
@@ -128,6 +128,8 @@ def _counted(slices: Iterator[Table]) -> Iterator[Table]:
 
 def _with_nodes(matrix: Matrix, trips: Trips, source: Source, reading: Reading) -> Matrix:
     table, points, _ = open_places(source, formats.format_of(source), headers.VERTEX_ROLES, reading, by_id=True)
+    reading = reading.limited_to(table.names) if reading.has_places else reading
+    flags.warn_of_flags(table, reading)
     if trips.client_column is None and _is_in_order(table, trips, reading):
         reading.note(f"The rows of {table.label} are the router's sources, in their order.")
         ids, column, names = trips.clients, None, _own_ids(table, reading)

@@ -12,7 +12,7 @@ import numpy as np
 from opuntia.base.wording import count, decimal
 from opuntia.errors import InputError
 from opuntia.io import effects, formats
-from opuntia.io.cells import headers, identity, numerals
+from opuntia.io.cells import flags, headers, identity, numerals
 from opuntia.io.cells.coordinates import axes_of, coordinates_of
 from opuntia.io.cells.speeds import one_speed
 from opuntia.io.cells.table import Table
@@ -169,6 +169,10 @@ def _add_nodes(draft: Draft, source: Source, reading: Reading) -> None:
         _add_points(draft, listed, replace(reading, weight=None), merge=True)
         return
     listed = open_places(source, format, headers.VERTEX_ROLES, reading, by_id=draft.geography is None)
+    reading = reading.limited_to(listed.table.names) if reading.has_places else reading
+    if listed.points is None and (axes := axes_of(listed.table, reading)):
+        listed = listed._replace(table=listed.table.without_total(axes[0], lambda row: False, reading))
+    flags.warn_of_flags(listed.table, reading)
     is_snapped = draft.geography is not None and (
         listed.points is not None or _goes_by_place(draft, listed.table, reading)
     )

@@ -74,6 +74,7 @@ class Reading:
     plain_streets: bool = False
     subject: str = "network"
     has_nodes: bool = False
+    has_places: bool = False  # whether files of places follow, for which the names of columns may be meant
     has_mode: bool = False  # whether `mode` was given: a layer obeys it only then
     notes: dict[str, bool] = field(default_factory=dict)  # whether each may mean a mistake
     used: set[str] = field(default_factory=set)  # the options that have had an effect

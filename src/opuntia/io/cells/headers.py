@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections import Counter
 from collections.abc import Sequence
+from itertools import takewhile
 
 from opuntia.base.roles import key, rank
 from opuntia.base.roles import unit_in as unit_in
@@ -32,7 +33,8 @@ def candidates(names: Sequence[str], role: str, given: str | None) -> list[int]:
 def find_header(rows: Sequence[Sequence[str]], roles: Sequence[str], reading: Reading) -> tuple[int, int]:
     """The place of the header among `rows`, none of them empty, and how many of `roles` it names."""
     filled = [[cell.strip(SPACES) for cell in row if cell.strip(SPACES)] for row in rows]
-    widths = Counter(map(len, filled))
+    sizes = [len(names) + _unnamed(row, below) for names, row, below in zip(filled, rows, [*rows[1:], ()], strict=True)]
+    widths = Counter(sizes)
     usual_width = max(widths, key=lambda width: (widths[width], width))
     scores: list[int] = []
     for place, names in enumerate(filled):
@@ -40,14 +42,20 @@ def find_header(rows: Sequence[Sequence[str]], roles: Sequence[str], reading: Re
         if scores[place] == len(roles):
             break
         # One known word makes no header of a title, nor of data with an id such as "v".
-        if scores[place] == 1 and (len(names) < usual_width or (place > 0 and has_number(names))):
+        if scores[place] == 1 and (sizes[place] < usual_width or (place > 0 and has_number(names))):
             scores[place] = 0
     if roles == MATRIX_ROLES and max(scores) < 2:  # a wide matrix: its corner may be blank, and so may any trip
         ends = [max(place for place, cell in enumerate(row) if cell.strip(SPACES)) for row in rows]
         return next(place for place, end in enumerate(ends) if end >= sorted(ends)[len(ends) // 2]), 0
     if best := max(scores):
         return scores.index(best), best
-    return next(place for place, names in enumerate(filled) if len(names) >= usual_width), 0
+    return next(place for place, size in enumerate(sizes) if size >= usual_width), 0
+
+
+def _unnamed(row: Sequence[str], below: Sequence[str]) -> int:
+    """How many first cells are blank above filled ones, as over the index that pandas and R write."""
+    pairs = zip(row, below, strict=False)
+    return sum(1 for _ in takewhile(lambda pair: not pair[0].strip(SPACES) and pair[1].strip(SPACES), pairs))
 
 
 def has_number(cells: Sequence[str]) -> bool:

@@ -14,7 +14,7 @@ from opuntia.errors import InputError
 from opuntia.io import limits
 from opuntia.io.cells import headers
 from opuntia.io.column import SPACES, Column
-from opuntia.io.options import Reading, option
+from opuntia.io.options import Reading, key, option
 
 _TOTAL = re.compile(r"(grand )?(totals?|sum|summe|gesamt):?", re.IGNORECASE)
 
@@ -75,7 +75,16 @@ class Table:
     def candidates(self, role: str, given: str | None = None) -> list[int]:
         if role == "id" and given is None and self.id_column is not None:
             return [self.id_column]
-        return headers.candidates(self.names, role, given)
+        found = headers.candidates(self.names, role, given)
+        return found or [0] * (role == "id" and given is None and self._has_ids_as_index())
+
+    def _has_ids_as_index(self) -> bool:
+        """An index that was saved without a name, unless it only counts the rows or the rows are points."""
+        if len(self.names) < 2 or key(self.names[0]) not in ("", "unnamed0") or self.usual("x") is not None:
+            return False
+        numbers = self.column(0).floats()
+        is_counter = (numbers - np.arange(self.size) == numbers[:1]).all() and (numbers[:1] <= 1).all()
+        return not is_counter or (len(self.names) == 2 and self.usual("weight") == 1)
 
     def usual(self, role: str) -> int | None:
         """The first column with a usual name for `role`, where a second would do no harm."""
@@ -133,9 +142,10 @@ class Table:
         )
 
     def without_total(self, column: int, is_data: Callable[[int], bool], reading: Reading) -> Table:
-        """Less a last row that says "Total" in `column`, unless `is_data` finds it a proper one."""
+        """Less a last row that says "Total" in `column`, or is blank there and says so first, unless it `is_data`."""
         last = self.size - 1
-        if last < 1 or not _TOTAL.fullmatch(self.column(column)[last]) or is_data(last):
+        cells = (self.column(place)[last] for place in (column, *range(len(self.names))))
+        if last < 1 or not _TOTAL.fullmatch(next(filter(None, cells), "")) or is_data(last):
             return self
         reading.warn(f"{self.where(last)} looks like a row of totals and was left out.")
         return self.only(np.arange(last))

@@ -130,6 +130,11 @@ def near_rows(
         refuse_strays(table, points, gaps, geography, reading)
     is_near = gaps < np.inf if reading.max_snap is None else gaps <= reading.max_snap
     if len(far := np.flatnonzero(~is_near)):
+        if reading.subject in ("existing", "centers"):
+            raise InputError(
+                f"{table.where(far[0])}: the center is {measure.spelt(gaps[far[0]], geography)} from the network, and "
+                f"cannot be left out as a client can. Correct or delete it, or raise {option('max-snap', 'DISTANCE')}."
+            )
         lost = ""
         if weights is not None and (weight := weights[far].sum()):
             lost = f", with a weight of {rounded(weight)} ({percent(weight, weights.sum())}) that counts as not served"

@@ -30,7 +30,9 @@ def refuse_strays(table: Table, points: Geography, gaps: Floats, network: Geogra
         where = (
             f"{measure.spelt(gaps[row], network)} from the network, which is {measure.spelt(extent, network)} across"
         )
-    if cause is None and not is_stray.all():
+    if cause is None and not is_stray.all() and reading.subject in ("existing", "centers"):
+        cause = f"Correct or delete it. If it really is that far, allow it with {option('max-snap', 'DISTANCE')}."
+    elif cause is None and not is_stray.all():
         cause = f"Correct it, or leave out such points ({is_stray.sum():,}) with {option('max-snap', 'DISTANCE')}."
     elif cause is None and network.crs is None:
         cause = f"The network's coordinate system is not known. If it is not the points', give {option('crs', 'CRS')}."

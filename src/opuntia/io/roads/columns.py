@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from opuntia.io.cells import headers
+from opuntia.io.cells import flags, headers
 from opuntia.io.cells.speeds import metres_in, speeds_of
 from opuntia.io.cells.table import Table
 from opuntia.io.draft import Draft
@@ -57,6 +57,7 @@ def describe_edges(
     draft: Draft, table: Table, roads: Tagged | None, reading: Reading, feature: Places | None = None
 ) -> None:
     """The edges' speeds and names, and what their tags allow. An edge may be only a part of its `feature`."""
+    flags.warn_of_flags(table, reading)
     if roads is not None:
         roads.catalog.mark_edges(draft, roads.kind)
         draft.geography = draft.geography and replace(draft.geography, credit=OSM_CREDIT)
