@@ -28,7 +28,7 @@ _USUAL = {
     "source": (f"(?:source|from|src){_END}|u|(?:node|vertex)(?:1|a|from)|idfrom", f"(?:start|origin|tail){_END}|fnode"),
     "target": (
         f"(?:target|to|dst|tgt){_END}|v|(?:node|vertex)(?:2|b|to)|idto",
-        f"(?:end|dest|destination|head){_END}|tnode",
+        f"(?:end|dest|destination?|head){_END}|tnode",
     ),
     "length": (
         f"{_LENGTH}(?:{_UNIT})?",

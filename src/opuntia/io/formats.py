@@ -31,7 +31,7 @@ _MAGIC = {b"PK\x03\x04": "xlsx", b"PAR1\x15": "parquet", b"SQLite format 3\x00":
 TIFF_MAGIC = (b"II*\0", b"MM\0*", b"II+\0", b"MM\0+")
 _OPENINGS = {
     "graphml": r"<(\?xml|graphml|!DOCTYPE graphml|!--)",
-    "geojson": r'\{\s*"',
+    "geojson": r'(\[\s*)?\{\s*"',
     "gml": r"(?s)((Creator|Version|#)[^\n]*\n\s*)*graph\s*\[",
     "epanet": r"(;[^\n]*\n\s*)*\[(?i:TITLE|JUNCTIONS|OPTIONS|PIPES)\]",
     "pmed": r"[0-9]+[ \t]+[0-9]+[ \t]+[0-9]+[ \t]*([\r\n]|$)",

@@ -36,7 +36,7 @@ _stage = logging.getLogger("opuntia.stage")
 
 
 def read_matrix(
-    path: Input | Mapping[str, object],
+    path: Input | Mapping[str, object] | list[Mapping[str, object]],
     nodes: Input | None = None,
     *,
     format: str | None = None,
@@ -49,6 +49,7 @@ def read_matrix(
     x: str | None = None,
     y: str | None = None,
     sheet: str | None = None,
+    layer: str | None = None,
     nodes_sheet: str | None = None,
     nodes_layer: str | None = None,
     encoding: str | None = None,
@@ -64,7 +65,8 @@ def read_matrix(
     missing pair is no trip. `weight` may name a column of the same table. `nodes` is a table of the clients' weights
     and names; with the coordinates of all clients and sites it also gives a map. The rest is as for `read`.
 
-    The JSON answer of OSRM or Valhalla is read too, as a file or as a dict. `length` then picks times or distances.
+    A layer with a line for each trip is a long table. A router's JSON answer is read as a file or parsed, and `length`
+    then picks its times or distances.
     """
     return read_matrix_with(dict(locals()))
 
@@ -103,15 +105,20 @@ def read_matrix_with(arguments: dict[str, Any], used: set[str] | None = None, la
 
 
 def _read_trips(given: object, reading: Reading) -> Trips:
-    if isinstance(given, Mapping):
+    if isinstance(given, Mapping | list):
         return routers.read_trips("the router's answer", given, reading)
     source = source_of(given, "matrix")
     format = formats.format_of(source, reading.format)
     if format == "geojson" and isinstance(source, File):
         answer, *more = documents(source, reading)
-        if more:
-            raise InputError(f"{source} holds several JSON documents. Give one answer of a router, or a table.")
-        return routers.read_trips(str(source), answer, reading)
+        if not (isinstance(answer, dict) and "type" in answer):
+            if more:
+                raise InputError(f"{source} holds several JSON documents. Give one answer of a router, or a table.")
+            return routers.read_trips(str(source), answer, reading)
+    if format in formats.LAYERS and isinstance(source, File):  # a line for each trip
+        from opuntia.io.maps.layers import features_of
+
+        return read_trips(features_of(source, format, "line", reading)[0], (), reading)
     format = {"pmed": "csv", "geoframe": "frame"}.get(format, format)
     if format not in formats.TABLES:
         raise InputError(f"{source} is not a table ({format}), so it holds no matrix. Read it as a network.")

@@ -39,7 +39,7 @@ def read_points(source: Source, format: str, reading: Reading, keep_all: bool) -
 
     With `keep_all` a feature without a geometry keeps its row instead, at NaN.
     """
-    table, geometries, crs = _features(source, format, "point", reading)
+    table, geometries, crs = features_of(source, format, "point", reading)
     import shapely
 
     if not table.size and reading.subject != "nodes":
@@ -62,10 +62,10 @@ def read_points(source: Source, format: str, reading: Reading, keep_all: bool) -
 
 def read_layer(source: Source, format: str, kind: str, reading: Reading) -> Layer:
     """The parts that are of `kind`, "line" or "point"."""
-    return _parts(source, format, *_features(source, format, kind, reading), kind, reading)
+    return _parts(source, format, *features_of(source, format, kind, reading), kind, reading)
 
 
-def _features(source: Source, format: str, kind: str, reading: Reading) -> tuple[Table, Shapes, str | None]:
+def features_of(source: Source, format: str, kind: str, reading: Reading) -> tuple[Table, Shapes, str | None]:
     require("shapely", "geo", "Reading a map layer")
     if isinstance(source, Frame):
         from opuntia.io.tables.frames import columns_of

@@ -13,6 +13,7 @@ from opuntia.errors import InputError
 from opuntia.io.cells import identity, measure
 from opuntia.io.cells.coordinates import plane_unit
 from opuntia.io.cells.directions import AGAINST, ALONG, BOTH, CLOSED, Ways, marked_directions
+from opuntia.io.cells.table import Table
 from opuntia.io.column import Column
 from opuntia.io.draft import Draft, EndIds
 from opuntia.io.maps import area
@@ -27,6 +28,7 @@ from opuntia.io.raw.files import File
 from opuntia.io.roads import columns
 from opuntia.io.roads.catalog import VERBS
 from opuntia.io.roads.columns import Tagged
+from opuntia.io.tables.edges import looks_like_a_matrix, warn_of_a_matrix
 from opuntia.model.convert.drawing import lines_of, runs
 from opuntia.model.geography import OSM_CREDIT, Geography
 
@@ -37,6 +39,8 @@ def read_draft(file: File, format: str, reading: Reading) -> Draft:
     flat, levels = (None, None) if by_columns else (_meeting_ends(drawn, reading), levels_of(layer, roads, reading))
     vertex = flat if flat is None or levels is None else _on_levels(flat, layer, levels, reading)
     named = named_ends(layer, drawn, reading) if vertex is None else usual_ends(layer, drawn, vertex, reading)
+    if _are_trips(layer.table, vertex if named is None else named.vertex):
+        warn_of_a_matrix(layer.table.label, reading)
     features = int(layer.feature.max()) + 1
     against, row_of = np.zeros(features, bool), np.zeros(features, np.int64)
     row_of[layer.feature] = np.arange(len(layer.feature))
@@ -67,6 +71,16 @@ def read_draft(file: File, format: str, reading: Reading) -> Draft:
     if not reading.largest_piece:
         _report_pieces(draft, draft.geography, by_columns, levels is not None and levels.differ, reading)
     return draft
+
+
+def _are_trips(table: Table, vertex: Places | None) -> bool:
+    """By the columns of origins and destinations, or else by the ends."""
+    client, site = table.usual("client"), table.usual("site")
+    if client is not None and site is not None:
+        ends = identity.number_ends(table.column(client), table.column(site))[1:]
+        if looks_like_a_matrix(*ends, [table.names[client], table.names[site]]):
+            return True
+    return vertex is not None and looks_like_a_matrix(vertex[0::2], vertex[1::2])
 
 
 def _open_lines(layer: Layer, reading: Reading) -> tuple[Layer, Tagged | None]:

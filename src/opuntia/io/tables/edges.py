@@ -4,8 +4,10 @@ from __future__ import annotations
 
 import math
 import re
+from collections.abc import Sequence
 
 import numpy as np
+from numpy.typing import NDArray
 
 from opuntia.errors import InputError
 from opuntia.io.cells import identity
@@ -32,16 +34,14 @@ def from_edge_table(table: Table, reading: Reading) -> Draft:
     table = table.without_total(first, lambda row: bool(ends[0][row] and ends[1][row]), reading)
     sources, targets = (table.ids(columns[role], role) for role in ("source", "target"))
     draft = Draft(table.label, *identity.number_ends(sources, targets))
-    is_matrix = _looks_like_a_matrix(draft, [table.names[columns[role]] for role in ("source", "target")])
+    is_matrix = looks_like_a_matrix(draft.source, draft.target, [table.names[columns[role]] for role in roles[:2]])
     try:
         if "length" in columns:
             draft.take_lengths(table, columns["length"], reading)
     except InputError as error:
         raise InputError(f"{error} {_AS_MATRIX}" if is_matrix else str(error)) from None
     if is_matrix:
-        reading.warn(
-            f"{table.label} was read as a network, in which trips chain and every id is a client. {_AS_MATRIX}"
-        )
+        warn_of_a_matrix(table.label, reading)
     draft.take_ways(table, columns.get("length"), marked_directions(table, False, reading).way, reading)
     describe_edges(draft, table, tagged(table, reading), reading)
     if table.size <= _PROOFREAD_ROWS:
@@ -84,10 +84,15 @@ def _note_directions(draft: Draft, table: Table, reading: Reading) -> None:
             return
 
 
-def _looks_like_a_matrix(draft: Draft, names: list[str]) -> bool:
+def looks_like_a_matrix(source: NDArray[np.integer], target: NDArray[np.integer], names: Sequence[str] = ()) -> bool:
     """Most pairs of two sets are listed; or the columns are named as a routing engine does, and no id is in both."""
-    is_source, is_target = (np.bincount(ends, minlength=len(draft.ids)) > 0 for ends in (draft.source, draft.target))
+    size = max(source.max(initial=0), target.max(initial=0)) + 1
+    is_source, is_target = (np.bincount(ends, minlength=size) > 0 for ends in (source, target))
     sources, targets, apart = int(is_source.sum()), int(is_target.sum()), not (is_source & is_target).any()
-    is_named = all(re.match("orig|dest|inputid|fromid|toid|targetid", key(name)) for name in names)
-    is_full = len(draft.source) >= 0.8 * sources * targets and (apart or (draft.source == draft.target).any())
+    is_named = bool(names) and all(re.match("orig|dest|inputid|fromid|toid|targetid", key(name)) for name in names)
+    is_full = len(source) >= 0.8 * sources * targets and (apart or (source == target).any())
     return min(sources, targets) > 1 and ((is_named and (apart or is_full)) or (is_full and sources * targets >= 9))
+
+
+def warn_of_a_matrix(label: str, reading: Reading) -> None:
+    reading.warn(f"{label} was read as a network, in which trips chain and every id is a client. {_AS_MATRIX}")

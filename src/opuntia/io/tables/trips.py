@@ -320,6 +320,9 @@ def _trip_column(table: Table, ends: list[int], reading: Reading) -> int:
     others = [column for column, name in enumerate(table.names) if column not in ends and name != reading.weight]
     others = [column for column in others if column not in table.index]
     found = [column for column in others if is_trip(table.names[column])]
+    totals = [column for column in found if key(table.names[column]) == "totalcost"]
+    if totals and all(re.match("entry|network|exit|total", key(table.names[column])) for column in found):
+        return totals[0]  # QNEAT3 gives its parts too
     if len(found := found or (others if len(others) == 1 else [])) > 1:
         names = listed([table.names[column] for column in found])
         raise InputError(

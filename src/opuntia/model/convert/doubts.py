@@ -34,7 +34,8 @@ def is_mark(values: Floats) -> NDArray[np.bool_]:
 
 def doubts_of(costs: Floats, clients: Ids, sites: Ids, mend: bool) -> list[str]:
     """What to warn of. With `mend`, what cannot be meant is put right in `costs`."""
-    return [*_marks(costs, clients, sites, mend), *_own_trips(costs, clients, sites, mend)]
+    marks = [*_marks(costs, clients, sites, mend), *(_zeros(costs, clients, sites) if mend else ())]
+    return [*marks, *_own_trips(costs, clients, sites, mend)]
 
 
 def own_sites(clients: Ids, sites: Ids) -> NDArray[np.int64]:
@@ -84,6 +85,34 @@ def _marks(costs: Floats, clients: Ids, sites: Ids, mend: bool) -> Iterator[str]
             yield f"{where}. That is a mark for no route, and was read as no trip.{remedy}"
         else:
             yield f"{where}. It counts as a trip. If it is a mark for no route, put a blank or inf in its place."
+
+
+def _zeros(costs: Floats, clients: Ids, sites: Ids) -> Iterator[str]:
+    """A trip of 0 puts a client at a site. It cannot be at two that lie apart, nor can two that lie apart be at one."""
+    step = max(_CELLS // max(costs.shape[1], 1), 1)
+    zeros = np.zeros(len(costs), int), np.zeros(costs.shape[1], int)
+    for start, some in zip(range(0, len(costs), step), _slices(costs), strict=True):
+        zeros[0][start : start + step] = np.count_nonzero(is_zero := some == 0, axis=1)
+        zeros[1][:] += np.count_nonzero(is_zero, axis=0)
+    if max(counts.max(initial=0) for counts in zeros) < 2:
+        return
+    longest = _longest_below(costs, np.inf)
+    if not _longest_below(costs, longest):  # only 0 and one other value, which say near and far
+        return
+    for grid, counts, ids, others, role in zip(
+        (costs, costs.T), zeros, (clients, sites), (sites, clients), ("client", "site"), strict=True
+    ):
+        for line in [line for line in np.argsort(-counts, kind="stable")[:20].tolist() if counts[line] > 1]:
+            at = np.flatnonzero(grid[line] == 0)[:20]
+            trips = np.where(np.isinf(grid[:, at]), np.nan, grid[:, at])
+            apart = np.fmax.reduce(np.abs(trips - trips[:, :1]), axis=0)
+            if counts[line] == np.isfinite(grid[line]).sum() > 2 or apart.max() > longest / 5:
+                yield (
+                    f"The {role} {ids[line]!r} has {count(int(counts[line]), 'trip')} of 0, as with "
+                    f"{others[int(at[0])]!r} and {others[int(at[1 + apart[1:].argmax()])]!r}, which lie apart. They "
+                    "count as trips. If 0 is a mark for no route, put a blank or inf in its place."
+                )
+                return
 
 
 def _stands_alone(costs: Floats, mark: float) -> bool:
