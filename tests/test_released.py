@@ -1,6 +1,7 @@
 """Programs and pickles of earlier releases name modules that have moved."""
 
 import pickle
+import re
 import subprocess
 import sys
 
@@ -26,6 +27,7 @@ def test_an_old_path_gives_the_very_module(program):
 def test_a_pickle_that_names_the_old_modules_loads(sites):
     network = opuntia.Network.from_edges([("a", "b", 4), ("b", "c", 6)])
     best = opuntia.solve(network, 1, sites)
-    old = pickle.dumps((best, best.assignment.loads), protocol=0).replace(b"opuntia.model.", b"opuntia.")
+    old = pickle.dumps((best, best.assignment.loads), protocol=0)
+    old = re.sub(rb"opuntia\.model\.(?!question)", b"opuntia.", old)
     again, loads = pickle.loads(old)
     assert (again, loads) == (best, best.assignment.loads)

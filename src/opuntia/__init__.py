@@ -20,6 +20,7 @@ if TYPE_CHECKING:
     from opuntia.model.location import Location
     from opuntia.model.matrix import Matrix
     from opuntia.model.network import Network
+    from opuntia.model.question import Question
     from opuntia.model.representation import TreeRepresentation
     from opuntia.model.shape import Shape
     from opuntia.model.solution import Solution
@@ -40,6 +41,7 @@ __all__ = [
     "Matrix",
     "Network",
     "OpuntiaError",
+    "Question",
     "Shape",
     "Solution",
     "TreeRepresentation",
@@ -69,6 +71,7 @@ _HOMES = {
     "report": ("plot", "write"),
     "questions.structure": ("info", "tree_representation"),
     "model.representation": ("TreeRepresentation",),
+    "model.question": ("Question",),
     "model.shape": ("Shape",),
     "model.solution": ("Solution",),
 }

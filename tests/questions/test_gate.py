@@ -17,7 +17,7 @@ import opuntia
 from opuntia import Network
 from opuntia.base import watch
 from opuntia.questions import gate
-from opuntia.questions.drivers.driver import Question
+from opuntia.questions.drivers.driver import Driver
 from opuntia.questions.posing import network_setting
 
 EXAMPLES = int(os.environ.get("EXAMPLES", 250))  # `make long` runs many more
@@ -48,17 +48,17 @@ def spoilt(outcome):
 @pytest.mark.parametrize("asked", [{}, {"exact": True}, {"share": 0.9}, {"within": 1.5}])
 def test_a_spoilt_placement_is_never_returned(asked, monkeypatch):
     path = Network.from_arrays(range(8), range(1, 9), [1] * 8)
-    best, centers = opuntia.solve(path, 2, **asked, polish=False), Question.centers
+    best, centers = opuntia.solve(path, 2, **asked, polish=False), Driver.centers
     monkeypatch.setattr("opuntia.questions.posing.polishing.Polisher.polish", lambda _, outcome, *rest: spoilt(outcome))
     assert opuntia.solve(path, 2, **asked) == best
-    monkeypatch.setattr(Question, "centers", lambda question, outcome, exact: centers(question, spoilt(outcome), exact))
+    monkeypatch.setattr(Driver, "centers", lambda question, outcome, exact: centers(question, spoilt(outcome), exact))
     with pytest.raises(opuntia.OpuntiaError, match="Please report it"):
         opuntia.solve(path, 2, **asked)
 
 
 def test_a_center_where_none_may_stand_is_never_returned(monkeypatch):
     path = Network.from_arrays([0, 1, 2, 3], [1, 2, 3, 4], [1] * 4, buildable=[True, False, False, True])
-    monkeypatch.setattr(Question, "centers", lambda *_: (opuntia.Location(2),))
+    monkeypatch.setattr(Driver, "centers", lambda *_: (opuntia.Location(2),))
     with pytest.raises(opuntia.OpuntiaError, match="no allowed site"):
         opuntia.solve(path, 1)
 

@@ -11,7 +11,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from opuntia.base.adjacency import NEIGHBOUR, Adjacency
-from opuntia.base.arrays import Places, Quantity, Values, frozen, infinities, places
+from opuntia.base.arrays import Indices, Places, Quantity, Values, frozen, infinities, places
 from opuntia.base.jit import brief, generic_kernel, jitable, kernel, shared, wide
 
 
@@ -56,6 +56,26 @@ def dijkstra(graph: Adjacency, length: Values, found: Nearest, in_order: bool = 
     return found
 
 
+def ranked(graph: Adjacency, length: Values, seeds: Seeds, center: Places, rank: int) -> Nearest:
+    """For each vertex, the `rank`-th nearest of the centers. Seed i is of `center[i]`, and those are in order."""
+    n = len(graph.first) - 1
+    if rank == 1:
+        distance, seed = dijkstra(graph, length, planted(n, seeds))
+        return Nearest(distance, np.append(center, np.int32(-1))[seed])
+    count = int(center.max(initial=-1)) + 1
+    if rank > count:
+        return Nearest(np.full(n, np.inf), np.full(n, -1, np.int32))
+    best, found = (
+        Nearest(np.full(n * rank, np.inf), np.full(n * rank, -1, np.int32)),
+        Nearest(np.full(n, np.inf), places(n)),
+    )
+    # In random order a vertex is searched from only a few centers, however many there are.
+    order, first = np.random.default_rng(0).permutation(count), np.searchsorted(center, np.arange(count + 1))
+    seeds, heap = Seeds(seeds.vertex.astype(np.int32), seeds.distance.copy()), heap_for(n, length)
+    _rank(graph, frozen(length), seeds, first, order, found, heap, places(n), best)
+    return Nearest(best.distance[rank - 1 :: rank].copy(), best.seed[rank - 1 :: rank].copy())
+
+
 def from_each(graph: Adjacency, length: Values, sources: Places, targets: Places) -> Values:
     """The distance from each source, by row, to each target."""
     n, table = len(graph.first) - 1, np.zeros(len(sources) * len(targets))
@@ -65,13 +85,14 @@ def from_each(graph: Adjacency, length: Values, sources: Places, targets: Places
     return table.reshape(len(sources), len(targets))
 
 
-def nearest_column(costs: Values, columns: Places) -> Nearest:
-    """For each row of a matrix, the least of these columns. Of equal ones the first wins."""
+def nearest_column(costs: Values, columns: Places, rank: int = 1) -> Nearest:
+    """For each row of a matrix, the least of these columns, or the `rank`-th least. Of equal ones the first wins."""
     found = Nearest(np.full(len(costs), np.inf), np.full(len(costs), -1, np.int32))
     step = 2**19 // max(len(columns), 1) + 1  # rows at once, so that little is copied
-    for start in range(0, len(costs) if len(columns) else 0, step):
+    for start in range(0, len(costs) if len(columns) >= rank else 0, step):
         some = costs[start : start + step].take(columns, axis=1)
-        found.seed[start : start + step] = best = some.argmin(axis=1)
+        best = some.argmin(axis=1) if rank == 1 else some.argsort(axis=1, kind="stable")[:, rank - 1]
+        found.seed[start : start + step] = best
         found.distance[start : start + step] = some[np.arange(len(some)), best]
     found.seed[found.distance == np.inf] = -1
     return found
@@ -121,6 +142,37 @@ def _dijkstra(graph: Adjacency, length: Values, found: Nearest, pending: NDArray
             rise(heap, found.seed, size, v, found.distance[v])
     while size:
         size = settle(graph, length, found, heap, size, None)
+
+
+@kernel
+def _rank(
+    graph: Adjacency,
+    length: Values,
+    seeds: Seeds,
+    first: Indices,
+    order: Indices,
+    found: Nearest,
+    heap: Heap,
+    reached: Places,
+    best: Nearest,
+) -> None:
+    """`best` lists each vertex's nearest centers so far. A search goes only where it beats the last of them."""
+    rank = len(best.seed) // len(reached)
+    for center in order:
+        size = 0
+        for i in range(first[center], first[center + 1]):
+            if seeds.distance[i] < found.distance[seeds.vertex[i]]:
+                found.distance[seeds.vertex[i]] = seeds.distance[i]
+                if not size or reached[0] != seeds.vertex[i]:  # both ends of a loop are one
+                    reached[size], size = seeds.vertex[i], size + 1
+        for i in range(flood(graph, length, found, heap, np.inf, reached, wide(0), size)):
+            v = wide(reached[i])
+            at = (v + 1) * rank - 1
+            while at > v * rank and best.distance[at - 1] > found.distance[v]:
+                best.distance[at], best.seed[at] = best.distance[at - 1], best.seed[at - 1]
+                at -= 1
+            best.distance[at], best.seed[at] = found.distance[v], center
+            found.distance[v] = best.distance[(v + 1) * rank - 1]
 
 
 @kernel

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import TYPE_CHECKING, Any, Literal
 
@@ -12,14 +12,16 @@ from opuntia.base import hooks
 from opuntia.base.arrays import Places
 from opuntia.base.numbers import Number
 from opuntia.base.shares import people_of
-from opuntia.model.assignment import Assignment, assign
+from opuntia.model.assignment import Assignment, Flows, assign
 from opuntia.model.location import Location
 from opuntia.model.matrix import Matrix
 from opuntia.model.network import Network
+from opuntia.model.question import Question
 
 if TYPE_CHECKING:
     import geopandas
     import pandas
+    from scipy.sparse import csr_array
 
 
 @dataclass(frozen=True, repr=False)
@@ -31,7 +33,10 @@ class Solution:
     number of centers that it took to reach `target`, and `optimal` means that no fewer do. With a
     `share`, a cost is the distance within which that share of the weight is served. With `within`, `served` is the
     weight that is reached, no placement reaches more than `served_bound`, and `optimal` means that the two meet.
-    `capacities` has one for each of `centers + existing`.
+    For the mean, no plan beats `mean_bound`, `optimal` means that `mean` meets it, and `cost` is the longest trip.
+
+    `asked` is the goal with its limits. `existing` are the centers that stay, and `closed` those given up.
+    `capacities` has one for each of `centers + existing`, and `prices` one for each of `centers`.
     """
 
     cost: Number
@@ -51,14 +56,27 @@ class Solution:
     served: float = field(default=math.nan, kw_only=True)
     served_bound: float = field(default=math.nan, kw_only=True)
     capacities: tuple[float, ...] | None = field(default=None, kw_only=True)
-    _assigned: Places | None = field(default=None, kw_only=True, compare=False)  # with capacities: each vertex's center
+    asked: Question = field(default=Question(), kw_only=True)
+    mean_bound: float | None = field(default=None, kw_only=True)
+    closed: tuple[Location, ...] = field(default=(), kw_only=True)
+    prices: tuple[float, ...] | None = field(default=None, kw_only=True)
+    _assigned: Places | Flows | None = field(default=None, kw_only=True, compare=False)  # see `assign`
     _sites: Sequence[Location] | None = field(default=None, kw_only=True, compare=False)  # if they were listed
 
     def __post_init__(self) -> None:
+        # The released fields have the last word, as a program may set them alone.
+        asked: dict[str, Any] = {
+            "share": self.share,
+            "within": self.within,
+            "k": self.k if self.asked.budget is None else self.asked.k,
+        }
+        if self.capacities is not None and self.asked.capacity is None:
+            asked["capacity"] = dict(zip(self.centers + self.existing, self.capacities, strict=False))
+        object.__setattr__(self, "asked", replace(self.asked, **asked))
         if math.isnan(self.served):
             is_all = self.share is None and self.within is None
-            served = people_of(self.network) if is_all else self.network.weight[~self.assignment.left_out]
-            object.__setattr__(self, "served", float(served.sum()))
+            served = people_of(self.network).sum() if is_all else self.assignment.served
+            object.__setattr__(self, "served", float(served))
         if math.isnan(self.served_bound):
             object.__setattr__(self, "served_bound", self.served)
 
@@ -70,7 +88,25 @@ class Solution:
     def assignment(self) -> Assignment:
         """Each vertex's nearest center and its distance, the worst-served clients, and each center's load."""
         locations, exact = self.centers + self.existing, not isinstance(self.cost, float)
-        return assign(self.network, locations, exact, self.travel, self.share, self.within, self._assigned)
+        return assign(self.network, locations, exact, self.travel, self.asked, self._assigned)
+
+    @property
+    def mean(self) -> Number:
+        """The mean trip of the people who are served."""
+        return self.assignment.mean
+
+    @property
+    def spent(self) -> float | None:
+        """What the new centers cost, if they have prices."""
+        return None if self.prices is None else math.fsum(self.prices)
+
+    @property
+    def flows(self) -> csr_array:
+        """How many people go where. Rows follow `network.ids`, and columns `centers + existing`."""
+        from scipy.sparse import csr_array
+
+        client, center, people = self.assignment.flows
+        return csr_array((people, (client, center)), (len(self.network.weight), len(self.centers + self.existing)))
 
     def __repr__(self) -> str:
         return f"<Solution cost={self.cost} optimal={self.optimal} centers={len(self.centers)}>"

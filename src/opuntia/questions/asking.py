@@ -12,14 +12,14 @@ import numpy as np
 from opuntia.base.numbers import Number
 from opuntia.base.watch import Progress
 from opuntia.errors import InfeasibleError, Interrupted
-from opuntia.model.assignment import Assignment, assign
+from opuntia.model.assignment import Assignment, Flows, assign
 from opuntia.model.locating import locations_of, spots_of
 from opuntia.model.matrix import Matrix
 from opuntia.model.network import Network
+from opuntia.model.question import BySite
 from opuntia.model.solution import Solution
 from opuntia.questions.compiling import helped
 from opuntia.questions.posing.options import (
-    Capacity,
     Locations,
     Method,
     Options,
@@ -49,7 +49,7 @@ def solve(
     share: float | None = None,
     threads: int | None = None,
     within: float | None = None,
-    capacity: Capacity | None = None,
+    capacity: BySite | None = None,
 ) -> Solution:
     """Place at most `k` new centers so that the largest weight × distance of a client is least.
 
@@ -90,7 +90,7 @@ def curve(
     share: float | None = None,
     threads: int | None = None,
     within: float | None = None,
-    capacity: Capacity | None = None,
+    capacity: BySite | None = None,
 ) -> list[Solution]:
     """What `solve` gives for each of `ks`, in their order, for much less work. `time_limit` is for them all.
 
@@ -104,10 +104,10 @@ def curve(
 def _best_for(network: Network | Matrix, ks: Iterable[int], options: Options) -> list[Solution]:
     found: dict[int, Solution] = {}
     with helped(network, options):
-        question = posed(network, options)
-        watch, ks = question.watch, checked_ks(ks, bool(question.setting.existing))
+        driver = posed(network, options)
+        watch, ks = driver.watch, checked_ks(ks, bool(driver.setting.existing))
         try:
-            for solution in best_for_each(question, ks):
+            for solution in best_for_each(driver, ks):
                 found[solution.k] = solution
         except KeyboardInterrupt:
             if not found:
@@ -135,7 +135,7 @@ def cover(
     share: float | None = None,
     threads: int | None = None,
     within: float | None = None,
-    capacity: Capacity | None = None,
+    capacity: BySite | None = None,
 ) -> Solution:
     """The fewest new centers that reach `cost`, placed as well as that many can be.
 
@@ -147,8 +147,8 @@ def cover(
     options = Options.among(locals())
     target = checked_cost(cost, exact)
     with helped(network, options):
-        best = fewest_for(question := posed(network, options), target)
-    if question.watch.interrupted:
+        best = fewest_for(driver := posed(network, options), target)
+    if driver.watch.interrupted:
         raise Interrupted(best)
     return best
 
@@ -162,7 +162,7 @@ def evaluate(
     travel: Travel | None = None,
     share: float | None = None,
     within: float | None = None,
-    capacity: Capacity | None = None,
+    capacity: BySite | None = None,
 ) -> Solution:
     """Score a placement: vertex ids and `Location`s, or a `Solution` with its existing centers. No center moves.
 
@@ -177,7 +177,7 @@ def evaluate(
     built = locations_of(network, spots_of(network, () if existing is None else existing, "existing center"))
     known = None
     if isinstance(centers, Solution):
-        known = centers._assigned if centers.network is network else None
+        known = centers._assigned if centers.network is network and not isinstance(centers._assigned, Flows) else None
         options = _as_in(centers, options)
         network = as_travelled(network, options) if isinstance(network, Matrix) and not travel else network
         built = tuple(dict.fromkeys(locations_of(network, spots_of(network, centers.existing, "center")) + built))
@@ -188,7 +188,7 @@ def evaluate(
         from opuntia.questions.drivers.capacitated import best_assignment
 
         capacities, assigned = best_assignment(network, spots_of(network, new + built, "center"), options, known)
-    assignment = assign(network, new + built, exact, options.direction, options.share, options.within, assigned)
+    assignment = assign(network, new + built, exact, options.direction, options, assigned)
     _require_served(network, assignment, options)
     solution = Solution(
         cost=assignment.cost,

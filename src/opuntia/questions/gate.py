@@ -82,7 +82,7 @@ def _check_loads(solution: Solution, capacities: tuple[float, ...]) -> None:
 
 def _as_served(solution: Solution) -> Solution:
     assignment = solution.assignment
-    served, bound = float(solution.network.weight[~assignment.left_out].sum()), solution.served_bound
+    served, bound = assignment.served, solution.served_bound
     rounding = 1e-14 * float(solution.network.weight.sum())
     if not solution.served / REACHED - rounding <= served <= bound * REACHED + rounding:
         raise Spoilt(f"the centers serve {served}, where {solution.served} to {bound} was expected")

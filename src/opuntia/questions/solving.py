@@ -14,24 +14,24 @@ from opuntia.errors import InputError, InputWarning, OpuntiaError
 from opuntia.model.matrix import Matrix
 from opuntia.model.network import Network
 from opuntia.model.solution import Solution
-from opuntia.questions.drivers.driver import Question
+from opuntia.questions.drivers.driver import Driver
 from opuntia.questions.gate import Spoilt, checked
 from opuntia.questions.posing.matrix_setting import MatrixSetting
 from opuntia.questions.posing.network_setting import NetworkSetting
 from opuntia.questions.posing.options import Options
 
 
-def posed(network: Network | Matrix, options: Options) -> Question:
+def posed(network: Network | Matrix, options: Options) -> Driver:
     """It starts the clock. A rule is loaded only when it is asked for."""
     watch, network = options.watch(), as_travelled(network, options)
     setting = MatrixSetting(network, options) if isinstance(network, Matrix) else NetworkSetting(network, options)
     folder, name = next(
         rule
         for is_asked, *rule in (
-            (options.capacity is not None, "capacitated", "CapacityQuestion"),
-            (options.within is not None, "coverage", "WithinQuestion"),
-            (options.leaves_out, "coverage", "ShareQuestion"),
-            (True, "worst", "EveryoneQuestion"),
+            (options.capacity is not None, "capacitated", "CapacityDriver"),
+            (options.within is not None, "coverage", "WithinDriver"),
+            (options.leaves_out, "coverage", "ShareDriver"),
+            (True, "worst", "EveryoneDriver"),
         )
         if is_asked
     )
@@ -64,50 +64,50 @@ def named_travel(network: Network | Matrix, options: Options) -> Stats:
     return {"travel": options.travel} if isinstance(network, Matrix) and options.travel else {}
 
 
-def best_for_each(question: Question, ks: Sequence[int]) -> Iterator[Solution]:
+def best_for_each(driver: Driver, ks: Sequence[int]) -> Iterator[Solution]:
     """One solution for each of `ks`, in any order, until Ctrl-C."""
-    most = question.most_centers
-    question.prepare_polish(len(ks))
-    for alike, outcome in question.best_for_each(sorted({min(k, most) for k in ks})):
+    most = driver.most_centers
+    driver.prepare_polish(len(ks))
+    for alike, outcome in driver.best_for_each(sorted({min(k, most) for k in ks})):
         solution = None
         for k in [k for k in alike if k < most] + sorted({k for k in ks if k >= most} if most in alike else ()):
-            if solution is None or (question.options.use_all and not question.watch.expired):
-                solution = _answer(question, min(k, most), outcome)
+            if solution is None or (driver.options.use_all and not driver.watch.expired):
+                solution = _answer(driver, min(k, most), outcome)
             yield replace(solution, k=k)
 
 
-def fewest_for(question: Question, target: Number) -> Solution:
-    question.prepare_polish(1)
-    best = _answer(question, *question.fewest_for(target), target)
+def fewest_for(driver: Driver, target: Number) -> Solution:
+    driver.prepare_polish(1)
+    best = _answer(driver, *driver.fewest_for(target), target)
     stats = {"fewest_bound": best.k, **best.stats}
     return replace(best, question="cover", optimal=stats["fewest_bound"] == best.k, stats=stats)
 
 
-def _answer(question: Question, k: int, outcome: Outcome, target: Number | None = None) -> Solution:
+def _answer(driver: Driver, k: int, outcome: Outcome, target: Number | None = None) -> Solution:
     """The polished placement if it passes the gate, and else the one that was found."""
     try:
-        if question.polishes:
-            return _through_gate(question, k, question.polished(outcome, k), target)
+        if driver.polishes:
+            return _through_gate(driver, k, driver.polished(outcome, k), target)
     except (Spoilt, KeyboardInterrupt) as stop:
-        question.watch.stopped_by(stop)
+        driver.watch.stopped_by(stop)
     try:
-        return _through_gate(question, k, outcome, target)
+        return _through_gate(driver, k, outcome, target)
     except Spoilt as fault:
         raise OpuntiaError(
             f"Opuntia found a placement that fails its own check: {fault}. This is a fault in Opuntia and not in your "
-            "input, and so no answer is given. Please report it, with the input and the question."
+            "input, and so no answer is given. Please report it, with the input and the driver."
         ) from None
 
 
-def _through_gate(question: Question, k: int, outcome: Outcome, target: Number | None) -> Solution:
-    setting, options, is_exact = question.setting, question.options, outcome.stats.get("arithmetic") == "exact"
+def _through_gate(driver: Driver, k: int, outcome: Outcome, target: Number | None) -> Solution:
+    setting, options, is_exact = driver.setting, driver.options, outcome.stats.get("arithmetic") == "exact"
     number, lower_bound = Fraction if options.exact and is_exact else float, outcome.lower_bound(is_exact)
-    stats = {"arithmetic": "float", **outcome.stats, "feasibility_tests": question.watch.tests}
+    stats = {"arithmetic": "float", **outcome.stats, "feasibility_tests": driver.watch.tests}
     solution = Solution(
         cost=number(outcome.cost),
         lower_bound=number(lower_bound),
         optimal=bool(number(outcome.cost) == number(lower_bound)),
-        centers=question.centers(outcome, number is Fraction),
+        centers=driver.centers(outcome, number is Fraction),
         k=k,
         network=setting.network,
         existing=setting.existing,
@@ -119,5 +119,5 @@ def _through_gate(question: Question, k: int, outcome: Outcome, target: Number |
         _sites=setting.listed,
     )
     return checked(
-        question.completed(solution, outcome), None if options.counts_people else setting.likely_trips(outcome)
+        driver.completed(solution, outcome), None if options.counts_people else setting.likely_trips(outcome)
     )

@@ -17,7 +17,7 @@ from opuntia.model.matrix import Matrix
 from opuntia.model.network import Network
 from opuntia.model.solution import Solution
 from opuntia.questions.drivers import shortage
-from opuntia.questions.drivers.driver import Question
+from opuntia.questions.drivers.driver import Driver
 from opuntia.questions.posing.options import Options
 from opuntia.questions.posing.setting import Setting
 from opuntia.questions.posing.sites import Sites
@@ -35,7 +35,7 @@ _CLIENTS = 10_000  # that take a second of it, for each placement
 _NOBODY = Outcome(0.0, 0.0, at_sites(places(0)), {"method": "bisection"}, assigned=places(0))
 
 
-class CapacityQuestion(Question):
+class CapacityDriver(Driver):
     def __init__(self, setting: Setting, watch: Watch) -> None:
         super().__init__(setting, watch)
         self._sites = Sites(setting.network, setting.built, setting.candidates, setting.options, watch)

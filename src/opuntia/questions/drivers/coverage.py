@@ -15,7 +15,7 @@ from opuntia.errors import InfeasibleError, InputError, OpuntiaError
 from opuntia.model.matrix import Matrix
 from opuntia.model.network import Network
 from opuntia.model.solution import Solution
-from opuntia.questions.drivers.driver import Question
+from opuntia.questions.drivers.driver import Driver
 from opuntia.questions.posing.remedies import require_share
 from opuntia.questions.posing.setting import Setting
 from opuntia.solvers.maxcover.planner import ROUNDING, Planner
@@ -29,7 +29,7 @@ from opuntia.solvers.search.search import CutOff, Search
 MOST_VERTICES = 250_000
 
 
-class _Some(Question):
+class _Some(Driver):
     """Only those who are served count in the mean trip."""
 
     def __init__(self, setting: Setting, watch: Watch) -> None:
@@ -48,7 +48,7 @@ class _Some(Question):
         return self._polisher.polish(outcome, k, trips <= outcome.cost * (1 + TOLERANCE))
 
 
-class ShareQuestion(_Some):
+class ShareDriver(_Some):
     def __init__(self, setting: Setting, watch: Watch) -> None:
         super().__init__(setting, watch)
         network, share, least = setting.network, self.options.share or 1, self._planner.ground.least_trips()
@@ -81,7 +81,7 @@ class ShareQuestion(_Some):
         return better if after <= before or len(better.placement.anchor) > len(outcome.placement.anchor) else outcome
 
 
-class WithinQuestion(_Some):
+class WithinDriver(_Some):
     def __init__(self, setting: Setting, watch: Watch) -> None:
         super().__init__(setting, watch)
         weight, self._within = self._planner.weight, self.options.within or 0.0

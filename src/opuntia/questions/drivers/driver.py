@@ -16,7 +16,7 @@ from opuntia.questions.posing.polishing import Polisher
 from opuntia.questions.posing.setting import Setting
 
 
-class Question(ABC):
+class Driver(ABC):
     """A rule on a ground. It raises `InfeasibleError` in the user's terms."""
 
     def __init__(self, setting: Setting, watch: Watch) -> None:

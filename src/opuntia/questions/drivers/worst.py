@@ -14,7 +14,7 @@ from opuntia.base.watch import Watch
 from opuntia.base.wording import count, number
 from opuntia.errors import InfeasibleError, OpuntiaError
 from opuntia.model.matrix import Matrix
-from opuntia.questions.drivers.driver import Question
+from opuntia.questions.drivers.driver import Driver
 from opuntia.questions.drivers.on_cacti import OnCactus
 from opuntia.questions.posing.network_setting import NetworkSetting
 from opuntia.questions.posing.remedies import remedies, require_share
@@ -24,7 +24,7 @@ from opuntia.solvers.search.ground import Ground
 from opuntia.solvers.search.search import CutOff, Search
 
 
-class EveryoneQuestion(Question):
+class EveryoneDriver(Driver):
     def __init__(self, setting: Setting, watch: Watch) -> None:
         super().__init__(setting, watch)
         if self.options.share is not None:

@@ -23,6 +23,7 @@ from opuntia.questions.posing.options import Options
 from opuntia.questions.posing.plain import Plain
 from opuntia.solvers.capacitated.problem import FITS, Packed, Problem
 from opuntia.solvers.capacitated.trips import MatrixTrips, NetworkTrips, Trips
+from opuntia.solvers.trips import matrix, nearby
 
 _Key = int | tuple[int, float]  # a vertex, or an edge and an offset
 
@@ -115,6 +116,14 @@ def _room(capacity: Values, weight: Values) -> Values:
     if len(weight) and weight.sum() < 2**51 and not (weight % 1).any():
         return room - room % np.gcd.reduce(weight.astype(np.int64))
     return room
+
+
+def trips_between(network: Network | Matrix, sites: Spots, clients: Places, travel: str) -> nearby.Trips:
+    """`clients` are places in `network.ids`."""
+    found = _trips(network, sites, clients, travel)
+    if isinstance(found, MatrixTrips):
+        return matrix.MatrixTrips.of(*found)
+    return nearby.NetworkTrips(*found)
 
 
 def _trips(network: Network | Matrix, sites: Spots, clients: Places, travel: str) -> Trips:

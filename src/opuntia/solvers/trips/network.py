@@ -1,0 +1,151 @@
+"""Trips on a network, by Dijkstra's search from each site, or in lanes from the clients."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from opuntia.base.adjacency import Adjacency
+from opuntia.base.arrays import Places, Values, frozen, places
+from opuntia.base.distances import Heap, Nearest, Seeds, dijkstra, flood, heap_for, planted, ranked, rise, settle
+from opuntia.base.jit import kernel, wide
+from opuntia.base.watch import Watch
+from opuntia.solvers.trips.lanes import LANES, Lanes
+from opuntia.solvers.trips.table import Block, Table, stacked
+
+_CHUNK = 2**19  # vertices that are settled between two looks at the clock
+_NEIGHBOURHOOD = 0.7  # of a client's reach, within which others may share its search
+
+
+class _Work(NamedTuple):
+    found: Nearest
+    heap: Heap
+    reached: Places
+
+
+class NetworkTrips(NamedTuple):
+    """`graph` leads from centers to clients, and `back` the other way. No two clients share a vertex."""
+
+    graph: Adjacency
+    back: Adjacency
+    length: Values
+    clients: Places
+    sites: Places
+
+    @property
+    def places(self) -> int:
+        """How many there are for `sites` to name."""
+        return len(self.graph.first) - 1
+
+    def nearest(self, sites: Places, watch: Watch, rank: int = 1) -> Nearest:
+        """For each client, which of these is the nearest, or the `rank`-th nearest."""
+        found = self._from(sites, watch, rank)
+        return Nearest(found.distance[self.clients], found.seed[self.clients])
+
+    def cells(self, sites: Places, watch: Watch) -> Places:
+        """For each site, one of these that is near it, or -1."""
+        return self._from(sites, watch).seed[self.sites]
+
+    def _from(self, sites: Places, watch: Watch, rank: int = 1) -> Nearest:
+        watch.spend(settles=self.places * (1 if rank == 1 else 4 * rank))
+        seeds = Seeds(self.sites[sites], np.zeros(len(sites)))
+        return ranked(self.graph, self.length, seeds, np.arange(len(sites), dtype=np.int32), rank)
+
+    def table(self, sites: Places, reach: Values, watch: Watch) -> Table:
+        """For each site, the clients that have it within their `reach`."""
+        n, label = self.places, self._label(np.arange(len(self.clients)))
+        # No search goes on from a vertex where no client has any reach left.
+        left = np.full(n, np.inf)
+        if (widest := reach.max(initial=0)) < np.inf:
+            found = dijkstra(self.back, self.length, planted(n, Seeds(self.clients, -reach)))
+            left = np.nextafter(1e-9 * widest - found.distance, np.inf)
+            watch.spend(settles=n)
+        work, done, sources = self._work(left.copy()), [], self.sites[sites]
+        while len(sources):
+            watch.check()
+            room = min(_CHUNK, len(sources) * len(reach)) + len(reach)
+            out = Table(np.zeros(len(sources) + 1, np.int64), places(room), np.empty(room))
+            rows, settled = _from_each(self.graph, frozen(self.length), sources, left, label, reach, work, out)
+            watch.spend(settles=settled, calls=5)
+            sources, size = sources[rows:], out.start[rows]
+            done.append(Table(out.start[: rows + 1], out.member[:size].copy(), out.trip[:size].copy()))
+        return stacked(done)
+
+    def groups(self, clients: Places, reach: Values, watch: Watch) -> list[Places]:
+        """These clients, in groups of neighbours."""
+        label, work, groups = self._label(clients), self._work(np.full(self.places, np.inf)), []
+        for client in clients.tolist():
+            if label[vertex := int(self.clients[client])] >= 0:
+                watch.check()
+                group, radius = places(LANES), _NEIGHBOURHOOD * float(reach[client])
+                size, settled = _gather(self.back, frozen(self.length), vertex, radius, label, work, group)
+                watch.spend(settles=settled, calls=1)
+                groups.append(group[:size])
+        return groups
+
+    def blocks(self, groups: Sequence[Places], reach: Values, watch: Watch) -> Iterator[Block]:
+        """For each group, the trips from all sites within its clients' `reach`."""
+        lanes, is_site = Lanes(self.back, self.length), np.zeros(self.places, np.bool_)
+        is_site[self.sites] = True
+        for group in groups:
+            watch.check()
+            ball, trips = lanes.search(self.clients[group], reach[group], watch)
+            kept = np.flatnonzero(is_site[ball])
+            watch.spend(looks=len(kept) * len(group))
+            yield Block(group, np.arange(len(group)) * len(kept), ball[kept], frozen(trips[kept].T.ravel()))
+
+    def _label(self, clients: Values) -> Places:
+        label = np.full(self.places, -1, np.int32)
+        label[self.clients[clients]] = clients
+        return label
+
+    def _work(self, distance: Values) -> _Work:
+        return _Work(Nearest(distance, places(self.places)), heap_for(self.places, self.length), places(self.places))
+
+
+@kernel
+def _from_each(
+    graph: Adjacency,
+    length: Values,
+    sources: Places,
+    left: Values,
+    label: Places,
+    reach: Values,
+    work: _Work,
+    out: Table,
+) -> tuple[int, int]:
+    """Returns how many sources it did, and how many vertices it settled."""
+    (found, heap, reached), rows, size, settled = work, 0, 0, 0
+    while rows < len(sources) and settled < _CHUNK:
+        reached[0], found.distance[sources[rows]] = sources[rows], 0.0
+        count = flood(graph, length, found, heap, np.inf, reached, wide(0), wide(1))
+        for at in range(count):
+            v = reached[at]
+            if label[v] >= 0 and found.distance[v] <= reach[label[v]]:
+                out.member[size], out.trip[size] = label[v], found.distance[v]
+                size += 1
+            found.distance[v] = left[v]
+        rows, settled = rows + 1, settled + count
+        out.start[rows] = size
+    return rows, settled
+
+
+@kernel
+def _gather(
+    graph: Adjacency, length: Values, first: int, radius: float, label: Places, work: _Work, group: Places
+) -> tuple[int, int]:
+    """Move the nearest labels into `group`. Returns how many, and how many vertices it settled."""
+    (found, heap, reached), size, waiting, settled = work, 0, 1, 0
+    found.distance[first] = 0.0
+    rise(heap, found.seed, wide(1), first, 0.0)
+    while waiting:
+        v = reached[settled] = heap.vertex[1]
+        settled += 1
+        if label[v] >= 0 and size < len(group):
+            group[size], label[v], size = label[v], -1, size + 1
+        waiting = settle(graph, length, found, heap, waiting, radius if size < len(group) else -1.0)
+    for at in range(settled):
+        found.distance[reached[at]] = np.inf
+    return size, settled
