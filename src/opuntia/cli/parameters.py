@@ -68,13 +68,11 @@ _SOURCE = (
     _question(
         "nodes",
         "FILE",
-        "The clients: a table of vertex ids and weights, points, polygons or a GeoTIFF of people.",
+        "The clients: a table of vertex ids and weights, points, polygons or a raster of people.",
         kind=Path,
     ),
     _question("unweighted", None, "Let every client weigh 1."),
-    _reading(
-        "matrix", None, "NETWORK is a table of trips from clients to sites: wide, long, or OSRM's or Valhalla's JSON."
-    ),
+    _reading("matrix", None, "NETWORK is a table of trips from clients to sites: wide, long, or a router's JSON."),
     _reading("speed", "SPEED", "Turn lengths into minutes: a column or tag in km/h, or one number."),
     _reading("mode", "MODE", "For OpenStreetMap and layers made from it: drive (the default), bike or walk."),
     _reading("area", "AREA", "Read only this part of an extract or layer: W,S,E,N in degrees, or a FILE of polygons."),
@@ -83,6 +81,8 @@ _SOURCE = (
     _reading("leg_speed", "SPEED", "The km/h of those ways, where lengths are minutes. 5 by default.", kind=float),
     _switch(READING, "largest_piece", "Keep only the largest piece that is all in reach. On for OpenStreetMap.", None),
     _reading("max_snap", "DISTANCE", "Leave out points farther than this from the network.", kind=float),
+    _reading("raster_unit", "UNIT", "What a raster counts its people per: cell, km2, ha, mi2 or m2."),
+    _switch(READING, "merge_cells", "Make one client of the cells that snap to one place. Off with capacities.", None),
     _reading("junctions", "WHERE", "Where lines meet: ends, touches (the default) or crossings."),
     _reading("source", "COLUMN", "The column with one end of each edge; in a matrix, the clients."),
     _reading("target", "COLUMN", "The column with the other end; in a matrix, the sites."),
@@ -160,11 +160,19 @@ def with_parameters(command: Callable[..., None], asks: bool) -> Callable[..., N
         given = {
             name: value
             for name, value in read.items()
-            if value is not None and (value is not False or name in ("largest_piece", "turns"))
+            if value is not None and (value is not False or name in ("largest_piece", "turns", "merge_cells"))
         }
         files = {role: str((options | arguments)[role] or "anywhere") for role in roles}
         places = {role: Path(path) for role, path in files.items() if path.lower() not in ("anywhere", "vertices")}
-        source = Source(network, given.pop("nodes", None), given, chosen, given.pop("matrix", False), places)
+        source = Source(
+            network,
+            given.pop("nodes", None),
+            given,
+            chosen,
+            given.pop("matrix", False),
+            places,
+            options.get("capacity") is not None,
+        )
         command(Job(source, options, **outputs), **arguments)
 
     keywords = [parameter.replace(kind=inspect.Parameter.KEYWORD_ONLY) for parameter in own]

@@ -36,6 +36,7 @@ class Source:
     parts: Mapping[str, str | None] = field(default_factory=dict)
     is_matrix: bool = False
     places: Mapping[str, Path] = field(default_factory=dict)
+    with_capacity: bool = False
     # An option may be meant for any of the files, so it is known to be idle only when none is left unread.
     _used: set[str] = field(default_factory=set, init=False)
     _unread: set[str] = field(default_factory=set, init=False)
@@ -61,10 +62,20 @@ class Source:
 
             self._unread.update(role for role, path in self.places.items() if not is_saved(path))
             arguments["has_places"] = bool(self._unread)
+        if "merge_cells" in parameters.keys() - self.options.keys() and self._has_capacities():
+            arguments["merge_cells"] = False  # merged, they may be too many for any center
+            self._used.add("merge_cells")
         read = matrices.read_matrix_with if self.is_matrix else networks.read_with
         network = read(arguments, self._used, _FOR_LOCATIONS)
         self._done_with("network")
         return network
+
+    def _has_capacities(self) -> bool:
+        if self.with_capacity or self.places.keys() <= self._unread:
+            return self.with_capacity
+        from opuntia.io.saved import load_question
+
+        return any("capacities" in load_question(self.places[role]) for role in self.places.keys() - self._unread)
 
     def locations(self, path: Path, network: Network | Matrix, role: str = "sites") -> list[Location]:
         """The places in the file that was given as `--sites`, `--existing` or `--centers`."""

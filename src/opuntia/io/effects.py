@@ -46,6 +46,7 @@ _PURPOSES = {
     "unweighted": "is for clients with weights, and here every one weighs 1",
     "mode": "is for OpenStreetMap's streets",
     "max_snap legs": "is for points that are snapped to the edges",
+    "raster_unit merge_cells": "is for a raster of people",
     "leg_speed": "is for --legs, where lengths are minutes",
 }
 
@@ -77,5 +78,5 @@ def warn_of_idle(given: Iterable[str], reading: Reading) -> None:
 
 
 def _spelt(name: str) -> str:
-    flag = "no-turns" if name == "turns" else name.replace("_", "-")
+    flag = "no-" * (name in ("turns", "merge_cells")) + name.replace("_", "-")
     return f"--{flag}" if name.startswith(("sites_", "existing_", "centers_")) else f"--{flag} ({name}= in Python)"

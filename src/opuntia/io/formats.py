@@ -29,6 +29,20 @@ _ALIASES = {
 }
 _MAGIC = {b"PK\x03\x04": "xlsx", b"PAR1\x15": "parquet", b"SQLite format 3\x00": "gpkg", b"\x00\x00\x27\x0a": "shp"}
 TIFF_MAGIC = (b"II*\0", b"MM\0*", b"II+\0", b"MM\0+")
+# GDAL's drivers for rasters, by a file's opening or else its extension. None of them follows a link.
+_RASTER_OPENINGS = {
+    "GTiff": b"|".join(map(re.escape, TIFF_MAGIC)),
+    "HFA": b"EHFA_HEADER_TAG",
+    "netCDF": rb"CDF[\x01\x02]|\x89HDF",
+    "AAIGrid": rb"(?i)\s*n(?:cols|rows)[ \t]+[0-9]+\s+n(?:cols|rows)",
+    "GRASSASCIIGrid": rb"north:\s*[-0-9.]+\s+south:",
+}
+_RASTER_SUFFIXES = {
+    "sdat": "SAGA",
+    "rst": "RST",
+    "gri": "RRASTER",
+    **dict.fromkeys(("bil", "bsq", "bip", "flt"), "EHdr"),
+}
 _OPENINGS = {
     "graphml": r"<(\?xml|graphml|!DOCTYPE graphml|!--)",
     "geojson": r'(\[\s*)?\{\s*"',
@@ -63,7 +77,7 @@ def format_of(file: Source, named: str | None = None) -> str:
         if named.lower().lstrip(".") not in _ALIASES:
             raise InputError(f"{option('format', 'NAME')} takes {listed(_NAMED)}, not {named!r}.")
         return _ALIASES[named.lower().lstrip(".")]
-    if file.head.startswith(TIFF_MAGIC):
+    if raster_driver(file):
         return "raster"
     for magic, what in _UNREAD.items():
         if file.head.startswith(magic):
@@ -72,6 +86,8 @@ def format_of(file: Source, named: str | None = None) -> str:
     root = re.match(r"(?s)(?:<[?!](?:--.*?--|[^>]*)>\s*)*+<(?:\w+:)?(\w+)", opening)
     if other := _OTHER_MAPS.get(root[1].lower() if root else suffix):
         raise unread(file, other)
+    if root and root[1] == "VRTDataset":
+        raise InputError(f'{file} only links to other rasters. Make one file of it: gdal_translate "{file}" people.tif')
     if root and root[1] == "osm":
         return "osm"
     if suffix in ("dbf", "shx", "prj", "cpg"):
@@ -79,6 +95,15 @@ def format_of(file: Source, named: str | None = None) -> str:
     if found := binary_format(file) or _ALIASES.get(suffix):
         return found
     return next((name for name, pattern in _OPENINGS.items() if re.match(pattern, opening)), "csv")
+
+
+def raster_driver(file: File) -> str | None:
+    """ENVI and ESRI name their files alike, but not their headers."""
+    found = next((driver for driver, opening in _RASTER_OPENINGS.items() if re.match(opening, file.head)), None)
+    for header in (file.path.with_suffix(".hdr"), file.path.with_name(f"{file.path.name}.hdr")):
+        if not found and file.suffix in ("img", "dat", "envi", *_RASTER_SUFFIXES) and header.is_file():
+            found = "ENVI" if File(header).head.startswith(b"ENVI") else "EHdr"
+    return found or _RASTER_SUFFIXES.get(file.suffix)
 
 
 def binary_format(file: File) -> str | None:
@@ -92,8 +117,9 @@ def _archive_format(file: File) -> str:
     if file.suffix in ("xlsx", "xlsm") and not zipfile.is_zipfile(stream):
         return "xlsx"
     suffixes = {name.rpartition(".")[2].lower() for name in members(stream, str(file))}
-    if suffixes & {"tif", "tiff"} and not suffixes & {"shp", "rels"}:  # as GHSL's come, with their manual
-        raise InputError(f"{file} is an archive of several files. Unpack it, and name the .tif file.")
+    rasters = suffixes & {"tif", "tiff", "asc", "img", "nc", *_RASTER_SUFFIXES}
+    if rasters and not suffixes & {"shp", "rels"}:  # as GHSL's come, with their manual
+        raise InputError(f"{file} is an archive of several files. Unpack it, and name the .{min(rasters)} file.")
     for other in suffixes & _OTHER_MAPS.keys() if "shp" not in suffixes else ():
         raise unread(file, _OTHER_MAPS[other])
     return "shp" if "shp" in suffixes else "xlsx"

@@ -72,6 +72,8 @@ def read(
     leg_speed: float = 5,
     area: Area | None = None,
     turns: bool = True,
+    raster_unit: str | None = None,
+    merge_cells: bool = True,
 ) -> Network:
     """Read a table of edges, a GraphML, GML, EPANET or pmed file, a layer of lines, or an OpenStreetMap extract.
 
@@ -84,7 +86,8 @@ def read(
     `max_snap` the points that lie farther from the network. `legs` adds each snapped client's straight way to the
     network to its trips, at `leg_speed` km/h where lengths are minutes. `mode` is "drive" (an extract's default),
     "bike" or "walk", and `turns` obeys its turn restrictions. `area`, W,S,E,N in degrees or a file of polygons, reads
-    only that part of an extract or layer. docs/formats.md has the rest.
+    only that part of an extract or layer. A raster's people are per "cell", "km2" or "ha", by `raster_unit`. Its cells
+    that snap to one place are one client, unless `merge_cells` is false, as capacities need. See docs/formats.md.
 
     Ids are text, as typed. Edges keep the order of the file. Vertices come in the order in which the network's file
     first names them, and then those that only `nodes` has. What the reader assumed is in `Network.notes`, and

@@ -20,6 +20,7 @@ _DECIMALS = {".": ".", "point": ".", ",": ",", "comma": ","}
 _CHOICES = {
     "mode": ("drive", "bike", "walk"),
     "junctions": ("ends", "touches", "crossings"),
+    "raster_unit": ("cell", "km2", "ha", "mi2", "m2"),
     "length_unit": ("m", "km", "ft", "mi", "s", "min", "h"),
 }
 
@@ -70,6 +71,8 @@ class Reading:
     leg_speed: float = 5
     area: Area | None = None
     turns: bool = True
+    raster_unit: str | None = None
+    merge_cells: bool = True
     as_released: bool = False
     plain_streets: bool = False
     subject: str = "network"

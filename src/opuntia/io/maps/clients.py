@@ -58,7 +58,8 @@ def add_clients(draft: Draft, table: Table, points: Geography | None, reading: R
     draft.absent = Absent()  # those of the network's own file are no clients now
     draft.leave_out(weights[~is_near])
     rows: Places = np.flatnonzero(is_near)
-    if merge:
+    reading.use(*["merge_cells"] * (merge and table.size <= crowds.MOST_EXACT))
+    if merge and (reading.merge_cells or table.size > crowds.MOST_EXACT):
         rows, weights, gaps = crowds.merged(spots, spot, rows, weights, gaps, geography, reading)
         reading.note(
             f"Those that snap to one place were merged, which leaves {count(len(rows), 'client')}.", "snapping"
