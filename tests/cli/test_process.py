@@ -78,10 +78,23 @@ def test_ctrl_c_stops_whatever_is_running(start, stall):
 
 
 @posix
-def test_ctrl_c_while_writing_leaves_no_file(start):
+@pytest.mark.parametrize("stalled", ["report.pictures.page.write", "report.answer.Answer.cautions"])
+def test_ctrl_c_after_the_search_still_prints_and_saves(start, stalled):
+    before = f"{STALL}\nimport opuntia.report.pictures.page, opuntia.report.answer\nopuntia.{stalled} = nap"
+    out, _ = interrupted(start("solve NET -k 1 -o plan.json -o map.html", before))
+    assert out.count("between b and c, 2 from b") == 1
+    assert sorted(os.listdir()) == ["edges.csv", "nodes.csv", "plan.json"]
+
+
+@posix
+def test_a_second_ctrl_c_gives_the_placement_up_and_leaves_no_file(start):
     before = f"{STALL}\nimport opuntia.report.pictures.page as page\npage.write = in_native_code"
-    interrupted(start("solve NET -k 1 -o plan.json -o map.html", before))
-    assert sorted(os.listdir()) == ["edges.csv", "nodes.csv"]
+    process = start("solve NET -k 1 -o plan.json -o map.html", before)
+    for awaited in ("ready", "another Ctrl-C"):
+        assert any(awaited in line for line in process.stderr)
+        process.send_signal(signal.SIGINT)
+    process.communicate(timeout=60)
+    assert process.returncode == 130 and sorted(os.listdir()) == ["edges.csv", "nodes.csv"]
 
 
 @posix
@@ -93,6 +106,7 @@ def search(*args, solve=opuntia.solve, **options):
     try:
         in_a_callback()
     except KeyboardInterrupt:
+        time.sleep(1)  # beyond the grace
         raise opuntia.Interrupted(best)
 opuntia.solve = search
 """

@@ -107,8 +107,8 @@ SEARCHES = [
 ]
 
 
-# A jump of 40 s ends the part of the time that one k has, and one of 1000 s all of it.
-@pytest.mark.parametrize("jump", [40, 1000, None])
+# A jump of 40 s ends the part of the time that one k has, one of 60.5 s all of it, and 1000 s the overtime too.
+@pytest.mark.parametrize("jump", [40, 60.5, 1000, None])
 @pytest.mark.parametrize(("kind", "seed", "asked"), SEARCHES)
 def test_a_search_may_be_stopped_at_every_look_at_the_clock(kind, seed, asked, jump, monkeypatch, tune):
     if kind == "towns":

@@ -105,6 +105,15 @@ def as_integers(floats: NDArray[np.float64], exact: Mapping[int, Fraction]) -> t
     return integers, scale
 
 
+def common_unit(values: Values) -> float:
+    """A number of which all these positive values are whole multiples but for rounding, or 0 if none is found."""
+    for unit in (*(10.0**-digits for digits in range(10)), float(values.min())):
+        whole = np.round(times := values / unit)
+        if whole.sum() < 2**51 and (abs(times - whole) <= 1e-15 * times).all():
+            return unit * int(np.gcd.reduce(whole.astype(np.int64)))
+    return 0.0
+
+
 def ranks(floats: NDArray[np.float64], exact: Mapping[int, Fraction]) -> NDArray[np.float64]:
     """Numbers in the order of the exact values, and 0 where those are. No common denominator is needed for that."""
     distinct, which = np.unique(np.append(floats, 0.0), return_inverse=True)

@@ -6,12 +6,14 @@ import logging
 import math
 import time
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import AbstractContextManager, contextmanager
 
+from opuntia.base import hooks
 from opuntia.base.jit import compiler
 from opuntia.base.wording import rounded
 
 PATIENCE = 5.0  # seconds that a search without limits runs before it says how to end it
+OVERTIME = 1.0  # seconds beyond a time limit, for what an answer cannot do without
 SLICE = 30_000_000  # steps between two looks at the clock
 
 Progress = Callable[[int, float, float], object]
@@ -27,11 +29,14 @@ class OutOfTime(Exception):
 
 
 class Watch:
-    """Counts steps and feasibility tests, reports the bounds, and says when to stop."""
+    """Counts steps and feasibility tests, reports the bounds, and says when to stop.
+
+    The `deadline` may be moved, but never more than `OVERTIME` beyond the time limit.
+    """
 
     def __init__(self, time_limit: float | None = None, progress: Progress | None = None, threads: int = 1) -> None:
         self.deadline = now() + (math.inf if time_limit is None else time_limit)
-        self._progress, self.threads = progress, threads
+        self._end, self._progress, self.threads = self.deadline + OVERTIME, progress, threads
         self.tests, self.interrupted, self._steps = 0, False, 0
         self._hint_at, self._standing = math.inf, ("", 0.0, math.inf, math.inf)
 
@@ -53,16 +58,25 @@ class Watch:
     def aside(self, steps: int) -> Watch:
         """One with the same deadline, for another thread, that has counted so many steps."""
         other = Watch()
-        other.deadline, other._steps = self.deadline, steps
+        other.deadline, other._end, other._steps = self.deadline, self._end, steps
         return other
 
     @contextmanager
     def until(self, deadline: float) -> Iterator[None]:
-        before, self.deadline = self.deadline, deadline
+        before, self.deadline = self.deadline, min(deadline, self._end)
         try:
             yield
         finally:
             self.deadline = before
+
+    def overtime(self) -> AbstractContextManager[None]:
+        """For a first plan, a first bound or the last assignment."""
+        return self.until(self._end)
+
+    @property
+    def is_spent(self) -> bool:
+        """Even the overtime is over."""
+        return now() >= self._end
 
     def hint_if_long(self) -> None:
         self._hint_at = now() + PATIENCE
@@ -98,5 +112,7 @@ class Watch:
         """One more test has left `what` between `low` and `high`, of which one is the `best` found."""
         self.tests += 1
         self._standing = what, low, high, best
+        if best < math.inf:
+            hooks.holds_plan()
         if self._progress is not None and k is not None:
             self._progress(k, low, high)

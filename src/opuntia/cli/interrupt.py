@@ -1,4 +1,4 @@
-"""Ctrl-C ends the command within a second, whatever it is doing.
+"""Ctrl-C ends the command within a second, whatever it is doing, unless that would lose a placement.
 
 Python raises KeyboardInterrupt only between bytecodes, so a long native call delays it, and it is lost if it lands
 in a callback from LLVM. A thread therefore hears the signal too, and ends the process if nothing else has.
@@ -14,12 +14,13 @@ import threading
 import time
 from contextlib import suppress
 
+from opuntia.base import hooks
 from opuntia.cli import terminal
 
 EXIT_CODE = 130
-_GRACE = 0.8  # seconds in which a search may hand over its best placement
+_GRACE = 0.8  # seconds in which the command may end by itself
 
-_pressed, _lost, _spared, _announced = (threading.Event() for _ in range(4))
+_pressed, _lost, _held, _announced = (threading.Event() for _ in range(4))
 
 
 def install() -> None:
@@ -29,7 +30,7 @@ def install() -> None:
     mouth.setblocking(False)
     signal.signal(signal.SIGINT, _raise)
     signal.set_wakeup_fd(mouth.detach(), warn_on_full_buffer=False)
-    sys.unraisablehook = _notice_loss
+    sys.unraisablehook, hooks.holds_plan = _notice_loss, spare
     threading.Thread(target=_watch, args=(ear,), daemon=True).start()
 
 
@@ -38,14 +39,14 @@ def pressed() -> bool:
 
 
 def spare() -> None:
-    """The best placement is about to be printed: only another Ctrl-C may cut that short."""
-    _spared.set()
+    """There is a placement to hand over: only a second Ctrl-C may cut that short."""
+    _held.set()
 
 
-def announce() -> None:
-    if not _spared.is_set() and not _announced.is_set():
+def announce(message: str = "Interrupted.") -> None:
+    if not _announced.is_set():
         _announced.set()
-        terminal.say("Interrupted.")
+        terminal.say(message)
 
 
 def finish(code: int) -> None:
@@ -76,14 +77,18 @@ def _watch(ear: socket.socket) -> None:
     while ear.recv(1) != bytes([signal.SIGINT]):
         pass
     _pressed.set()
-    deadline = time.monotonic() + _GRACE
-    while time.monotonic() < deadline:
-        time.sleep(0.02)
+    ear.settimeout(0.02)
+    deadline, more = time.monotonic() + _GRACE, 0
+    while (is_early := time.monotonic() < deadline) or (_held.is_set() and more < 1):
+        if not is_early:
+            announce("Interrupted. Handing over the best placement so far; another Ctrl-C gives it up.")
         if _lost.is_set():
             _lost.clear()
+            more -= 1
             signal.raise_signal(signal.SIGINT)
-    if not _spared.is_set():
-        _leave()
+        with suppress(TimeoutError):
+            more += ear.recv(1) == bytes([signal.SIGINT])
+    _leave()
 
 
 def _leave() -> None:

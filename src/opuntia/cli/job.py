@@ -60,17 +60,27 @@ class Job:
         return helped_with_streets(Options(**{name: given[name] for name in (*RULES, "threads") if name in given}))
 
     def _run(self, ask: Callable[[Network | Matrix, Bar], Answer], outputs: Outputs) -> None:
-        with Bar() as bar:
-            network = read_network(self.source, bar)
-            for remark in outputs.check_network(network):
-                terminal.warn(remark)
-            answer = self._answer(ask, network, bar)
-            bar.stage("Summing up")
-            result = self._result(answer)
-            for caution in answer.cautions():
-                terminal.warn(caution)
-        terminal.emit(result)
-        self._write(outputs, answer)
+        answer, is_printed = None, False
+        try:
+            with Bar() as bar:
+                network = read_network(self.source, bar)
+                for remark in outputs.check_network(network):
+                    terminal.warn(remark)
+                answer = self._answer(ask, network, bar)
+                bar.stage("Summing up")
+                result = self._result(answer)
+                for caution in answer.cautions():
+                    terminal.warn(caution)
+            terminal.emit(result)
+            is_printed = True
+            self._write(outputs, answer)
+        except BaseException:  # a library that is cut short may raise anything at all
+            if answer is not None and not answer.hurried and interrupt.pressed():
+                answer = replace(answer, hurried=True)
+                if not is_printed:
+                    terminal.emit(self._result(answer))
+                self._write(outputs, answer)
+            raise
         if answer.hurried:
             raise KeyboardInterrupt
 
@@ -154,9 +164,9 @@ class Job:
             answer = ask(network, bar)
         except Interrupted as stop:
             answer = Answer(stop.solution, stop.solutions if self.curve else (), hurried=True)
+        interrupt.spare()
         if answer.hurried or interrupt.pressed():
-            interrupt.spare()
-            terminal.say("Interrupted. This is the best placement found so far.")
+            interrupt.announce("Interrupted. This is the best placement found so far.")
             return replace(answer, hurried=True)
         return answer
 

@@ -19,6 +19,7 @@ from opuntia.model.network import Network
 from opuntia.model.question import BySite
 from opuntia.model.solution import Solution
 from opuntia.questions.compiling import helped
+from opuntia.questions.curves import never_worse
 from opuntia.questions.posing.options import (
     Locations,
     Method,
@@ -102,19 +103,20 @@ def curve(
 
 
 def _best_for(network: Network | Matrix, ks: Iterable[int], options: Options) -> list[Solution]:
-    found: dict[int, Solution] = {}
+    solutions: list[Solution] = []
     with helped(network, options):
         driver = posed(network, options)
         watch, ks = driver.watch, checked_ks(ks, bool(driver.setting.existing))
         try:
             for solution in best_for_each(driver, ks):
-                found[solution.k] = solution
+                solutions.append(solution)
         except KeyboardInterrupt:
-            if not found:
+            if not solutions:
                 raise
             watch.interrupted = True
+    found = never_worse(solutions)
     if watch.interrupted:
-        raise Interrupted(*(found[k] for k in sorted(found)))
+        raise Interrupted(*found.values())
     return [found[k] for k in ks]
 
 

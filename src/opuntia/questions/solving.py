@@ -65,7 +65,7 @@ def named_travel(network: Network | Matrix, options: Options) -> Stats:
 
 
 def best_for_each(driver: Driver, ks: Sequence[int]) -> Iterator[Solution]:
-    """One solution for each of `ks`, in any order, until Ctrl-C."""
+    """A solution for each of `ks`, in any order and perhaps a better one later, until Ctrl-C."""
     most = driver.most_centers
     driver.prepare_polish(len(ks))
     for alike, outcome in driver.best_for_each(sorted({min(k, most) for k in ks})):
@@ -84,10 +84,9 @@ def fewest_for(driver: Driver, target: Number) -> Solution:
 
 
 def _answer(driver: Driver, k: int, outcome: Outcome, target: Number | None = None) -> Solution:
-    """The polished placement if it passes the gate, and else the one that was found."""
+    """The polished placement if it passes the gate, and else, or after Ctrl-C, the one that was found."""
     try:
-        if driver.polishes:
-            return _through_gate(driver, k, driver.polished(outcome, k), target)
+        return _through_gate(driver, k, driver.polished(outcome, k) if driver.polishes else outcome, target)
     except (Spoilt, KeyboardInterrupt) as stop:
         driver.watch.stopped_by(stop)
     try:

@@ -86,7 +86,7 @@ def test_an_early_answer_fits_and_its_bound_is_true(asked):
     assert max(load.weight for load in early.assignment.loads) <= 95
 
 
-@pytest.mark.parametrize("jump", [1000, None])
+@pytest.mark.parametrize("jump", [60.5, None])
 def test_a_search_may_be_stopped_at_every_look_at_the_clock(jump, monkeypatch, tune):
     tune("solvers.capacitated.descent", stall=300)
     costs, weights = points(7, 3)

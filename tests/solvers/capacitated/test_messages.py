@@ -103,3 +103,10 @@ def test_running_out_of_time_is_not_infeasibility(most, message, monkeypatch):
     with pytest.raises(opuntia.OpuntiaError, match=f"Time ran out before .*{message}") as error:
         opuntia.solve(PATH, 2, capacity=60, time_limit=0)
     assert not isinstance(error.value, opuntia.InfeasibleError)
+
+
+@pytest.mark.parametrize(("weights", "capacity"), [((np.arange(49) % 7 + 1) / 10, 1.99), (np.full(49, 1 / 3), 1.66)])
+def test_room_that_no_sum_of_demands_can_use_does_not_count(weights, capacity):
+    path = opuntia.Network.from_arrays(np.arange(48), np.arange(1, 49), np.ones(48), weights)
+    with pytest.raises(opuntia.InfeasibleError, match="too little room"):
+        opuntia.solve(path, 10, capacity=capacity)

@@ -172,3 +172,14 @@ def test_cover_refuses_within():
 def test_too_many_vertices_are_refused_at_once():
     with pytest.raises(InputError, match="Cut it down"):
         opuntia.solve(Network.from_arrays(np.arange(250_000), np.arange(250_000) + 1, np.ones(250_000)), 5, share=0.9)
+
+
+@pytest.mark.parametrize("heavy", [1e5, 1e7, 1e9])
+@pytest.mark.parametrize("seed", range(10))
+def test_light_clients_count_beside_very_heavy_ones(seed, heavy):
+    rng = np.random.default_rng(seed)
+    trips = np.linalg.norm(rng.random((125, 1, 2)) - rng.random((24, 2)), axis=2)
+    people = np.where(rng.random(125) < 0.1, heavy, 1)
+    most = ((trips <= 0.21)[:, list(itertools.combinations(range(24), 4))].any(axis=2).T @ people).max()
+    found = opuntia.solve(opuntia.Matrix(trips, people), 4, within=0.21)
+    assert found.optimal and found.served == most

@@ -70,7 +70,6 @@ class CapacityDriver(Driver):
         return len(self._problem.weight) > 0
 
     def polished(self, outcome: Outcome, k: int) -> Outcome:
-        """The clients choose again whatever the time, since the search leaves them anywhere that fits."""
         problem, options, own = self._problem, self.options, self._own
         best = packed_of(problem, outcome)
         best = padded(problem, best, k, own) if options.use_all else best
@@ -124,9 +123,10 @@ def best_assignment(
 @contextmanager
 def _ruled(sites: Sites, k: int, cost: float, watch: Watch) -> Iterator[Capacities]:
     """The rule, unless there is plainly too little room. If the search finds that, it is said here too."""
-    shortage.require_a_site_for_each(sites, cost, watch)
-    shortage.require_room(sites, k)
     try:
+        with watch.overtime():
+            shortage.require_a_site_for_each(sites, cost, watch)
+        shortage.require_room(sites, k)
         yield Capacities(sites.problem, watch)
     except CutOff as found:
         raise shortage.too_few(sites, found.k, found.least, found.plan.count) from None

@@ -64,7 +64,7 @@ class ShareDriver(_Some):
             remedy = f"k = {found.plan.count} works. Allow more centers, or ask for a smaller share."
             if found.least > found.k:
                 raise InfeasibleError(f"There is no placement of {what}. {remedy}") from None
-            raise OpuntiaError(f"The search ended without a placement of {what}. {remedy}") from None
+            raise OpuntiaError(f"Time ran out before a placement was found of {what}. {remedy}") from None
 
     def fewest_for(self, cost: Number) -> tuple[int, Outcome]:
         if cost * COVER_MARGIN < self._floor:

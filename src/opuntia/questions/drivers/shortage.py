@@ -40,6 +40,7 @@ def require_a_site_for_each(sites: Sites, cost: float, watch: Watch) -> None:
             f"The nearest is {number(trip.max())} away."
         )
     while (waiting := waiting & (problem.weight > problem.room.min())).any():
+        watch.check()
         heaviest = int((problem.weight * waiting).argmax())
         trip = problem.trips.nearest(problem.sites[problem.room >= problem.weight[heaviest]], watch)[0].distance
         waiting &= (trip > cost) | (trip == math.inf)

@@ -10,7 +10,7 @@ import numpy as np
 
 from opuntia.base.adjacency import adjacency
 from opuntia.base.arrays import Places, Values, places
-from opuntia.base.numbers import is_number
+from opuntia.base.numbers import common_unit, is_number
 from opuntia.base.shares import people_of
 from opuntia.base.watch import Watch
 from opuntia.base.wording import some_of
@@ -113,8 +113,8 @@ def _amount(value: object, what: str, remedy: str) -> float:
 def _room(capacity: Values, weight: Values) -> Values:
     """Room that no sum of whole weights can use would only weaken the bounds."""
     room = np.minimum(capacity, 2 * weight.sum()) * FITS
-    if len(weight) and weight.sum() < 2**51 and not (weight % 1).any():
-        return room - room % np.gcd.reduce(weight.astype(np.int64))
+    if len(weight) and (unit := common_unit(weight)):
+        return np.minimum(room, room * (1 + 1e-14) // unit * unit * (FITS if (weight % 1).any() else 1))
     return room
 
 

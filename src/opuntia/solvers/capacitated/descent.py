@@ -27,7 +27,7 @@ class Tuning(NamedTuple):
     slice: int = 300  # steps for each trip in a try at one cost: fewer give up a long stride too soon
     stall: int = 3_000  # steps for each trip without a gain, after which proofs get their turn
     stride: float = 0.1  # of the cost, the most by which a try aims lower
-    start: float = 2e8  # steps at most in a try at a first plan, which no time limit cuts short
+    start: float = 2e8  # steps at most in a try at a first plan
 
 
 TUNING = Tuning()

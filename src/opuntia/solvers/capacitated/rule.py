@@ -9,7 +9,7 @@ from itertools import count
 import numpy as np
 
 from opuntia.base.outcome import Outcome, Stats, at_sites
-from opuntia.base.watch import Watch
+from opuntia.base.watch import OutOfTime, Watch
 from opuntia.solvers.capacitated import exact
 from opuntia.solvers.capacitated.descent import Descent, first_at, first_of
 from opuntia.solvers.capacitated.prices import Prices
@@ -47,29 +47,21 @@ class Capacities(Rule):
             bracket.accept(Proof(goal.test(math.nextafter(self.floor, 0))))
         if bracket.has_plan:
             return
-        with self.watch.until(math.inf):
-            found = (
-                first_at(problem, goal.cost, self.watch)
-                if isinstance(goal, Fewest)
-                else first_of(problem, goal.k, self.watch)
-            )
-        if found is not None:
-            bracket.offer(plan_of(problem, found))
-        elif isinstance(goal, Fewest):
+        if isinstance(goal, Fewest):
             self._pack_at_all(goal, bracket)
+        elif found := first_of(problem, goal.k, self.watch):
+            bracket.offer(plan_of(problem, found))
 
     def _pack_at_all(self, goal: Fewest, bracket: Bracket) -> None:
-        """The first try is made whatever the time."""
+        """The local search and the exact test take turns, with ever more effort."""
         test = goal.test(len(self._problem.room) - self._problem.built)
-        for turn in count():
-            with self.watch.until(self.watch.deadline if turn else math.inf):
-                is_decided = self.decide(test, bracket, 4**turn)
-                if not is_decided and (found := first_at(self._problem, goal.cost, self.watch, 4**turn)):
-                    bracket.offer(plan_of(self._problem, found))
+        for effort in (4**turn for turn in count()):
+            if found := first_at(self._problem, goal.cost, self.watch, effort):
+                bracket.offer(plan_of(self._problem, found))
+            elif self.decide(test, bracket, effort) and not bracket.has_plan:
+                raise NoRoom
             if bracket.has_plan:
                 return
-            if is_decided:
-                raise NoRoom
 
     def descent(self, bracket: Bracket, watch: Watch) -> Iterable[Report]:
         self._descent = Descent(self._problem, packed_of(self._problem, bracket.best), watch)
@@ -112,11 +104,11 @@ class Capacities(Rule):
         if isinstance(bracket.goal, Fewest) or self.watch.interrupted:
             return
         try:
-            with self.watch.until(math.inf):
+            with self.watch.overtime():
                 for cost in (0.6 * bracket.high, 0.25 * bracket.high):
                     if bracket.low < cost / 2:
                         self.refute(bracket.goal.test(cost), bracket, _HASTE)
-        except KeyboardInterrupt as stop:
+        except (OutOfTime, KeyboardInterrupt) as stop:
             self.watch.stopped_by(stop)
 
     @property

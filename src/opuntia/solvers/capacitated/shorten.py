@@ -33,7 +33,9 @@ _ROUNDING = 1 + 1e-11  # a trip that is measured from its other end may differ i
 def shorter(problem: Problem, best: Packed, moves: bool, watch: Watch) -> Iterator[Packed]:
     """Ever better plans."""
     table, sites = None, best.sites
-    yield (best := _chosen(problem, best, watch))
+    with watch.overtime():  # the search leaves the clients anywhere that fits
+        best = _chosen(problem, best, watch)
+    yield best
     for seed in range(TUNING.rounds if moves and len(best.sites) > problem.built else 0):
         watch.check()
         if table is None or len(sites) < len(problem.room):
@@ -64,16 +66,17 @@ def _medians(problem: Problem, best: Packed, sites: Places, table: Table) -> Pla
 
 
 def _chosen(problem: Problem, best: Packed, watch: Watch) -> Packed:
-    """The better of the assignment in hand and one that tolls lead to. Only their swaps heed the clock."""
-    table = problem.table(best.sites, limit := best.cost * _ROUNDING**2, Watch())
-    balls = balls_of(table, len(best.owner), Watch())
+    """The better of the assignment in hand and one that tolls lead to."""
+    table = problem.table(best.sites, limit := best.cost * _ROUNDING**2, watch)
+    balls = balls_of(table, len(best.owner), watch)
     near, room, centers = balls.near, problem.room[best.sites], np.arange(len(best.sites), dtype=np.int32)
     fixed = Sample(problem._replace(room=room, built=len(room)), centers, table, balls)
     packing = fixed.packing(Packed(best.cost, centers, _tolled(near, problem.weight, room, best.cost)))
-    repaired, least = fixed.run(packing, limit, min(SLICE, 1000 * fixed.size), Watch()), np.inf
+    repaired, least = fixed.run(packing, limit, min(SLICE, 1000 * fixed.size), watch), np.inf
     for owner in ([repaired.owner] if repaired else []) + [best.owner.copy()]:
         trip, before = near.trip[near.member == owner[near.row]], np.inf
-        while (total := problem.weight @ trip) < min(before * (1 - TUNING.gain), 1.1 * least) and not watch.expired:
+        while (total := problem.weight @ trip) < min(before * (1 - TUNING.gain), 1.1 * least):
+            watch.check()
             members, before = grouped(owner, np.arange(len(owner), dtype=np.int32), len(room)), total
             _swap(near, members, problem.weight, room - np.bincount(owner, problem.weight, len(room)), owner, trip)
         if total < least and problem.fits(best._replace(owner=owner)):

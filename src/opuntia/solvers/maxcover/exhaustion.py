@@ -12,7 +12,8 @@ from opuntia.solvers.setcover.dominance import largest_columns
 from opuntia.solvers.setcover.sets import Incidence, Sets, transposed
 from opuntia.solvers.setcover.verdict import Verdict
 
-_SCALE = 1000  # what the allowance costs, so that HiGHS's tolerances are a known share of it
+_SLACK = 0.01  # that HiGHS is allowed, far above its tolerances
+_SCALES = 1e3, 1e8  # what the allowance may cost: the more, the lighter a row that counts beside the slack
 _RETRIES = 20  # for each unit of effort
 
 
@@ -30,13 +31,14 @@ def exhaust(
     lists: list[Values] = [*np.split(rows.member, rows.start[1:-1]), np.arange(count)]
     for column, row in enumerate(spared.tolist(), count):
         lists[row] = np.append(lists[row], column)
-    cost = np.append(np.zeros(count), weight[spared] * (_SCALE / allowed) if len(spared) else [])
+    scale = float(np.clip(10 * _SLACK * allowed / weight.min(), *_SCALES))
+    cost = np.append(np.zeros(count), weight[spared] * (scale / allowed) if len(spared) else [])
     most = [np.inf] * len(weight) + [k]
     for _ in range(_RETRIES * effort):
         by_row = Sets(np.cumsum([0, *map(len, lists)]), np.concatenate(lists).astype(np.int32))
         least = (np.arange(len(lists)) < len(weight)).astype(np.float64)
         program = highs.Program(transposed(by_row, len(cost)), cost, least, np.array(most, np.float64))
-        answer = highs.within(program, _SCALE + 0.01, nodes * effort, watch)
+        answer = highs.within(program, scale + _SLACK, nodes * effort, watch)
         if isinstance(answer, Verdict):
             return answer
         chosen = np.flatnonzero(answer[:count])

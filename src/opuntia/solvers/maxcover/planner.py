@@ -96,8 +96,7 @@ class Planner:
         best = self.heaviest(goal, self.ground.ceiling, k)
         cost = min(best.cost, self.ground.ceiling)
         for _ in range(TUNING.guesses):
-            is_far_below = cost < best.cost / (3 if self.ground.watch.expired else 4) < math.inf
-            if best.cost <= floor or is_far_below:
+            if best.cost <= floor or cost < best.cost / 4 < math.inf or self.ground.watch.expired:
                 break
             cost = max(min(cost, best.cost) * TUNING.narrower, floor)
             best = min(best, self.heaviest(goal, cost, k), key=goal.value)

@@ -112,6 +112,9 @@ class Share(Rule):
             return self._offer(covering, useful[found], test, bracket)
         return found is Verdict.IMPOSSIBLE and _proves(covering, test, bracket) and not covering.grain
 
+    def next_cost(self, cost: float) -> float:
+        return self._planner.ground.next_cost(cost)
+
     @property
     def stats(self) -> Stats:
         return {**self._planner.ground.stats, "set_covers": self._planner.covers}

@@ -91,6 +91,9 @@ class MeshGround:
         is_closed_form = serves and abs(paid - cost) <= cost * TOLERANCE
         return Plan(cost if is_closed_form else paid, len(placement.anchor), points, placement)
 
+    def next_cost(self, cost: float) -> float:
+        return cost
+
     def only(self, clients: Places) -> MeshGround:
         mesh, weight = copy.copy(self.mesh), np.zeros(self.size)
         weight[clients] = 1

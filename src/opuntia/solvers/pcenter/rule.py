@@ -94,6 +94,9 @@ class Everyone(Rule):
             best.append(max(best[-1], relaxation.bound(free + MARGIN)))
         return True
 
+    def next_cost(self, cost: float) -> float:
+        return self._ground.next_cost(cost)
+
     @property
     def stats(self) -> Stats:
         return {**self._ground.stats, "core_clients_used": len(self._rows.clients), "set_covers": self._rows.covers}

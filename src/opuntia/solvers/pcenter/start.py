@@ -1,4 +1,4 @@
-"""A first plan and a first bound, from clients that lie apart. No time limit cuts this short."""
+"""A first plan and a first bound, from clients that lie apart."""
 
 from __future__ import annotations
 
@@ -7,6 +7,7 @@ from collections.abc import Callable
 from typing import NamedTuple
 
 from opuntia.base.outcome import JUST_BELOW
+from opuntia.base.watch import OutOfTime
 from opuntia.solvers.search.goals import Proof, Test
 from opuntia.solvers.search.ground import Demand, Ground, Points
 from opuntia.solvers.search.rule import Bracket
@@ -27,8 +28,16 @@ class Start:
 
     def __init__(self, ground: Ground, k: int, bracket: Bracket) -> None:
         self._ground, self._k, self._bracket = ground, k, bracket
+        self._latest: tuple[Points, Demand] | None = None
 
     def run(self) -> None:
+        try:
+            self._approximate()
+        except OutOfTime:
+            if found := self._latest or self._try(self._greedy, self._ground.ceiling):
+                self._bracket.offer(self._ground.plan(*found, serves=False))
+
+    def _approximate(self) -> None:
         ground, bracket = self._ground, self._bracket
         bracket.accept(Proof(Test(ground.floor, self._k)))
         if bracket.high <= (ground.factor or 1) * bracket.low:
@@ -42,6 +51,7 @@ class Start:
         for _ in range(TUNING.most_halvings):
             if bracket.high * JUST_BELOW**2 <= ground.factor * bracket.low:
                 return
+            ground.watch.check()
             for cost in (bracket.high / ground.factor * JUST_BELOW, math.sqrt(bracket.low) * math.sqrt(passes)):
                 if bracket.low < cost < passes and self._offer(self._apart, cost):
                     passes = cost
@@ -51,6 +61,7 @@ class Start:
         fails, passes = self._bracket.low, min(self._bracket.high, self._ground.ceiling)
         cost, cut = fails, 2.0
         while True:  # `passes` falls to 0 in some 30 rounds, if nothing fails
+            self._ground.watch.check()
             fails, passes = (cost, passes) if self._try(attempt, cost) is None else (fails, cost)
             self._bracket.tell(self._ground.watch)
             cut = min(cut * 2, 1e20)
@@ -61,7 +72,8 @@ class Start:
     def _try(self, attempt: _Attempt, cost: float) -> tuple[Points, Demand] | None:
         demand = self._ground.demand(cost)
         if (spare := self._k - demand.spent) >= 0 and len((points := attempt(demand, spare)).edge) <= spare:
-            return points, demand
+            self._latest = points, demand
+            return self._latest
         if attempt == self._apart:
             self._bracket.accept(Proof(Test(cost, self._k)))
         return None

@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 from opuntia.base.watch import OutOfTime
 from opuntia.solvers.search.climb import Climb
+from opuntia.solvers.search.goals import LeastCost, Proof
 from opuntia.solvers.search.relay import Relay
 from opuntia.solvers.search.rule import Bracket, Report, Rule
 
@@ -65,7 +66,8 @@ class Closing:
 
     @property
     def _is_over(self) -> bool:
-        return self._is_done or self._bracket.high <= self._enough or self._bracket.is_closed(self._gap)
+        bracket = self._bracket
+        return self._is_done or bracket.is_crossed or bracket.high <= self._enough or bracket.is_closed(self._gap)
 
     def _bisect(self, until: float) -> None:
         bracket, at_last = self._bracket, False
@@ -113,9 +115,11 @@ class Closing:
         """Ask for the last proof if that has a chance, and else for part of the way. Whether either was decided."""
         bracket, goal, last = self._bracket, self._bracket.goal, self._bracket.last
         share = self._rule.habits.hopeful * 100 / max(goal.test(last).k, 1) * self._effort**TUNING.more_hope
-        if goal.is_near(bracket.low, last, share) and self._decide(last, self._effort):
+        if isinstance(goal, LeastCost):
+            bracket.accept(Proof(goal.test(self._rule.next_cost(bracket.low))))
+        if self._is_over or (goal.is_near(bracket.low, last, share) and self._decide(last, self._effort)):
             return True
-        part = min(bracket.low * (1 + share * TUNING.part_way), (bracket.low + bracket.high) / 2)
+        part = min(bracket.low * (1 + share * TUNING.part_way) or math.inf, (bracket.low + bracket.high) / 2)
         return (value := goal.below(bracket.high, part)) != last and self._decide(value, self._effort)
 
     def _decide(self, value: float, effort: int) -> bool:

@@ -23,7 +23,10 @@ TUNING = _Tuning()
 def in_turns(
     goal: LeastCost | MostServed, ks: Sequence[int], close: Callable[[Bracket], None], gap: float, watch: Watch
 ) -> Iterator[tuple[Sequence[int], Bracket]]:
-    """Each k starts from the plan of the k before it. Those left open at their first turn share what time remains."""
+    """Each k starts from the plan of the k before it. Those left open at their first turn share what time remains.
+
+    Each is handed over at once, so that polish and checks are on the clock too, and again if it has gained.
+    """
 
     def close_within(bracket: Bracket, part: float) -> None:
         with watch.until(min(watch.deadline, now() + part * watch.seconds_left)):
@@ -32,7 +35,7 @@ def in_turns(
     def between(best: Plan, alike: Sequence[int], above: Bracket) -> Iterator[tuple[Sequence[int], Bracket]]:
         """Ks share the plan below them and the bound above, unless that loses a promised factor of 2 or 3."""
         (shared := Bracket(above.goal, best)).accept(above.proof)
-        if not alike or shared.is_closed(1.0) or not above.is_closed(2.0):
+        if not alike or shared.is_closed(1.0) or not above.is_closed(2.0) or watch.is_spent:
             yield alike, shared
             return
         (middle := Bracket(goal._replace(k=alike[half := len(alike) // 2]), best)).accept(above.proof)
@@ -48,8 +51,10 @@ def in_turns(
         best, is_late = bracket.best, watch.expired and not watch.interrupted
         if watch.deadline < math.inf and len(ks) > 1 and not bracket.is_closed(gap):
             still_open.append((k, bracket))
-        else:
-            yield [k], bracket
+        yield [k], bracket
+        if watch.is_spent and ks[done + 1 :]:
+            yield ks[done + 1 :], Bracket(goal._replace(k=ks[-1]), best)
+            return
         if alike := [more for more in ks[done + 1 :] if is_late and more <= TUNING.alike * k]:
             close(largest := Bracket(goal._replace(k=alike[-1]), best))
             yield from between(best, alike[:-1], largest)
@@ -57,6 +62,9 @@ def in_turns(
             best = largest.best
         done += 1 + len(alike)
     for turn, (k, bracket) in enumerate(still_open):
-        if not watch.expired:
-            close_within(bracket, 1 / (len(still_open) - turn))
-        yield [k], bracket
+        if watch.expired:
+            return
+        before = bracket.low, bracket.high
+        close_within(bracket, 1 / (len(still_open) - turn))
+        if (bracket.low, bracket.high) != before:
+            yield [k], bracket

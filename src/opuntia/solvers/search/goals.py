@@ -45,11 +45,15 @@ class LeastCost(NamedTuple):
         """The value that no plan gets below, if this test fails."""
         return refuted.cost if refuted.k >= self.k and refuted.missed >= self.missed else 0.0
 
+    def beats(self, plan: Plan, bound: float) -> bool:
+        """By more than rounding can explain."""
+        return plan.cost * (1 + 2 * TOLERANCE) < bound
+
     def is_near(self, low: float, high: float, gap: float) -> bool:
         return high <= low * (1 + gap)
 
     def tell(self, watch: Watch, low: float, high: float) -> None:
-        watch.tested(self.k, min(low, high), high)
+        watch.tested(self.k, low, high)
 
     def fewer(self, plan: Plan) -> Fewest:
         """The goal of doing as well as `plan` with fewer centers."""
@@ -82,6 +86,9 @@ class Fewest(NamedTuple):
     def bound(self, refuted: Test) -> float:
         return refuted.k + 1 if refuted.cost >= self.cost and refuted.missed >= self.missed else 0
 
+    def beats(self, plan: Plan, bound: float) -> bool:
+        return plan.count < bound and plan.cost <= self.cost * JUST_BELOW**3
+
     def is_near(self, low: float, high: float, gap: float) -> bool:
         return high <= low * (1 + gap)
 
@@ -113,11 +120,14 @@ class MostServed(NamedTuple):
             return 0.0
         return math.floor(refuted.missed) + 1 if self.is_whole else refuted.missed
 
+    def beats(self, plan: Plan, bound: float) -> bool:
+        return plan.missed + (0 if self.is_whole else 1e-12 * self.total) < bound
+
     def is_near(self, low: float, high: float, gap: float) -> bool:
         return high - low <= (self.total - high) * gap
 
     def tell(self, watch: Watch, low: float, high: float) -> None:
-        served, bound = self.total - high, self.total - min(low, high)
+        served, bound = self.total - high, self.total - low
         watch.stands(f"the most weight served by k = {self.k}", served, bound, served, self.k)
 
     def fewer(self, plan: Plan) -> Fewest:

@@ -98,6 +98,9 @@ class Ground(Protocol):
     def plan(self, points: Points, demand: Demand, serves: bool) -> Plan:
         """What these points cost. If they are known to serve the demand, they may slide to cost less."""
 
+    def next_cost(self, cost: float) -> float:
+        """The least that a client can pay, from this cost on; or `cost` itself, where that is not known."""
+
     def only(self, clients: Places) -> Ground:
         """A ground whose plans heed no other clients. This and what follows is for grounds without a fringe."""
 

@@ -9,12 +9,13 @@ import numpy as np
 
 from opuntia.base.arrays import Places, Values, places
 from opuntia.base.distances import Nearest, nearest_column
-from opuntia.base.outcome import Placement, at_sites
+from opuntia.base.outcome import JUST_BELOW, Placement, at_sites
 from opuntia.base.watch import Watch
 from opuntia.solvers.search.ground import Balanced, Demand, Plan, Points
 from opuntia.solvers.setcover.sets import Sets
 
 _CHUNK = 2**19  # trips that are compared at once
+_DENSE = 1e-4  # costs that lie as close as this are not worth a look at the rest of the matrix
 _ROUNDING = 1 + 2.0**-50  # so that a trip is within the reach that its own cost gives
 
 
@@ -91,6 +92,18 @@ class MatrixGround:
     def plan(self, points: Points, demand: Demand, serves: bool) -> Plan:
         sites = np.unique(points.vertex)
         return Plan(self._worst(self.nearest(points).distance)[1], len(sites), points, at_sites(sites))
+
+    def next_cost(self, cost: float) -> float:
+        least = self.ceiling if cost else 0.0
+        for start in range(0, self.size, step := _CHUNK // len(self._allowed) + 1):
+            self.watch.check()
+            some = self._clients[start : start + step]
+            paid = self.weight[some, None] * self.costs[some]
+            least = min(least, float(paid.min(where=paid >= cost * JUST_BELOW, initial=np.inf)))
+            self.watch.spend(looks=3 * paid.size)
+            if least <= cost * (1 + _DENSE):
+                return cost
+        return least
 
     def only(self, clients: Places) -> MatrixGround:
         twin = copy.copy(self)

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+import warnings
 from abc import ABC, abstractmethod
 from collections.abc import Iterable
 from typing import NamedTuple
@@ -17,15 +18,19 @@ NEVER = 2**200  # steps
 
 
 class Bracket:
-    """No plan has a value below `low`, and `best` has the value `high`. Only a proof and a plan can narrow it."""
+    """No plan has a value below `low`, and `best` has the value `high`. Only a proof and a plan can narrow it.
+
+    A plan that beats a proof shows a fault in one of them. The bracket then believes no proof, and the search ends.
+    """
 
     def __init__(self, goal: Goal, best: Plan | None = None) -> None:
         self.goal, self._best, self._low = goal, best, 0.0
         self.proof: Proof | None = None
+        self.is_crossed = False
 
     @property
     def low(self) -> float:
-        return self._low
+        return 0.0 if self.is_crossed else min(self._low, self.high)
 
     @property
     def high(self) -> float:
@@ -49,6 +54,7 @@ class Bracket:
         """Whether it is the best yet."""
         if is_better := self.goal.value(plan) < self.high:
             self._best = plan
+            self._compare()
         return is_better
 
     def settle_for(self, plan: Plan) -> None:
@@ -58,8 +64,19 @@ class Bracket:
         self.offer(plan)
 
     def accept(self, proof: Proof | None) -> None:
-        if proof is not None and (bound := self.goal.bound(proof.test)) > self._low:
+        if proof is not None and not self.is_crossed and (bound := self.goal.bound(proof.test)) > self._low:
             self._low, self.proof = bound, proof
+            self._compare()
+
+    def _compare(self) -> None:
+        if self.has_plan and not self.is_crossed and self.goal.beats(self.best, self._low):
+            self.is_crossed, self.proof = True, None
+            warnings.warn(
+                f"A bound of {self._low} was beaten by a placement with {self.high}, and so none is given. This is a "
+                "fault in Opuntia and not in your input. Please report it, with the input and the question.",
+                RuntimeWarning,
+                stacklevel=1,
+            )
 
     def tell(self, watch: Watch) -> None:
         self.goal.tell(watch, self.low, self.high)
@@ -102,7 +119,7 @@ class GivenUp(Exception):
 
 
 class Rule(ABC):
-    """When centers are enough. Its work is counted on `watch`, whose `check` may end it anywhere but in `start`.
+    """When centers are enough. Its work is counted on `watch`, whose `check` may end it anywhere.
 
     It must do the same in every run, so its budgets are steps and never seconds. At `ceiling` a center serves all
     that it can reach.
@@ -133,6 +150,10 @@ class Rule(ABC):
     @abstractmethod
     def decide(self, test: Test, bracket: Bracket, effort: int) -> bool:
         """Whether the test was decided, by a plan or a proof for `bracket`. With enough `effort` it is."""
+
+    def next_cost(self, cost: float) -> float:
+        """No plan has a cost from this one up to, but not including, what is returned."""
+        return cost
 
     def wind_up(self, bracket: Bracket) -> None:  # noqa: B027
         """Time is out: do what is still owed, quickly."""

@@ -8,6 +8,7 @@ from collections.abc import Iterator, Sequence
 from contextlib import suppress
 
 from opuntia.base.outcome import Outcome, Stats
+from opuntia.base.watch import OutOfTime
 from opuntia.solvers.search.closing import Closing
 from opuntia.solvers.search.curves import in_turns
 from opuntia.solvers.search.goals import Fewest, LeastCost, MostServed
@@ -48,23 +49,25 @@ class Search:
                 return Closing(rule, bracket, self._gap if proves else 0.0).run(most_steps, proves)
 
     def _start(self, rule: Rule, bracket: Bracket) -> None:
+        """It leaves a plan, or raises."""
         try:
-            if not (self._watch.interrupted and bracket.has_plan):
-                rule.start(bracket)
-        except KeyboardInterrupt:
+            with self._watch.overtime():
+                if not (bracket.has_plan and self._watch.expired):
+                    rule.start(bracket)
+                if not bracket.has_plan:
+                    assert isinstance(bracket.goal, LeastCost)
+                    bracket.offer(self._enough_at_all(rule, bracket.goal))
+            bracket.tell(self._watch)
+        except (OutOfTime, KeyboardInterrupt) as stop:
             if not bracket.has_plan:
                 raise
-            self._watch.interrupted = True
-        if not bracket.has_plan:
-            assert isinstance(bracket.goal, LeastCost)
-            bracket.offer(self._enough_at_all(rule, bracket.goal))
+            self._watch.stopped_by(stop)
 
     def _enough_at_all(self, rule: Rule, goal: LeastCost) -> Plan:
-        """Where trips are missing, even a first plan takes a search. It gets one try whatever the time."""
+        """Where trips are missing, even a first plan takes a search. To say how many centers would do gets one try."""
         rule.start(counting := Bracket(Fewest.at(rule.ceiling, goal.missed)))
         closing = Closing(rule, counting, enough=goal.k)
-        with self._watch.until(math.inf):
-            closing.run(ONE_TRY)
+        closing.run(ONE_TRY)
         if counting.low <= goal.k:
             closing.run()
         if counting.high <= goal.k:
