@@ -222,7 +222,7 @@ def _straight_lengths(draft: Draft, reading: Reading) -> tuple[NDArray[np.float6
     if geography.lonlat:
         reading.note("Lengths are great-circle distances in km between the vertices' coordinates.")
         return great_circle(np.radians(start), np.radians(end)), "km"
-    if measure.is_stretched(geography) and not reading.as_released:
+    if measure.is_stretched(geography):
         reading.note("The projection stretches lengths, so they are geodesic distances in m between the vertices.")
         return measure.distances(start, end, geography), "m"
     reading.note("Lengths are straight-line distances between the vertices' coordinates.")

@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 
 from opuntia.base.wording import count
 from opuntia.io import formats
+from opuntia.io.amended import amended
 from opuntia.io.cells import measure
 from opuntia.io.cells.coordinates import great_circle, plane_unit
 from opuntia.io.cells.speeds import METRES
@@ -37,9 +38,10 @@ def open_places(source: Source, format: str, roles: Sequence[str], reading: Read
         return Listed(formats.open_table(source, format, roles, reading))
     from opuntia.io.maps.layers import read_points
 
-    return Listed(*read_points(source, format, reading, by_id and not (reading.as_released or reading.plain_streets)))
+    return Listed(*read_points(source, format, reading, by_id))
 
 
+@amended
 def lie_elsewhere(
     table: Table, points: Geography | None, named: NDArray[np.float64], network: Geography, reading: Reading
 ) -> NDArray[np.bool_]:
@@ -49,7 +51,7 @@ def lie_elsewhere(
     nothing against the ids.
     """
     elsewhere = np.zeros(table.size, bool)
-    if points is None or reading.as_released or reading.plain_streets or np.isnan(network.xy).all():
+    if points is None or np.isnan(network.xy).all():
         return elsewhere
     xy = measure.transformed(points, network)
     rows = np.flatnonzero(~np.isnan(xy[:, 0] + named[:, 0]))

@@ -12,6 +12,7 @@ import numpy as np
 from opuntia.base.wording import count, decimal
 from opuntia.errors import InputError
 from opuntia.io import effects, formats
+from opuntia.io.amended import amended
 from opuntia.io.cells import flags, headers, identity, numerals
 from opuntia.io.cells.coordinates import axes_of, coordinates_of
 from opuntia.io.cells.speeds import one_speed
@@ -130,11 +131,11 @@ def read_with(arguments: dict[str, Any], used: set[str] | None = None, later: Co
     if isinstance(source, File) and isinstance(nodes, File | None):
         paths = {"path": str(source.path.absolute()), "nodes": nodes and str(nodes.path.absolute())}
         network = replace(network, _origin=arguments | paths)
-    if not (reading.as_released or reading.plain_streets):
-        reading.raise_warnings(depth=2)
+    reading.raise_warnings(depth=2)
     return network.unweighted() if reading.unweighted else network
 
 
+@amended
 def _read_network(source: Source, format: str, reading: Reading) -> Draft:
     if format == "raster":
         raise formats.misplaced_raster(source)
@@ -146,7 +147,7 @@ def _read_network(source: Source, format: str, reading: Reading) -> Draft:
         return from_edge_table(formats.open_table(source, format, headers.EDGE_ROLES, reading), reading)
     module = f"graphs.{format}" if format in formats.GRAPHS else "maps.osm" if format == "osm" else "maps.line_layer"
     reader = import_module(f"opuntia.io.{module}")
-    return reader.read_draft(source, format, replace(reading, decimal=None) if reading.as_released else reading)
+    return reader.read_draft(source, format, reading)
 
 
 def _doubt_lengths(draft: Draft, reading: Reading) -> None:
@@ -187,13 +188,14 @@ def _add_nodes(draft: Draft, source: Source, reading: Reading) -> None:
         _add_points(draft, listed, reading)
 
 
+@amended
 def _goes_by_place(draft: Draft, table: Table, reading: Reading) -> bool:
     """A table with coordinates goes by its ids only if they name vertices, and those lie where it says."""
     assert draft.geography is not None
     column = None if draft.ids_type is EndIds else table.find("id", reading)
     if axes_of(table, reading) is None:
         return False
-    if column is None or reading.as_released or not table.size:
+    if column is None or not table.size:
         return column is None
     vertex = identity.find(draft.ids, table.column(column))
     if draft.geography.points is None and table.size == len(draft.ids) and (vertex >= 0).all():

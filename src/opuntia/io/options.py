@@ -36,8 +36,6 @@ class Reading:
     """The options of one call of `read` or `read_locations`, and the notes gathered on the way.
 
     `subject` says which input is being read, such as "nodes", where it has its own options for sheet and layer.
-    `as_released` repeats the misreadings of the release that wrote format 1, so that `former` can follow its files.
-    `plain_streets` likewise reads street maps and points as the release after that did.
     """
 
     format: str | None = None
@@ -73,8 +71,6 @@ class Reading:
     turns: bool = True
     raster_unit: str | None = None
     merge_cells: bool = True
-    as_released: bool = False
-    plain_streets: bool = False
     subject: str = "network"
     has_nodes: bool = False
     has_places: bool = False  # whether files of places follow, for which the names of columns may be meant

@@ -210,7 +210,7 @@ def _open(path: Path, network: Network | Matrix) -> _Opened:
         if _is_former(record) and (not is_same or "travel" not in record):  # the first release lacked that key
             if opened := _from_former(path, record, network):
                 return opened
-        elif not is_same and (opened := _from_the_ground(path, record, network)):
+        elif not is_same and (opened := _from_the_ground(path, record, network) or _from_former(path, record, network)):
             return opened
     if not is_same:
         if "sites" in saved or "sites" in actual:
@@ -236,7 +236,7 @@ def _is_former(record: Record) -> bool:
 def _from_former(path: Path, record: Record, network: Network) -> _Opened | None:
     from opuntia.io import former
 
-    for then in former.as_read_then(network, by_first_release="travel" not in record):
+    for then in former.as_read_then(network, record):
         was = network_record(then)
         if was["fingerprint"] == record["network"].get("fingerprint") and was != network_record(network):
             centers, existing = _placement(path, record, then)

@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 
 from opuntia.base.extras import require
 from opuntia.errors import InputError
+from opuntia.io.amended import amended
 from opuntia.io.cells import headers, numerals
 from opuntia.io.cells.table import Table, shown
 from opuntia.io.options import Reading, option
@@ -53,10 +54,7 @@ def coordinates_of(table: Table, reading: Reading, crs: str | None = None) -> Ge
     axes = axes_of(table, reading)
     if axes is None:
         return None
-    is_settled = reading.x or reading.y or reading.as_released
-    if crs and not (is_settled or placed(np.zeros((1, 2)), crs).lonlat):
-        # A projected graph may keep its longitudes and latitudes too, but its lines are drawn in x and y.
-        axes = (table.names.index("x"), table.names.index("y")) if {"x", "y"} <= set(table.names) else axes
+    axes = axes if reading.x or reading.y else _drawn_axes(axes, table, crs)
     xy, names = np.column_stack([_axis(table, column, reading) for column in axes]), [table.names[c] for c in axes]
     if any([*map(headers.rank, names, order)] == [headers.LONLAT] * 2 for order in ("xy", "yx")):
         crs = WGS84
@@ -74,6 +72,14 @@ def coordinates_of(table: Table, reading: Reading, crs: str | None = None) -> Ge
         )
         points = Geography(xy)
     return None if np.isnan(xy).all() else points
+
+
+@amended
+def _drawn_axes(axes: tuple[int, int], table: Table, crs: str | None) -> tuple[int, int]:
+    """A projected graph may keep its longitudes and latitudes too, but its lines are drawn in x and y."""
+    if crs and not placed(np.zeros((1, 2)), crs).lonlat and {"x", "y"} <= set(table.names):
+        return table.names.index("x"), table.names.index("y")
+    return axes
 
 
 def _axis(table: Table, column: int, reading: Reading) -> NDArray[np.float64]:

@@ -8,6 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from opuntia.errors import InputError
+from opuntia.io.amended import amended
 from opuntia.io.cells import numerals
 from opuntia.io.cells.table import Table, shown
 from opuntia.io.options import Reading, key, option
@@ -33,11 +34,12 @@ def is_marked(table: Table) -> NDArray[np.bool_]:
     return np.zeros(table.size, bool) if column is None else table.column(column).matches("(?i)^(?:yes|true|-?1)$")
 
 
+@amended
 def marked_directions(table: Table, is_layer: bool, reading: Reading) -> Directions:
     """From a column named oneway."""
     column = table.usual("oneway")
     reading.use(*["ignore_direction"] * (column is not None))
-    if column is None or reading.ignore_direction or reading.as_released:
+    if column is None or reading.ignore_direction:
         return Directions(np.zeros(table.size, np.int8), False)
     cells = table.column(column)
     first = cells.first_rows()
@@ -84,10 +86,11 @@ def _letters(table: Table, column: int, seen: set[str], is_layer: bool, reading:
     return {"f": ALONG, "t": AGAINST} if is_geofabrik else {"f": BOTH, "t": ALONG}
 
 
+@amended
 def reverse_of(table: Table, name: str, reading: Reading) -> int | None:
     """pgRouting's column for the way back, such as reverse_cost beside cost."""
     names = [key(other) for other in table.names]
-    return names.index(wanted) if (wanted := "reverse" + key(name)) in names and not reading.as_released else None
+    return names.index(wanted) if (wanted := "reverse" + key(name)) in names else None
 
 
 def costed_directions(table: Table, length: int | None, reading: Reading) -> tuple[Ways, NDArray[np.float64] | None]:

@@ -9,6 +9,7 @@ from numpy.typing import NDArray
 
 from opuntia.base.extras import require
 from opuntia.errors import InputError
+from opuntia.io.amended import amended
 from opuntia.io.cells.coordinates import parse_crs, plane_unit
 from opuntia.io.cells.speeds import METRES
 from opuntia.model.geography import WGS84, Geography
@@ -32,6 +33,7 @@ def spelt(distance: float, geography: Geography) -> str:
     return f"{rounded} {unit_of(geography) or 'map units'}"
 
 
+@amended
 def is_stretched(geography: Geography) -> bool:
     """Whether a projection is off by more than 0.5% in some direction, somewhere in the box round the vertices."""
     if geography.lonlat or geography.crs is None or np.isnan(geography.xy).all():

@@ -9,6 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from opuntia.errors import InputError
+from opuntia.io.amended import amended
 from opuntia.io.cells import identity
 from opuntia.io.cells.coordinates import coordinates_of
 from opuntia.io.cells.directions import ALONG, is_marked
@@ -43,8 +44,7 @@ class Graph:
 
 
 def from_graph(label: str, graph: Graph, reading: Reading) -> Draft:
-    if not reading.as_released:
-        _drop_boxes(graph, reading)
+    _drop_boxes(graph, reading)
     vertices, edges = _attributes(label, graph.vertices), _attributes(label, graph.edges)
     ids = _distinct(_ids(label, graph.vertices, ["id"]), 0)
     ends = _ids(label, graph.edges, ["source", "target"])
@@ -76,6 +76,7 @@ def from_graph(label: str, graph: Graph, reading: Reading) -> Draft:
     return draft
 
 
+@amended
 def _drop_boxes(graph: Graph, reading: Reading) -> None:
     """yEd writes the box round a group of vertices as a vertex. One with no edge is only a drawing."""
     ends = {end for edge in graph.edges for end in edge.ids}

@@ -13,6 +13,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from opuntia.errors import InputError
+from opuntia.io.amended import amended
 from opuntia.io.cells import identity, numerals
 from opuntia.io.cells.coordinates import coordinates_of
 from opuntia.io.cells.table import Table, from_rows, shown, with_points
@@ -28,7 +29,6 @@ Row = tuple[int, list[str]]
 Sections = Mapping[str, list[Row]]
 
 _TOKEN = re.compile(r'"([^"]*)"?|(\S+)')  # a quote opens a name only at its start
-_TOKEN_AS_RELEASED = re.compile(r'"([^"]*)"?|([^\s"]+)')
 _READ = (
     "JUNCTIONS",
     "RESERVOIRS",
@@ -79,20 +79,23 @@ def read_draft(file: File, format: str, reading: Reading) -> Draft:
 def _sections(label: str, text: str, reading: Reading) -> Sections:
     sections: defaultdict[str, list[Row]] = defaultdict(list)
     rows: list[Row] = []
-    token = _TOKEN_AS_RELEASED if reading.as_released else _TOKEN
     for number, line in enumerate(re.split(r"\r\n?|\n", text), 1):
         line = line.partition(";")[0].strip()
         if heading := re.match(r"\[\s*(\w+)", line):
             if heading[1].upper() == "END":
                 break
-            rows = sections[
-                heading[1].upper() if reading.as_released else _name(f"{label}, line {number}", heading[1], reading)
-            ]
+            rows = sections[_name(f"{label}, line {number}", heading[1], reading)]
         elif line:
-            rows.append((number, [quoted or bare for quoted, bare in token.findall(line)]))
+            rows.append((number, _words(line)))
     return sections
 
 
+@amended
+def _words(line: str) -> list[str]:
+    return [quoted or bare for quoted, bare in _TOKEN.findall(line)]
+
+
+@amended
 def _name(where: str, heading: str, reading: Reading) -> str:
     """A section's full name. EPANET 2.0 goes by the first four letters."""
     if heading.upper() in _OF_SWMM:

@@ -47,8 +47,6 @@ def add_clients(draft: Draft, table: Table, points: Geography | None, reading: R
         inside = np.flatnonzero(area.points_inside(xy, geography, table, reading))
         table, weights, xy = table.only(inside), weights[inside], xy[inside]
         points = replace(points, xy=points.xy[inside])
-    if reading.as_released and not geography.lonlat:
-        geography = replace(geography, crs=None)
     if merge and table.size > crowds.MOST_EXACT:
         spots, spot, gaps = crowds.nearest_spots(geography, draft.source, draft.target, xy, reading)
     else:

@@ -9,6 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from opuntia.errors import InputError
+from opuntia.io.amended import amended
 from opuntia.io.cells import headers, identity, measure
 from opuntia.io.cells.table import Table
 from opuntia.io.column import Column
@@ -39,17 +40,16 @@ def named_ends(layer: Layer, drawn: Geography, reading: Reading) -> Ends:
         raise InputError(f"{table.where(row)} has several parts but one source. Merge its parts into one line.")
     table.ids(source, "source")
     table.ids(target, "target")
-    return _ends(table, source, target, drawn, reading)
+    return _ends(table, source, target, drawn)
 
 
 def usual_ends(layer: Layer, drawn: Geography, vertex: Places, reading: Reading) -> Ends | None:
     """By the first columns with usual names that agree with where the lines' ends meet, which `vertex` says."""
     table = layer.table
     pairs = list(product(*(headers.candidates(table.names, role, None) for role in ("source", "target"))))
-    if not reading.as_released:  # OSMnx has both pairs, and from and to follow the direction of travel
-        pairs.sort(key=lambda pair: [table.names[column] for column in pair] != ["from", "to"])
-    for source, target in pairs[: 1 if reading.as_released else 9]:
-        ends = _ends(table, source, target, drawn, reading)
+    pairs = _usual_pairs(pairs, table)
+    for source, target in pairs:
+        ends = _ends(table, source, target, drawn)
         as_drawn = np.where(
             ends.drawn_against[:, None], ends.vertex.reshape(-1, 2)[:, ::-1], ends.vertex.reshape(-1, 2)
         )
@@ -64,15 +64,22 @@ def usual_ends(layer: Layer, drawn: Geography, vertex: Places, reading: Reading)
     return None
 
 
-def _ends(table: Table, source: int, target: int, drawn: Geography, reading: Reading) -> Ends:
+@amended
+def _usual_pairs(pairs: list[tuple[int, int]], table: Table) -> list[tuple[int, int]]:
+    """OSMnx has two, and from and to follow the direction of travel."""
+    return sorted(pairs, key=lambda pair: [table.names[column] for column in pair] != ["from", "to"])[:9]
+
+
+def _ends(table: Table, source: int, target: int, drawn: Geography) -> Ends:
     ids, sources, targets = identity.number_ends(table.column(source), table.column(target))
     vertex, xy = np.column_stack([sources, targets]).ravel(), measure.in_space(drawn.xy, drawn)
     first = np.unique(vertex, return_index=True)[1]
-    if reading.as_released or (xy == xy[first][vertex]).all():
+    if (xy == xy[first][vertex]).all():
         return Ends(ids, vertex, np.zeros(len(sources), bool))
     return Ends(ids, vertex, _drawn_against(vertex.reshape(-1, 2), xy.reshape(len(sources), 2, -1)))
 
 
+@amended
 def _drawn_against(named: Places, xy: NDArray[np.float64]) -> NDArray[np.bool_]:
     """A vertex lies at the end of one of its lines that is nearest to an end of all the others.
 

@@ -6,8 +6,8 @@ import io
 import logging
 import zlib
 from array import array
-from collections.abc import Callable
-from contextlib import suppress
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, suppress
 from itertools import islice
 from typing import TYPE_CHECKING, NamedTuple
 
@@ -16,6 +16,7 @@ from numpy.typing import NDArray
 
 from opuntia.base.extras import require
 from opuntia.errors import InputError
+from opuntia.io.amended import amended
 from opuntia.io.cells.directions import CLOSED
 from opuntia.io.cells.measure import Floats
 from opuntia.io.maps import pbf
@@ -88,6 +89,14 @@ class Extract:
             xy[place] = self._on_ways.get(int(ids[place]), np.nan)
         return xy if area is None else np.where(area.holds(xy)[:, None], xy, np.nan)
 
+    def add(self, id: int, kind: int, nodes: list[int], name: str | None) -> None:
+        self._seen.add(id)
+        self.id.append(id)
+        self.kind.append(kind)
+        self.size.append(len(nodes))
+        self.nodes.extend(nodes)
+        self.name.append(self._names.setdefault(name, name))
+
     def _add_way(self, way: Way, within: _Inside | None) -> None:
         if within is not None and not within.meets(way):
             return
@@ -95,15 +104,9 @@ class Extract:
         kind = self._catalog.kind_of(tags)
         if self._catalog.kinds[kind].passage.way == CLOSED:
             self.closed.append(kind)
-        elif not way.deleted and (way.id not in self._seen or self._reading.plain_streets) and (nodes := [*way.nodes]):
-            self._seen.add(way.id)
-            self.id.append(way.id)
-            self.kind.append(kind)
-            self.size.append(len(nodes))
-            self.nodes.extend([node.ref for node in nodes])
-            self.name.append(self._names.setdefault(name := tags.get("name") or tags.get("ref"), name))
-            has_places = any(node.location.valid() for node in nodes[:: len(nodes) // 2 or 1])
-            if has_places and not self._reading.plain_streets:
+        elif not way.deleted and way.id not in self._seen and (nodes := [*way.nodes]):
+            self.add(way.id, kind, [node.ref for node in nodes], tags.get("name") or tags.get("ref"))
+            if any(node.location.valid() for node in nodes[:: len(nodes) // 2 or 1]):
                 self._on_ways.update((node.ref, (node.lon, node.lat)) for node in nodes if node.location.valid())
 
     def _add_relation(self, relation: OsmRelation, within: _Inside | None) -> None:
@@ -122,37 +125,42 @@ class _Inside(NamedTuple):
     is_early: bool = False
 
 
+@amended
 def read_extract(file: File, catalog: Catalog, reading: Reading) -> tuple[Extract, Ints, Ints, Floats]:
     """With the distinct nodes, the place among them of each of `nodes`, and where they lie, NaN if not in the map."""
     area = None if reading.area is None else area_of(reading)
-    try:
+    with blaming(file):
         if area is None:
             extract = Extract(catalog, reading)
-            find = _read_all(file, extract, reading)
+            find = _read_all(file, extract)
         else:
             extract, find = _read_area(file, area, catalog, reading)
         ids, place = np.unique(np.array(extract.nodes, np.int64), return_inverse=True)
         return extract, ids, place, extract.located(ids, find(ids), area)
+
+
+@contextmanager
+def blaming(file: File) -> Iterator[None]:
+    try:
+        yield
     except InputError:
         raise
     except (RuntimeError, ValueError, LookupError, OverflowError, zlib.error, osmium.InvalidLocationError) as error:
         raise InputError(f"{file} is not a readable OpenStreetMap file ({error}). Download it again.") from None
 
 
-def _read_all(file: File, extract: Extract, reading: Reading) -> Callable[[Ints], Floats]:
+def _read_all(file: File, extract: Extract) -> Callable[[Ints], Floats]:
     store = osmium.index.create_map("sparse_mem_array")
     keeper = osmium.NodeLocationsForWays(store)
     keeper.ignore_errors()
-    keeper.apply_nodes_to_ways = reading.plain_streets
-    extract.gather(_source(file), keeper)
+    keeper.apply_nodes_to_ways = False
+    extract.gather(opened(file), keeper)
 
     def find(ids: Ints) -> Floats:
         if len(ids) and ids[0] < 0:  # the store takes no negative ids, which editors give to new nodes
-            return _looked_up(ids, *_nodes(file, lambda some, _: pbf.is_among(some, ids))[:2])
-        # The second release lost the nodes that came unsorted after the last way, if their ids lay far apart.
-        if not (reading.plain_streets and len(np.unique(ids >> 25)) << 22 > 3 * file.path.stat().st_size + 2**25):
-            keeper.apply_nodes_to_ways = True
-            osmium.apply(osmium.io.Reader(osmium.io.FileBuffer(b"w1\n", "opl")), keeper)  # a way makes it sort
+            return places_of_nodes(file, ids)
+        keeper.apply_nodes_to_ways = True
+        osmium.apply(osmium.io.Reader(osmium.io.FileBuffer(b"w1\n", "opl")), keeper)  # a way makes it sort
         xy = np.full((len(ids), 2), np.nan)
         for place, node in enumerate(ids.tolist()):
             if place % _AT_ONCE == 0:
@@ -184,15 +192,25 @@ def _read_area(file: File, area: Area, catalog: Catalog, reading: Reading) -> tu
             carried = [(node.lon, node.lat) for node in nodes if node.location.valid()]
             return any(node.ref in known for node in nodes) or bool(carried and area.holds(np.array(carried)).any())
 
-        extract.gather(_source(file), within=_Inside(known.__contains__, meets, True))
+        extract.gather(opened(file), within=_Inside(known.__contains__, meets, True))
     if not len(ids) and not extract.nodes:
         raise area.misses(str(file), "nodes", corners)
     return extract, lambda wanted: _looked_up(wanted, ids, xy)
 
 
-def _nodes(file: File, is_kept: Callable[[Ints, Floats], NDArray[np.bool_]]) -> tuple[Ints, Floats, Floats]:
+def places_of_nodes(file: File, ids: Ints) -> Floats:
+    """By one more pass. `ids` are sorted. Osmium's filter takes no negative ones, and holds 4 MiB for each 2^25."""
+    quick = [osmium.filter.IdFilter(ids.tolist())] if len(ids) and ids[0] >= 0 and ids[-1] < 2**36 else []
+    return _looked_up(ids, *_nodes(file, lambda some, _: pbf.is_among(some, ids), *quick)[:2])
+
+
+def _nodes(
+    file: File, is_kept: Callable[[Ints, Floats], NDArray[np.bool_]], *filters: BaseFilter
+) -> tuple[Ints, Floats, Floats]:
     """The sorted ids and the places of the nodes that are kept, and points that span them all."""
-    nodes = osmium.FileProcessor(_source(file), osmium.osm.NODE)
+    nodes = osmium.FileProcessor(opened(file), osmium.osm.NODE)
+    for test in filters:
+        nodes.with_filter(test)
     placed = ((node.id, at.lon, at.lat) for node in nodes if (at := node.location).valid())
     ids, xy, corners, done = [np.empty(0, np.int64)], [np.empty((0, 2))], [np.empty((0, 2))], 0
     while batch := list(islice(placed, _AT_ONCE)):
@@ -215,7 +233,7 @@ def _only(test: BaseFilter, kind: osm_entity_bits) -> object:
     return test
 
 
-def _source(file: File) -> OsmFile | FileBuffer:
+def opened(file: File) -> OsmFile | FileBuffer:
     """The format is given, and the path is absolute, so that osmium never takes a name for an address."""
     format = "pbf" if file.is_pbf else "osm"
     if file.path.is_file() and (not file.packing or (format == "osm" and file.packing != "zip")):

@@ -23,6 +23,7 @@ from numpy.typing import NDArray
 
 from opuntia.base.extras import require
 from opuntia.errors import InputError
+from opuntia.io.amended import amended
 from opuntia.io.cells import headers
 from opuntia.io.cells.parts import choose_part
 from opuntia.io.cells.table import Table
@@ -59,8 +60,7 @@ def read_features(
             path = layers[layer][0]
             if format == "gpkg":
                 _refuse_views(file, path, layer)
-            states_encoding = _has_part(path, ".cpg") and not reading.as_released
-            encoding = reading.encoding if format == "shp" and not states_encoding else None
+            encoding = reading.encoding if format == "shp" and not _states_encoding(path) else None
             reading.use(*["encoding"] * bool(encoding))
             meta, keys, wkb, fields = pyogrio.raw.read(
                 str(path), layer=layer, encoding=encoding, datetime_as_string=True, return_fids=True
@@ -87,9 +87,10 @@ def _fitting(layers: dict[str, tuple[Path, str]], kind: str) -> list[str]:
     return [name for name, (_, shape) in layers.items() if shape]
 
 
+@amended
 def _is_wanted(key: str, names: list[str], reading: Reading) -> bool:
     """GDAL keeps a table's primary key apart from its columns. It is the id if it is named as one, and is the best."""
-    return not reading.as_released and headers.candidates([key, *names], "id", reading.id) == [0]
+    return headers.candidates([key, *names], "id", reading.id) == [0]
 
 
 @contextmanager
@@ -112,6 +113,11 @@ def _on_disk(file: File, format: str) -> Iterator[list[Path]]:
                         raise InputError(f"{file} has two files named {plain.name}. Unpack it, and name the .shp file.")
                     plain.write_bytes(archive.read(name))
         yield sorted(Path(folder).glob(f"*.{format}"))
+
+
+@amended
+def _states_encoding(path: Path) -> bool:
+    return _has_part(path, ".cpg")
 
 
 def _has_part(path: Path, suffix: str) -> bool:

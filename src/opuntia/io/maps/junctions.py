@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 from opuntia.base.pieces import pieces
 from opuntia.errors import InputError
 from opuntia.io import limits
+from opuntia.io.amended import amended
 from opuntia.io.cells import measure
 from opuntia.io.cells.coordinates import plane_unit
 from opuntia.io.cells.measure import Floats
@@ -42,6 +43,7 @@ def in_order(keys: NDArray[np.number]) -> NDArray[np.int64]:
     return np.argsort(np.argsort(first))[which]
 
 
+@amended
 def place_keys(xy: Floats, lonlat: bool) -> NDArray[np.complex128]:
     """Equal for equal places: 180 degrees west is 180 east."""
     return np.where(lonlat & (xy[:, 0] == -180), 180, xy[:, 0]) + 1j * xy[:, 1]
@@ -63,6 +65,7 @@ def segments_of(points: Floats, start: Places, lonlat: bool) -> tuple[Places, Se
     return steps, Segments(points[steps], points[steps + 1], lonlat)
 
 
+@amended
 def with_junctions(
     layer: Layer, flat: Places, ends: Places, levels: Levels | None, reading: Reading
 ) -> tuple[Layer, Places]:

@@ -9,6 +9,7 @@ from numpy.typing import NDArray
 
 from opuntia.base.extras import require
 from opuntia.errors import InputError
+from opuntia.io.amended import amended
 from opuntia.io.cells.coordinates import in_degrees, parse_crs
 from opuntia.io.cells.table import Table
 from opuntia.io.options import Reading, option
@@ -34,6 +35,7 @@ class Layer(NamedTuple):
     z: NDArray[np.float64] | None = None  # the height of each of `points`, NaN where it has none
 
 
+@amended
 def read_points(source: Source, format: str, reading: Reading, keep_all: bool) -> tuple[Table, Geography, Table]:
     """A row for each point, the points, and the features that have none.
 
@@ -85,7 +87,7 @@ def _parts(
 ) -> Layer:
     import shapely
 
-    if kind == "point" and not reading.as_released:
+    if kind == "point":
         geometries = _areas_as_points(geometries, table, reading)
     parts, feature = geometries, np.arange(len(geometries))
     while (shapely.get_type_id(parts) >= _FIRST_COLLECTION_ID).any():
@@ -101,9 +103,8 @@ def _parts(
         raise InputError(f"{table.where(row)}: a coordinate is not a finite number. Correct or delete the feature.")
     crs = _crs(file, format, crs, points, reading)
     lonlat = crs is not None and parse_crs(crs).is_geographic
-    if lonlat and not reading.as_released:
-        in_degree_units = placed(points, crs)
-        points, crs = in_degree_units.xy, in_degree_units.crs
+    if lonlat:
+        points, crs = _in_degrees(points, crs)
     if lonlat and not in_degrees(points).all():
         row = np.searchsorted(counts.cumsum(), in_degrees(points).argmin(), "right")
         raise InputError(
@@ -115,6 +116,14 @@ def _parts(
     return Layer(table, feature, points, np.concatenate([[0], counts.cumsum()]), crs, lonlat, z)
 
 
+@amended
+def _in_degrees(points: NDArray[np.float64], crs: str | None) -> tuple[NDArray[np.float64], str | None]:
+    """Some systems count in grads."""
+    moved = placed(points, crs)
+    return moved.xy, moved.crs
+
+
+@amended
 def _areas_as_points(geometries: Shapes, table: Table, reading: Reading) -> Shapes:
     """A tract counts once, however many parts it has: at its centroid, or at a point inside it if that is outside."""
     import shapely

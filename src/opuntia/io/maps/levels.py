@@ -7,6 +7,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from opuntia.io.amended import amended
 from opuntia.io.cells import measure, numerals
 from opuntia.io.cells.measure import Floats
 from opuntia.io.cells.table import Table
@@ -46,10 +47,9 @@ class Levels(NamedTuple):
         return self.height[np.column_stack([start[:-1], start[1:] - 1]).ravel()]
 
 
+@amended
 def levels_of(layer: Layer, roads: Tagged | None, reading: Reading) -> Levels | None:
     """None if the layer is flat."""
-    if reading.plain_streets:
-        return None
     deck, keys = _decks(layer, roads), [key(name) for name in layer.table.names]
     for pair in (pair for pair in _COLUMNS if set(pair) <= set(keys)):
         first, last = (_numbered(layer.table, keys.index(name), reading) for name in pair)

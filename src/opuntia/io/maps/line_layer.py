@@ -10,6 +10,7 @@ import numpy as np
 from opuntia.base.pieces import pieces
 from opuntia.base.wording import count, decimal
 from opuntia.errors import InputError
+from opuntia.io.amended import amended
 from opuntia.io.cells import identity, measure
 from opuntia.io.cells.coordinates import plane_unit
 from opuntia.io.cells.directions import AGAINST, ALONG, BOTH, CLOSED, Ways, marked_directions
@@ -51,7 +52,7 @@ def read_draft(file: File, format: str, reading: Reading) -> Draft:
         flat = None if flat is None else flat[np.arange(len(flat)) ^ np.repeat(named.drawn_against, 2)]
     assert vertex is not None
     lines, ends = len(layer.feature), int(vertex.max()) + 1
-    if flat is not None and reading.junctions != "ends" and not reading.as_released:
+    if flat is not None and reading.junctions != "ends":
         layer, vertex = with_junctions(layer, flat, vertex, levels, reading)
     draft = _draft(layer, vertex, ends, named, reading)
     if cuts := len(layer.feature) - lines:
@@ -83,6 +84,7 @@ def _are_trips(table: Table, vertex: Places | None) -> bool:
     return vertex is not None and looks_like_a_matrix(vertex[0::2], vertex[1::2])
 
 
+@amended
 def _open_lines(layer: Layer, reading: Reading) -> tuple[Layer, Tagged | None]:
     """Those in the area that the mode may use."""
     label = layer.table.label
@@ -92,7 +94,7 @@ def _open_lines(layer: Layer, reading: Reading) -> tuple[Layer, Tagged | None]:
         layer = _only(layer, np.flatnonzero(np.isin(layer.feature, layer.feature[inside])))
     roads = columns.tagged(layer.table, reading)
     if roads is None:
-        if reading.has_mode and not reading.plain_streets:
+        if reading.has_mode:
             text = f"{option('mode', 'MODE')} needs OpenStreetMap's highway, fclass or other_tags, which {label} lacks."
             if reading.mode != "drive":
                 raise InputError(f"{text} Leave it out to use every line.")
@@ -157,7 +159,7 @@ def _end_points(layer: Layer) -> Geography:
 
 def _meeting_ends(drawn: Geography, reading: Reading) -> Places:
     """The vertex at each end of each line."""
-    vertex = in_order(place_keys(drawn.xy, drawn.lonlat and not reading.as_released))
+    vertex = in_order(place_keys(drawn.xy, drawn.lonlat))
     if not reading.join:
         return vertex
     group = clusters(drawn.xy[np.unique(vertex, return_index=True)[1]], drawn, reading.join)

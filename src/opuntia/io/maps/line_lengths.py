@@ -23,7 +23,7 @@ def set_lengths(
 ) -> tuple[int | None, NDArray[np.float64]]:
     """Returns the column that they came from, and the share of its feature that each line is."""
     plane = geography if geography.lonlat else replace(geography, crs=None)
-    is_stretched = measure.is_stretched(geography) and not reading.as_released
+    is_stretched = measure.is_stretched(geography)
     drawn = _drawn(layer, geography if is_stretched else plane)
     unit = "m" if layer.lonlat or is_stretched else plane_unit(layer.crs)
     whole = np.bincount(layer.feature, drawn).astype(float)[layer.feature]

@@ -51,10 +51,9 @@ def read_draft(file: File, format: str, reading: Reading) -> Draft:
     draft.streets, draft.way_id = np.array(extract.name, object)[way], np.array(extract.id)[way]
     if reading.length_from != "hops":
         draft.length, draft.length_unit = metres, "m"
-    if not reading.plain_streets:
-        catalog.mark_edges(draft, kind)
-        catalog.report(str(file), np.array(extract.kind + extract.closed), passages)
-        set_turns(draft, ids[at], np.flatnonzero(is_barrier[at]), extract.relations, reading)
+    catalog.mark_edges(draft, kind)
+    catalog.report(str(file), np.array(extract.kind + extract.closed), passages)
+    set_turns(draft, ids[at], np.flatnonzero(is_barrier[at]), extract.relations, reading)
     if reading.speed is not None:
         is_cut = np.bincount(of_way, ~is_known[node]) > 0
         seconds[at[np.bincount(vertex) > 2]] += pace.JUNCTION_SECONDS
@@ -66,7 +65,7 @@ def read_draft(file: File, format: str, reading: Reading) -> Draft:
 def _at_nodes(extract: Extract, ids: Ints, reading: Reading) -> tuple[Marks, Floats, list[access.Passage]]:
     """Which nodes stop the mode, how many seconds each costs, and the verdicts."""
     is_barrier, seconds = np.zeros(len(ids), bool), np.zeros(len(ids))
-    marked = np.array([] if reading.plain_streets else list(extract.marked), np.int64)
+    marked = np.array(list(extract.marked), np.int64)
     marked = marked[is_among(marked, ids)]
     tags, place = [extract.marked[node] for node in marked.tolist()], np.searchsorted(ids, marked)
     passages = [access.passage_at(some, reading.mode) for some in tags]

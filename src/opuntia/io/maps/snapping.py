@@ -126,8 +126,7 @@ def near_rows(
     table: Table, points: Geography, gaps: Floats, weights: Floats | None, geography: Geography, reading: Reading
 ) -> NDArray[np.bool_]:
     """Which points lie near enough. Those that are left out, and the farthest of the others, are reported."""
-    if not reading.as_released:
-        refuse_strays(table, points, gaps, geography, reading)
+    refuse_strays(table, points, gaps, geography, reading)
     is_near = gaps < np.inf if reading.max_snap is None else gaps <= reading.max_snap
     if len(far := np.flatnonzero(~is_near)):
         if reading.subject in ("existing", "centers"):

@@ -5,6 +5,7 @@ from __future__ import annotations
 import numpy as np
 
 from opuntia.errors import InputError
+from opuntia.io.amended import amended
 from opuntia.io.cells import measure
 from opuntia.io.cells.coordinates import axes_of, in_degrees
 from opuntia.io.cells.measure import Floats
@@ -16,6 +17,7 @@ from opuntia.model.geography import WGS84, Geography
 _NEAR, _FAR = 10_000, 100_000  # metres: no point is a stray within the first, and beyond the second any outside is
 
 
+@amended
 def refuse_strays(table: Table, points: Geography, gaps: Floats, network: Geography, reading: Reading) -> None:
     """With `max_snap` strays are left out like any far point, unless all points are."""
     extent, metres = measure.extent(network), METRES.get(measure.unit_of(network) or "")

@@ -6,6 +6,7 @@ import math
 import re
 from typing import NamedTuple
 
+from opuntia.io.amended import amended
 from opuntia.io.cells.directions import AGAINST, ALONG, BOTH, CLOSED
 from opuntia.model.convert.streets import Tags, class_of
 
@@ -91,6 +92,7 @@ def is_way(tags: Tags) -> bool:
     return class_of(tags) in CLASSES or class_of(tags) == "ferry"
 
 
+@amended
 def passage(tags: Tags, mode: str) -> Passage:
     kind = class_of(tags)
     if not is_way(tags) or not _is_passable(tags, mode):

@@ -14,12 +14,13 @@ from numpy.typing import NDArray
 
 from opuntia.base.wording import count, percent, some_of
 from opuntia.errors import InputError
+from opuntia.io.amended import amended
 from opuntia.io.cells.directions import CLOSED
 from opuntia.io.cells.measure import Floats
 from opuntia.io.cells.speeds import one_speed
 from opuntia.io.draft import Draft
 from opuntia.io.options import Reading, option
-from opuntia.io.roads import access, former, pace
+from opuntia.io.roads import access, pace
 from opuntia.io.roads.access import Passage
 from opuntia.model.convert.drawing import Places
 from opuntia.model.convert.streets import Tags, class_of, is_buildable, is_enterable
@@ -51,8 +52,7 @@ class Catalog:
         telling = tuple([item for item in tags.items() if self.is_telling(item[0])])
         if telling not in self._numbers:
             self._numbers[telling], kept = len(self.kinds), dict(telling)
-            judge = former.passage if self._reading.plain_streets else access.passage
-            self.kinds.append(Kind(kept, judge(kept, self._reading.mode)))
+            self.kinds.append(Kind(kept, access.passage(kept, self._reading.mode)))
         return self._numbers[telling]
 
     def ways(self, kind: Places) -> NDArray[np.int8]:
@@ -61,6 +61,7 @@ class Catalog:
     def marks(self, kind: Places, test: Callable[[Tags], bool]) -> NDArray[np.bool_]:
         return np.array([test(entry.tags) for entry in self.kinds], bool)[kind]
 
+    @amended
     def mark_edges(self, draft: Draft, kind: Places) -> None:
         draft.buildable, draft.enterable = self.marks(kind, is_buildable), self.marks(kind, is_enterable)
 
@@ -100,7 +101,7 @@ class Catalog:
         if self.tag == pace.TYPICAL and reading.mode != "walk":
             delay = np.divide(seconds / 3.6, metres, out=np.zeros(len(metres)), where=metres > 0)
             along, against = 1 / (1 / along + delay), 1 / (1 / against + delay)
-        is_ferry = self.marks(kind, lambda tags: class_of(tags) == "ferry" and not reading.plain_streets)
+        is_ferry = self._ferries(kind)
         if is_ferry.any():
             minutes = np.array([pace.minutes_of(entry.tags.get("duration", "")) for entry in self.kinds])[kind]
             crossing = (0.06 * whole / minutes)[is_ferry]
@@ -115,11 +116,13 @@ class Catalog:
         if self.tag is not None:
             self._report_speeds(draft.label, by_class * ~is_ferry, metres)
 
+    @amended
+    def _ferries(self, kind: Places) -> NDArray[np.bool_]:
+        return self.marks(kind, lambda tags: class_of(tags) == "ferry")
+
     def _pace(self, kind: Kind, one: float | None) -> tuple[float, float, bool]:
         if self.tag is None:
             return one or math.nan, one or math.nan, False
-        if self._reading.plain_streets:
-            return former.speeds(kind.tags, self.tag, self._reading.mode)
         return pace.pace(kind.tags, self.tag, "walk" if kind.passage.is_pushed else self._reading.mode)
 
     def _report_speeds(self, label: str, by_class: Floats, metres: Floats) -> None:

@@ -8,6 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from opuntia.io.amended import amended
 from opuntia.io.cells import flags, headers
 from opuntia.io.cells.speeds import metres_in, speeds_of
 from opuntia.io.cells.table import Table
@@ -40,10 +41,11 @@ class Tagged(NamedTuple):
         return Tagged(self.catalog, self.kind[rows])
 
 
+@amended
 def tagged(table: Table, reading: Reading) -> Tagged | None:
     """None if the table was not made from OpenStreetMap."""
     names = [_SPELT.get(name.lower(), name.lower()) for name in table.names]
-    if reading.plain_streets or not {"highway", "other_tags"} & set(names):
+    if not {"highway", "other_tags"} & set(names):
         return None
     catalog, is_geofabrik = Catalog(reading), "fclass" in map(str.lower, table.names)
     told = [column for column, name in enumerate(names) if catalog.is_telling(name) or name == "other_tags"]

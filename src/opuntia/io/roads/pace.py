@@ -6,6 +6,7 @@ import math
 import re
 from typing import NamedTuple
 
+from opuntia.io.amended import amended
 from opuntia.io.cells.speeds import spelt_limit
 from opuntia.io.roads.access import GATES
 from opuntia.model.convert.streets import Tags, class_of
@@ -49,6 +50,7 @@ class Pace(NamedTuple):
     by_class: bool
 
 
+@amended
 def pace(tags: Tags, tag: str, mode: str) -> Pace:
     """`tag` holds the speeds, or is `TYPICAL`."""
     usual, typical, on_link = _BY_CLASS.get(class_of(tags), _PATH)

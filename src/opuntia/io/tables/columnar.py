@@ -11,6 +11,7 @@ import polars as pl
 from numpy.typing import NDArray
 
 from opuntia.errors import InputError
+from opuntia.io.amended import amended
 from opuntia.io.cells.table import Table
 from opuntia.io.column import Column
 from opuntia.io.options import Reading
@@ -55,7 +56,7 @@ def _table(columns: Columns, rows: range, reading: Reading) -> tuple[Table, Call
 
     def text(column: int, values: pl.Series) -> pl.Series:
         try:
-            return _text(values, reading)
+            return _text(values)
         except pl.exceptions.PolarsError:
             raise InputError(
                 f"{columns.label}, column {columns.names[column]!r} holds {values.dtype}. Give text or numbers."
@@ -80,11 +81,12 @@ def _table(columns: Columns, rows: range, reading: Reading) -> tuple[Table, Call
     return table, series
 
 
-def _text(series: pl.Series, reading: Reading) -> pl.Series:
+@amended
+def _text(series: pl.Series) -> pl.Series:
     """Pandas stores whole numbers as floats once one is missing, but the id is still 7 and not 7.0."""
     if series.dtype.is_float():
         return series.fill_nan(None).cast(pl.String).str.strip_suffix(".0")
-    if series.dtype.is_decimal() and not reading.as_released:
+    if series.dtype.is_decimal():
         return series.cast(pl.String).str.replace(r"\.0+$", "")
     return series.cast(pl.String)
 

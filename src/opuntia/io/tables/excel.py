@@ -20,6 +20,7 @@ from numpy.typing import NDArray
 from opuntia.base.extras import require
 from opuntia.errors import InputError
 from opuntia.io import limits
+from opuntia.io.amended import amended
 from opuntia.io.cells import headers
 from opuntia.io.cells.parts import choose_part
 from opuntia.io.cells.table import Numeral, Table, from_rows, is_empty, note_title
@@ -88,9 +89,14 @@ def _read_sheet(file: File, roles: Sequence[str], reading: Reading) -> tuple[str
             for column, value in enumerate(saved.get(number, [""] * len(cells))):
                 if isinstance(cells[column], _Formula) and value not in unworked:
                     cells[column] = value
-    for _, cells in rows if not reading.as_released else ():
-        cells[:] = [_ESCAPE.sub(lambda found: chr(int(found[1], 16)), cell) if "_x" in cell else cell for cell in cells]
+    _unescape(rows)
     return label, [row for row in rows if not is_empty(row[1])]
+
+
+@amended
+def _unescape(rows: list[tuple[int, list[str]]]) -> None:
+    for _, cells in rows:
+        cells[:] = [_ESCAPE.sub(lambda found: chr(int(found[1], 16)), cell) if "_x" in cell else cell for cell in cells]
 
 
 def _transitional(data: bytes) -> bytes:

@@ -1,40 +1,43 @@
-"""Solutions of format 1, saved for a file that is read otherwise today.
+"""The converter for solutions that were saved without coordinates, for a file that is read otherwise today.
 
-They hold no coordinates: their edges and offsets speak of the network as it was read then. So the file is read that way
-once more, and if that is the network they were saved for, each center is carried over to the same place.
+Their edges and offsets speak of the network as it was read then. So the file is read that way once more, and if that is
+the network they were saved for, each center is carried over to the same place.
 """
 
 from __future__ import annotations
 
 import os
-from collections.abc import Iterator, Sequence
+import warnings
+from collections.abc import Iterator, Mapping, Sequence
 
 import numpy as np
 
-from opuntia.errors import InputError
+from opuntia.errors import InputError, InputWarning
+from opuntia.io.amended import earlier_steps
+from opuntia.io.former.readings import FIRST, SECOND, THIRD
 from opuntia.io.maps.snapping import locations_at
 from opuntia.io.networks import read_with
 from opuntia.model.location import Location
 from opuntia.model.network import Network
 
-_SINCE_THE_SECOND = {"legs": False, "area": None, "turns": True, "plain_streets": True}
-_SINCE_THE_FIRST: dict[str, object] = {
-    **{"speed": None, "length_unit": None, "largest_piece": False, "max_snap": None, "points_crs": None},
-    "as_released": True,
-}
 
-
-def as_read_then(network: Network, by_first_release: bool) -> Iterator[Network]:
-    """Nothing if the network came from no file, or from one that is gone or was refused then."""
+def as_read_then(network: Network, record: Mapping[str, object]) -> Iterator[Network]:
+    """By the release that saved `record`. Nothing if the network has no file, or that release refused it."""
     origin = network._origin
     if origin is None or not all(_is_file(path) for path in (origin["path"], origin["nodes"] or origin["path"])):
         return
-    speeds: list[dict[str, object]] = [{"speed": "maxspeed"}, {"speed": None}] * (origin.get("speed") == "typical")
-    for options in [_SINCE_THE_FIRST] if by_first_release else [{}, *speeds]:
+    release = THIRD if "crs" in record else SECOND if "travel" in record else FIRST
+    speeds = [{"speed": "maxspeed"}, {"speed": None}] if release is SECOND and origin.get("speed") == "typical" else []
+    for options in [{}, *speeds]:
+        before = earlier_steps.set(release.steps)
         try:
-            yield read_with({**origin, **_SINCE_THE_SECOND, **options})
+            with warnings.catch_warnings(action="ignore", category=InputWarning):
+                then = read_with({**origin, **release.options, **options})
         except InputError:
             continue
+        finally:
+            earlier_steps.reset(before)
+        yield then
 
 
 def by_their_edges(locations: Sequence[Location], then: Network, now: Network) -> list[Location]:

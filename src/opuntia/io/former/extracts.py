@@ -4,10 +4,22 @@ from __future__ import annotations
 
 import math
 from collections.abc import Mapping
+from contextlib import suppress
+from typing import TYPE_CHECKING
+
+import numpy as np
 
 from opuntia.io.cells.directions import AGAINST, ALONG, BOTH, CLOSED
 from opuntia.io.cells.speeds import spelt_speed
 from opuntia.io.roads.access import Passage
+
+if TYPE_CHECKING:
+    from opuntia.io.cells.measure import Floats
+    from opuntia.io.maps.extract import Extract
+    from opuntia.io.maps.pbf import Ints
+    from opuntia.io.options import Reading
+    from opuntia.io.raw.files import File
+    from opuntia.io.roads.catalog import Catalog
 
 # The km/h of a way without a usable tag. A link has that of its road.
 ROAD_SPEEDS = {
@@ -37,6 +49,30 @@ _ONEWAY = {
     "reversible": CLOSED,  # it depends on the hour
 }
 _CYCLEWAYS = ("cycleway", "cycleway:left", "cycleway:right", "cycleway:both")
+
+
+def read_extract(file: File, catalog: Catalog, reading: Reading) -> tuple[Extract, Ints, Ints, Floats]:
+    """Only ways, each as often as it is listed."""
+    from opuntia.io.maps.extract import Extract, blaming, opened, osmium, places_of_nodes
+
+    extract = Extract(catalog, reading)
+    with blaming(file):
+        for way in osmium.FileProcessor(opened(file), osmium.osm.WAY).with_filter(osmium.filter.KeyFilter("highway")):
+            kind = catalog.kind_of(dict(way.tags))
+            if catalog.kinds[kind].passage.way != CLOSED and not way.deleted:
+                extract.add(way.id, kind, [node.ref for node in way.nodes], None)
+        ids, place = np.unique(np.array(extract.nodes, np.int64), return_inverse=True)
+        if not len(ids) or ids[0] < 0 or len(np.unique(ids >> 25)) << 22 <= 3 * file.path.stat().st_size + 2**25:
+            return extract, ids, place, places_of_nodes(file, ids)
+        # Where ids lay far apart, it lost the nodes that came unsorted after the last way.
+        store, xy = osmium.index.create_map("sparse_mem_array"), np.full((len(ids), 2), np.nan)
+        (keeper := osmium.NodeLocationsForWays(store)).ignore_errors()
+        osmium.apply(osmium.io.Reader(opened(file)), keeper)
+        for row, node in enumerate(ids.tolist()):
+            with suppress(KeyError):
+                if (at := store.get(node)).valid():
+                    xy[row] = at.lon, at.lat
+        return extract, ids, place, xy
 
 
 def passage(tags: Mapping[str, str], mode: str) -> Passage:
