@@ -95,7 +95,7 @@ def _on_demand(module: str, name: str) -> Callable[..., object]:
     return lambda *args, **keywords: getattr(import_module(f"opuntia.{module}"), name)(*args, **keywords)
 
 
-hooks.describe = _on_demand("report.summary", "describe")
+hooks.describe = _on_demand("report.answer", "summarize")
 hooks.to_pandas = _on_demand("report.frames", "to_pandas")
 hooks.to_geopandas = _on_demand("report.frames", "to_geopandas")
 hooks.locations_of_frame = _on_demand("io.locations", "locations_of_frame")

@@ -37,7 +37,7 @@ def test_json_has_the_centers_and_their_loads(run):
 def test_exact_prints_fractions(run):
     Path("edges.csv").write_text("source,target,length\na,b,13\n")
     assert run("solve edges.csv -k 1 --exact --json").json["exact_cost"] == "13/2"
-    assert "Cost 13/2 (6.5)" in run("solve edges.csv -k 1 --exact").out
+    assert "Longest trip 13/2 (6.5)" in run("solve edges.csv -k 1 --exact").out
 
 
 def test_sites_existing_and_unweighted_reach_the_solver(run):
@@ -50,8 +50,12 @@ def test_sites_existing_and_unweighted_reach_the_solver(run):
 
 
 def test_it_says_when_fewer_centers_suffice(run):
-    assert "Fewer than the 9 allowed suffice" in run("solve NET -k 9").out
-    assert "Fewer" not in run("solve NET -k 2").out
+    assert run("solve NET -k 9").out.startswith("Cost 0 with only 4 of 9 centers")
+    assert "only" not in run("solve NET -k 2").out
+    Path("ends.csv").write_text("id\na\nb\nc\n")
+    first, second, *_ = run("solve NET -k 3 --sites ends.csv --within 100").out.splitlines()
+    assert "only 1 of 3 centers" in first and "--use-all" in second
+    assert "with 3 centers" in run("solve NET -k 3 --sites ends.csv --within 100 --use-all").out
     assert "already reached with 4 centers" in run("curve NET -k 1-6").out
 
 
@@ -81,11 +85,11 @@ def test_lists_of_k():
 def test_evaluate_compares_with_the_optimum(run):
     Path("mine.csv").write_text("id\na\n")
     assert "optimal" not in run("evaluate NET --centers mine.csv").out
-    assert "costs 6: a gain of 6, or 50%" in run("evaluate NET --centers mine.csv -k 1").out
+    assert "cost 6. That is a gain of 6, or 50%" in run("evaluate NET --centers mine.csv -k 1").out
     record = run("evaluate NET --centers mine.csv -k 1 --json").json
     assert (record["cost"], record["optimum"]["cost"], record["gain"]) == (12, 6, 6)
     Path("mine.csv").write_text("id\nb\nd\n")
-    assert "the given placement costs 2 less" in run("evaluate NET --centers mine.csv -k 1").out
+    assert "the given placement is better by 2" in run("evaluate NET --centers mine.csv -k 1").out
 
 
 def test_a_saved_solution_comes_back_with_its_existing_centers(run):

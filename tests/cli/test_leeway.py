@@ -13,7 +13,7 @@ def rows(name):
 
 def test_it_lists_the_other_places_in_every_format(run):
     done = run("leeway NET -k 1 --sites vertices --cost 12 -o l.csv -o l.gpkg -o l.svg -o l.html -o l.xlsx")
-    assert done.out.startswith("1 of 1 center can stand elsewhere at a cost of at most 12\n")
+    assert done.out.startswith("1 of 1 center can stand elsewhere, with cost 12 at worst\n")
     assert rows("l.csv") == [("1", "b", 8), ("1", "a", 12)]
     record = run("leeway NET -k 1 --sites vertices --cost 12 --json").json
     assert record["leeway_cost"] == 12 and record["leeway"] == [

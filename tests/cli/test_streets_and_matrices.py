@@ -56,16 +56,14 @@ def test_with_coordinates_a_matrix_has_a_map(run):
 def test_evaluate_compares_the_trips_and_draws_both(run):
     Path("today.csv").write_text("id\nd\n")
     done = run("evaluate NET --centers today.csv -k 1 -o page.html")
-    assert (
-        "is 6.33 and the longest is 12" in done.out and "optimal centers, the mean trip, by weight, is 3.67" in done.out
-    )
+    assert "Given Optimum Cost 24 6 Mean trip 6.33 3.67 Longest trip 12 6" in " ".join(done.out.split())
     assert "--unweighted" in done.out and 'class="best"' in Path("page.html").read_text("utf-8")
 
 
 def test_titles_are_brief(run):
     Path("edges.csv").write_text("source,target,length\na,b,59001.8460278\n")
-    assert "the cost is 29500.9230139." in run("solve edges.csv -k 1 -o page.html -o map.svg").out
-    assert all("Cost 29,501 with" in Path(name).read_text("utf-8") for name in ("page.html", "map.svg"))
+    assert "the longest trip is 29500.9230139." in run("solve edges.csv -k 1 -o page.html -o map.svg").out
+    assert all("Longest trip 29,501 with" in Path(name).read_text("utf-8") for name in ("page.html", "map.svg"))
 
 
 @pytest.mark.parametrize(

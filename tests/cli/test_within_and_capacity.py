@@ -8,6 +8,11 @@ import pytest
 from opuntia.questions.drivers import capacitated as question
 
 
+@pytest.fixture(autouse=True)
+def people(folder):
+    Path("nodes.csv").write_text(Path("nodes.csv").read_text().replace("weight", "population"))
+
+
 def column(name, header):
     return [row[header] for row in csv.DictReader(Path(name).read_text().splitlines())]
 
@@ -44,7 +49,9 @@ def test_nobody_need_be_within_reach(run):
 
 def test_capacities_are_in_every_output(run):
     done = run("solve NET -k 2 --capacity 3 -o plan.json -o plan.csv -o map.svg -o map.gpkg")
-    assert done.out.startswith("Cost 8 with 2 centers: optimal\n") and "of whom 4 (66.7%) do not go" in done.out
+    assert (
+        done.out.startswith("Longest trip 8 with 2 centers: optimal\n") and "4 (66.7%) not at the nearest" in done.out
+    )
     assert column("plan.csv", "weight") == column("plan.csv", "capacity") == ["3.0", "3.0"]
     assert column("plan.assignments.csv", "displaced") == ["true", "true", "false", "false"]
     assert Path("map.svg").read_text("utf-8").count(">3 of 3<") == 2

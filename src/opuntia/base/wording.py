@@ -73,6 +73,16 @@ def brief(value: Number) -> str:
     return f"{float(value):,.0f}" if 100 <= abs(float(value)) < 1e15 else decimal(value, 3)
 
 
+def money(value: Number) -> str:
+    """A price with all its digits, in groups."""
+    return f"{Decimal(decimal(value)):,}"
+
+
+def capitalized(text: str) -> str:
+    """Unlike `str.capitalize`, it leaves the rest alone."""
+    return text[:1].upper() + text[1:]
+
+
 def percent(part: Number, whole: Number) -> str:
     """Three digits, or as many more as keep nearly all from reading as all."""
     value = 100 * float(part) / float(whole)

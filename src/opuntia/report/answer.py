@@ -6,6 +6,7 @@ from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, TypeVar, cast
 
+from opuntia.base.wording import folded
 from opuntia.errors import InputError
 
 if TYPE_CHECKING:
@@ -14,6 +15,7 @@ if TYPE_CHECKING:
     from opuntia.report.summary.leeway import Leeway
 
 T = TypeVar("T")
+MOST_CENTERS = 50
 
 
 @dataclass(frozen=True)
@@ -39,18 +41,20 @@ class Answer:
         curve = list(result) if isinstance(result, Iterable) else []
         if not curve or not all(isinstance(solution, Solution) for solution in curve):
             raise InputError("Give a Solution, or the list of them that curve returns.")
-        curve.sort(key=lambda solution: solution.k)
+        curve.sort(key=lambda solution: (solution.asked.budget or 0, solution.k))
         return cls(curve[-1], tuple(curve))
 
     def describe(self, most: int | None, rest: str = "") -> Document:
         """Tables stop at `most` rows, and `rest` says how to see the others."""
         from opuntia.report.summary import describe, describe_curve, describe_leeway
+        from opuntia.report.summary.today import today
 
+        before = None if self.hurried else self.once(today)
         if self.curve:
-            return describe_curve(self.curve, most=most, rest=rest, served=not self.hurried)
+            return describe_curve(self.curve, before, most=most, rest=rest, served=not self.hurried)
         if self.leeway is not None:
-            return describe_leeway(self.solution, self.leeway, most=most, rest=rest)
-        return describe(self.solution, best=self.best, most=most, rest=rest, served=not self.hurried)
+            return describe_leeway(self.solution, self.leeway, before, most=most, rest=rest)
+        return describe(self.solution, self.best, before, most=most, rest=rest, served=not self.hurried)
 
     def cautions(self) -> list[str]:
         from opuntia.report.summary.service import cautions
@@ -62,3 +66,9 @@ class Answer:
         if work not in self._made:
             self._made[work] = work(self.solution)
         return cast(T, self._made[work])
+
+
+def summarize(solution: Solution, most: int | None = MOST_CENTERS) -> Document:
+    """What a `Solution` says of itself."""
+    document = Answer(solution).describe(most, "summary(all=True) lists them all")
+    return document if most is None else document._replace(notes=folded(document.notes, "summary(all=True)"))

@@ -114,7 +114,7 @@ def test_dragging_adding_and_removing_show_what_the_command_scores(visit, valley
     cost, path = check().cost, download(page, tmp_path)
     for question in (["evaluate", "--centers", path], ["solve", "-k", "0", "--existing", path]):
         assert cli.run(list(map(str, [*question, VALLEY / "edges.csv", "--nodes", VALLEY / "nodes.csv"]))) == 0
-        assert capsys.readouterr().out.startswith(f"Cost {brief(cost)} ")
+        assert f" {brief(cost)} " in capsys.readouterr().out.splitlines()[0]
     page.click("#restore")
     places[:] = [at.vertex for at in best.centers]
     check()

@@ -55,20 +55,20 @@ def street(**more):
     network = Network.from_edges(edges, dict(zip("abcdef", [500, 400, 95, 5, 0, 0], strict=True)))
     xy = np.array([[0, 0], [4, 0], [10, 0], [12, 0], [4, 1], [4, 2]]) / 100 + (-51, -30)
     geography = Geography(xy, lonlat=True, streets=["Rua A", "Rua A", "Rua A", "Avenida B", None], **more)
-    return replace(network, geography=geography, length_unit="min")
+    return replace(network, geography=geography, length_unit="min", _counts="people")
 
 
 def test_it_names_the_streets_who_sets_the_cost_and_how_soon_most_are_served():
     lines = opuntia.evaluate(street().unweighted(), ["b"]).summary().splitlines()
-    assert lines[0] == "Cost 8 min with the 1 given center"
-    assert "The cost is set by the client d (Rua A near Avenida B), with 5 people." in lines
+    assert lines[0] == "Longest trip 8 min with the 1 given center"
+    assert "The longest trip is set by the client d (Rua A near Avenida B), with 5 people." in lines
     assert "Of 1,000 people, 50% are within 4 min, 90% within 4 min and 99% within 6 min." in lines
     assert "1 Rua A at Avenida B 4 1,000 8 min -30.00000, -50.96000 b" in [" ".join(line.split()) for line in lines]
 
 
 def test_a_numbered_point_is_called_a_client_once():
     network = Network.from_edges([("a", "client 4", 2)])
-    assert "The cost is set by client 4." in opuntia.evaluate(network, ["a"]).summary()
+    assert "The longest trip is set by client 4." in opuntia.evaluate(network, ["a"]).summary()
 
 
 def test_a_place_without_a_name_is_off_the_nearest_street():
@@ -94,10 +94,10 @@ def test_within_says_how_many_are_reached_of_how_many():
     network = replace(street(), _absent=Absent(2, 100.0))
     found = opuntia.Solution(4.0, 0.0, False, (Location("b"),), 1, network, within=5.0, served_bound=995.0)
     assert found.summary().startswith("900 of 1,100 people (81.8%) within 5 min with 1 center: best found")
-    assert "reaches more than 995 people" in found.summary() and "at most 9.55% short" in found.summary()
+    assert "the upper bound 995" in found.summary() and "at most 9.55% short" in found.summary()
 
 
 def test_capacities_show_each_load_and_who_does_not_go_to_the_nearest(crowded):
     text = " ".join(crowded.summary().split())
-    assert "room for 130 and take 100 people, of whom 50 (50%) do not go to the nearest." in text
+    assert "room for 130 and take a weight of 100, with 50 (50%) not at the nearest." in text
     assert "Capacity Used" in text and "at a 2 50 50 100% 10 km" in text and "at d 2 50 80 62.5% 8 km" in text

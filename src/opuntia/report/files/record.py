@@ -11,7 +11,7 @@ from opuntia.io.saved import FORMAT, Record, as_record, location_record, long_li
 from opuntia.model.solution import Solution
 from opuntia.report.answer import Answer
 from opuntia.report.summary.curve import gains, has_trips
-from opuntia.report.summary.sentences import improvement
+from opuntia.report.summary.goals import improvement
 
 
 def write(answer: Answer, path: Path) -> None:

@@ -5,52 +5,69 @@ from __future__ import annotations
 import math
 from collections.abc import Sequence
 
+import numpy as np
+
 from opuntia.base.shares import people_of
-from opuntia.base.wording import brief, count, percent, rounded
-from opuntia.model.location import Location
+from opuntia.base.wording import brief, count, money, percent, rounded
+from opuntia.model.location import Id, Location
 from opuntia.model.matrix import Matrix
 from opuntia.model.network import Network
 from opuntia.model.solution import Solution
 from opuntia.model.tracing import coordinates_of
 from opuntia.report.summary import sentences, terms
 from opuntia.report.summary.document import Column, Document, Table
-from opuntia.report.summary.places import addresses, has_streets, labels, whereabouts
+from opuntia.report.summary.goals import goal_of
+from opuntia.report.summary.limits import changes
+from opuntia.report.summary.places import addresses, has_streets, labels, names_of, whereabouts
 from opuntia.report.summary.service import cautions, service
+from opuntia.report.summary.today import Standing, before_and_after, side_by_side, who_gains
 
-MOST_CENTERS, MOST_WORST = 50, 5
+MOST_WORST = 5
 
 
 def describe(
-    solution: Solution,
-    *,
-    best: Solution | None = None,
-    most: int | None = MOST_CENTERS,
-    rest: str = "summary(all=True) lists them all",
-    served: bool = True,
+    solution: Solution, best: Solution | None, before: Standing | None, *, most: int | None, rest: str, served: bool
 ) -> Document:
-    """Summarize `solution`, and compare it with `best` if that is given.
+    """Summarize `solution`, beside the `best` one and what there was `before`, if those are given.
 
     At most `most` centers are listed, and `rest` says how to see the others. Without `served` nothing is said of
     whom each center serves, which spares the time of the assignment.
     """
-    network = solution.network
-    said = [*sentences.meaning(solution), *sentences.proof(solution)]
+    network, few = solution.network, None if most is None else MOST_WORST
+    said = [*sentences.spare(solution), *sentences.meaning(solution), *changes(solution)]
+    said += [*before_and_after(solution, before), *who_gains(solution, before), *sentences.proof(solution)]
     tables = [_centers(solution, "Centers", most, rest, served)]
-    if served and solution.cost > 0 and solution.within is None:
-        tables.append(_worst(solution, None if most is None else MOST_WORST, rest))
     if best is not None:
         said += sentences.comparison(solution, best)
+    if served:
+        said += service(solution)
+        tables = [
+            *_beside(solution, best, before),
+            *tables,
+            *_worst(solution, few, rest),
+            *_unplaced(solution, few, rest),
+        ]
+    if best is not None:
         tables.append(_centers(best, "Optimal centers" if best.optimal else "Best centers found", most, rest, served))
-    said += service(solution, best) if served else []
     small = [*sentences.fine_print(solution), " ".join([terms.size(network), *sentences.in_full(solution)])]
     notes = [*network.notes, *cautions(solution)]
     return Document(sentences.headline(solution), said, [table for table in tables if table.rows], small, notes)
 
 
+def _beside(solution: Solution, best: Solution | None, before: Standing | None) -> list[Table]:
+    plans = {} if before is None else {"Today": before}
+    plans["Given" if solution.question == "evaluate" else "Plan"] = Standing.of(solution)
+    plans |= {} if best is None else {"Optimum" if best.optimal else "Best found": Standing.of(best)}
+    return [side_by_side(solution, plans)] if len(plans) > 1 else []
+
+
 def place_columns(network: Network | Matrix, locations: Sequence[Location]) -> list[Column]:
-    """Where each is: by street, coordinates and id, as far as the input has them."""
+    """Where each is: by name, street, coordinates and id, as far as the input has them."""
     places = whereabouts(network, locations)
-    columns = [Column("Place", "<", [a or b for a, b in zip(addresses(network, locations), places, strict=True)])]
+    places = [address or place for address, place in zip(addresses(network, locations), places, strict=True)]
+    names = names_of(network, locations)
+    cells = [p if not name or name in p else f"{name}, {p}" for name, p in zip(names, places, strict=True)]
+    columns = [Column("Place", "<", cells)]
     if network.geography is None or not locations:
         return columns
     lonlat = network.geography.lonlat
@@ -68,13 +85,21 @@ def numbers(total: int) -> Column:
 
 
 def _centers(solution: Solution, title: str, most: int | None, rest: str, served: bool) -> Table:
-    network, everywhere = solution.network, solution.centers + solution.existing
-    shown = everywhere[:most]
+    """Those that close come last, and have no number."""
+    network, stay, new = solution.network, solution.centers + solution.existing, len(solution.centers)
+    shown = (stay + solution.closed)[:most]
     place, *coordinates = place_columns(network, shown)
-    marked = [cell + " (existing)" * (i >= len(solution.centers)) for i, cell in enumerate(place.cells)]
-    columns = [numbers(len(shown)), place._replace(cells=marked), *(_loads(solution, most) if served else [])]
-    columns += coordinates
-    return Table.of(title, columns, footer(len(everywhere) - len(shown), "more center", rest))
+    marks = [""] * new + [" (existing)"] * len(solution.existing) + [" (closed)"] * len(solution.closed)
+    own = [numbers(len(stay[:most])), *(_loads(solution, most) if served else [])]
+    own += [Column("Price", ">", list(map(money, solution.prices[:most])))] if solution.prices else []
+    number, *figures = (one._replace(cells=[*one.cells, *["-"] * (len(shown) - len(one.cells))]) for one in own)
+    place = place._replace(cells=[cell + mark for cell, mark in zip(place.cells, marks, strict=False)])
+    if served and (whom := goal_of(solution).served):
+        title += f", with the figures of {whom}"
+    if served and solution.asked.backup:
+        title += ", each with those for whom it stands in"
+    hidden = len(stay + solution.closed) - len(shown)
+    return Table.of(title, [number, place, *figures, *coordinates], footer(hidden, "more center", rest))
 
 
 def _loads(solution: Solution, most: int | None) -> list[Column]:
@@ -94,20 +119,44 @@ def _loads(solution: Solution, most: int | None) -> list[Column]:
     return [*columns, Column("Farthest client", "<", [label.get(load.farthest, "-") for load in loads])]
 
 
-def _worst(solution: Solution, most: int | None, rest: str) -> Table:
+def _worst(solution: Solution, most: int | None, rest: str) -> list[Table]:
     network, assignment, noun = solution.network, solution.assignment, terms.whom(solution)
-    shown = assignment.worst[:most]
-    label, at = labels(network, shown), network.ids.find(shown)
-    streets = [address or "" for address in addresses(network, [Location(vertex) for vertex in shown])]
+    if (title := goal_of(solution).worst_title) is None or not solution.cost > 0:
+        return []
+    shown, every = assignment.worst[:most], assignment._served
+    at = network.ids.find(shown)
+    # Of a client that is split, the part that goes farthest.
+    rows = np.flatnonzero(np.isin(every.client, at))
+    row = {int(every.client[i]): i for i in sorted(rows.tolist(), key=every.trip.__getitem__)}
+    parts = [row[client] for client in at.tolist()]
+    people = every.of(people_of(network))[parts]
     columns = [
-        Column("Client", "<", [label[vertex] for vertex in shown]),
-        *[Column("Place", "<", streets)] * any(streets),
-        *[Column(noun.capitalize(), ">", [brief(people) for people in people_of(network)[at]])] * (noun != "clients"),
-        Column("Trip", ">", [terms.trip(network, trip) for trip in assignment.distance[at]]),
-        Column("Center", ">", [str(center + 1) for center in assignment.center[at]]),
+        *_clients(network, shown),
+        *[Column(noun.capitalize(), ">", list(map(brief, people)))] * (noun != "clients"),
+        Column("Trip", ">", [terms.trip(network, trip) for trip in every.trip[parts]]),
+        Column("Center", ">", [str(center + 1) for center in every.center[parts]]),
     ]
-    title = "Worst-served clients" if solution.share is None else "Farthest clients served"
-    return Table.of(title, columns, footer(len(assignment.worst) - len(shown), "more such client", rest))
+    return [Table.of(title, columns, footer(len(assignment.worst) - len(shown), "more such client", rest))]
+
+
+def _unplaced(solution: Solution, most: int | None, rest: str) -> list[Table]:
+    if solution.asked.capacity is None:
+        return []
+    network, lost = solution.network, solution.assignment.unplaced
+    clients = np.argsort(-lost, kind="stable")[: np.count_nonzero(lost)]
+    shown = clients[:most]
+    columns = [
+        *_clients(network, network.ids.take(shown)),
+        Column(terms.whom(solution).capitalize(), ">", list(map(brief, people_of(network)[shown]))),
+        Column("Without a place", ">", list(map(brief, lost[shown]))),
+    ]
+    return [Table.of("Where most have no place", columns, footer(len(clients) - len(shown), "more such client", rest))]
+
+
+def _clients(network: Network | Matrix, ids: Sequence[Id]) -> list[Column]:
+    label = labels(network, ids)
+    streets = [address or "" for address in addresses(network, [Location(vertex) for vertex in ids])]
+    return [Column("Client", "<", [label[vertex] for vertex in ids]), *[Column("Place", "<", streets)] * any(streets)]
 
 
 def footer(hidden: int, what: str, rest: str) -> str:

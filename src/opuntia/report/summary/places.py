@@ -30,6 +30,27 @@ def named(vertex: Hashable, name: str | None) -> str:
     return f"{vertex} ({name})" if name and name != str(vertex) else str(vertex)
 
 
+def names_of(network: Network | Matrix, locations: Sequence[Location]) -> list[str | None]:
+    if network.names is None or isinstance(network, Matrix):
+        return [None] * len(locations)
+    places = iter(network.ids.find([at.vertex for at in locations if at.vertex is not None]).tolist())
+    return [None if at.vertex is None else network.names[next(places)] for at in locations]
+
+
+def titles(network: Network | Matrix, locations: Sequence[Location]) -> list[str]:
+    """Each by the shortest that tells it: its name, or else its streets, its id, or directions."""
+    known = zip(
+        names_of(network, locations), addresses(network, locations), whereabouts(network, locations), strict=True
+    )
+    return [name or address or place.removeprefix("at ") for name, address, place in known]
+
+
+def in_a_row(titles: Sequence[str], total: int) -> str:
+    """The first of `total` places. Directions hold commas themselves."""
+    more = f" and {total - len(titles):,} more" * (total > len(titles))
+    return ("; " if any("," in title for title in titles) else ", ").join(titles) + more
+
+
 def whereabouts(network: Network | Matrix, locations: Sequence[Location]) -> list[str]:
     """Each location as directions that someone could follow."""
     if isinstance(network, Matrix):

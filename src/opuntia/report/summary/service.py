@@ -8,35 +8,44 @@ import numpy as np
 from numpy.typing import NDArray
 
 from opuntia.base.shares import REACHED, people_of, within
-from opuntia.base.wording import brief, count, percent
+from opuntia.base.wording import capitalized, count, listed, percent
 from opuntia.model.location import Location
 from opuntia.model.network import Network
 from opuntia.model.solution import Solution
 from opuntia.report.summary import terms
+from opuntia.report.summary.goals import goal_of
+from opuntia.report.summary.limits import outcomes
 from opuntia.report.summary.places import addresses, labels
 
 SHARES = (0.5, 0.9, 0.99)
 _LONG_WAY = 0.2  # of the cost: a way to the road that may well change the answer
 
 
-def service(solution: Solution, best: Solution | None) -> list[str]:
+def service(solution: Solution) -> list[str]:
     if not solution.network.weight.any():
         return []
-    said = [*_setters(solution), *_spread(solution), *absent(solution), *_left_out(solution), *_room(solution)]
-    said.append(f"{'Of those served, the' if terms.leaves_out(solution) else 'The'} {_trips(solution)}.")
-    return said + ([f"With the {'optimal' if best.optimal else 'best'} centers, the {_trips(best)}."] if best else [])
+    said = [*_setters(solution), *_trips(solution), *_spread(solution), *absent(solution), *_left_out(solution)]
+    return [*said, *outcomes(solution)]
 
 
-def _trips(solution: Solution) -> str:
-    network, assignment = solution.network, solution.assignment
-    mean = f"mean trip{', by weight,' * terms.multiplies(solution)} is {terms.trip(network, assignment.mean)}"
-    is_news = terms.multiplies(solution) or solution.within is not None
-    return mean + f" and the longest is {terms.trip(network, assignment.longest)}" * is_news
+def _trips(solution: Solution) -> list[str]:
+    """The mean and the longest, each time with whom they cover."""
+    network, assignment, goal = solution.network, solution.assignment, goal_of(solution)
+    figures = {"mean trip": assignment.mean, "longest trip": assignment.longest}
+    told = " and ".join(f"the {name} is {terms.trip(network, at)}" for name, at in figures.items() if name != goal.name)
+    if goal.served is None or not assignment.left_out.any():
+        return [f"{capitalized(told)}."]
+    said = [f"For {goal.served}, {told}."] * bool(assignment.served)
+    if assignment.flows.people.any() and (every := terms.trips_of_all(network, assignment))[1] > assignment.longest:
+        whom = "all who have a center" if assignment.unplaced.any() or any(network._absent) else "everyone"
+        mean, longest = (terms.trip(network, trip) for trip in every)
+        said.append(f"For {whom}, the mean is {mean} and the longest {longest}.")
+    return said
 
 
 def _setters(solution: Solution) -> list[str]:
-    network, worst, noun = solution.network, solution.assignment.worst, terms.whom(solution)
-    if not solution.cost > 0 or solution.within is not None:
+    network, worst, noun, goal = solution.network, solution.assignment.worst, terms.whom(solution), goal_of(solution)
+    if not (goal.is_set_by_worst and solution.cost > 0):
         return []
     (address,) = addresses(network, [Location(worst[0])])
     first = labels(network, worst[:1])[worst[0]] + (f" ({address})" if address else "")
@@ -44,23 +53,22 @@ def _setters(solution: Solution) -> list[str]:
     who = one if len(worst) == 1 else f"{len(worst):,} clients, such as {first}"
     people = terms.amount(people_of(network)[network.ids.find(worst)].sum(), noun)
     size = "" if noun == "clients" else f", with {people}{' in all' * (len(worst) > 1)}"
-    return [f"The cost is set by {who}{size}."]
+    return [f"The {goal.name} is set by {who}{size}."]
 
 
 def _spread(solution: Solution) -> list[str]:
-    network, people = solution.network, people_of(solution.network)
-    trips = solution.assignment.distance[people > 0].astype(float)
-    order = np.argsort(trips)  # once, for all three
-    trips, people = trips[order], people[people > 0][order]
+    network, journeys = solution.network, solution.assignment._journeys
+    order = np.argsort(trips := journeys.trip.astype(float))  # once, for all three
+    trips, people = trips[order], journeys.of(people_of(network))[order]
     found = {share: within(trips, people, share, network._absent.weight) for share in SHARES}
     parts = [f"{share:.0%} within {terms.trip(network, trip)}" for share, trip in found.items() if trip < math.inf]
     if not parts:
         return []
-    noun, listed = terms.whom(solution), " and ".join(filter(None, [", ".join(parts[:-1]), parts[-1]]))
-    everyone = "the weight" if noun == "weight" else terms.amount(terms.all_people(network), noun)
-    verb = "is" if noun == "weight" else "are"
+    noun = terms.whom(solution)
+    everyone = f"the {noun}" if terms.is_mass(noun) else terms.amount(terms.all_people(network), noun)
+    verb = "is" if terms.is_mass(noun) else "are"
     beyond = "" if len(parts) == len(SHARES) else f"; {SHARES[len(parts)]:.0%} {verb} not within reach"
-    return [f"Of {everyone}, {listed.replace('within', f'{verb} within', 1)}{beyond}."]
+    return [f"Of {everyone}, {listed(parts).replace('within', f'{verb} within', 1)}{beyond}."]
 
 
 def absent(solution: Solution) -> list[str]:
@@ -72,8 +80,9 @@ def absent(solution: Solution) -> list[str]:
 def _left_out(solution: Solution) -> list[str]:
     if not terms.leaves_out(solution):
         return []
-    left = people_of(solution.network)[solution.assignment.left_out]
-    out = _these(solution, len(left), float(left.sum())) if len(left) else "nobody"
+    assignment = solution.assignment
+    people = float(people_of(solution.network).sum()) - sum(float(load.weight) for load in assignment.loads)
+    out = _these(solution, clients, people) if (clients := int(assignment.left_out.sum())) else "nobody"
     return [f"Left out{' besides' * any(solution.network._absent)}: {out}."]
 
 
@@ -89,19 +98,6 @@ def displaced(solution: Solution) -> NDArray[np.bool_]:
     return (assignment.distance > nearest * REACHED) & (solution.network.weight > 0)
 
 
-def _room(solution: Solution) -> list[str]:
-    if solution.capacities is None:
-        return []
-    noun, away, room = terms.whom(solution), solution.assignment.displaced, sum(solution.capacities)
-    load = sum(float(load.weight) for load in solution.assignment.loads)
-    used = f"The centers have room for {brief(room)} and take {terms.amount(load, noun)}"
-    if not away:
-        return [f"{used}. Everyone goes to the nearest."]
-    return [
-        f"{used}, of whom {brief(away)} ({percent(away, load)}) {'does' if away == 1 else 'do'} not go to the nearest."
-    ]
-
-
 def cautions(solution: Solution) -> list[str]:
     """A note if the way from a client to the road, which only legs count, is long beside the cost."""
     network = solution.network
@@ -109,13 +105,13 @@ def cautions(solution: Solution) -> list[str]:
     if way is None or not isinstance(network, Network) or network.leg is not None or not network.weight.any():
         return []
     paid = way * (network.weight if terms.multiplies(solution) else network.weight > 0)
-    cost = solution.cost if solution.within is None else solution.within
+    cost = solution.asked.within or solution.cost
     if not (long := int(np.count_nonzero(paid > _LONG_WAY * cost))):
         return []
     farthest = int(paid.argmax())
     client = network.ids[farthest]
     return [
-        f"Trips end at the road. For {count(long, 'client')} the way on from there is long beside the cost: "
+        f"Trips end at the road. For {count(long, 'client')} the way on from there is long beside the trips: "
         f"{terms.trip(network, way[farthest])} for {labels(network, [client])[client]}. "
         "Give --legs (legs=True in Python) to count it."
     ]

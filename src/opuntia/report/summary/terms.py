@@ -2,14 +2,13 @@
 
 from __future__ import annotations
 
-from fractions import Fraction
-
 import numpy as np
 
 from opuntia.base.arrays import Values
 from opuntia.base.numbers import Number
 from opuntia.base.shares import absent_weight, people_of
 from opuntia.base.wording import brief, count, decimal, with_unit
+from opuntia.model.assignment import Assignment
 from opuntia.model.matrix import Matrix
 from opuntia.model.network import Network
 from opuntia.model.solution import Solution
@@ -24,26 +23,35 @@ def are_ones(weight: Values) -> bool:
 
 def multiplies(solution: Solution) -> bool:
     """Whether the cost is a weight times a trip. If not, it is a trip, and weights count people."""
-    is_plain = solution.share is None and solution.within is None and solution.capacities is None
-    return is_plain and not are_ones(solution.network.weight)
+    return not solution.asked.counts_people and not are_ones(solution.network.weight)
 
 
 def leaves_out(solution: Solution) -> bool:
-    return solution.share is not None or solution.within is not None
+    return solution.asked.aim in ("share", "within")
 
 
 def whom(solution: Solution, weight: Values | None = None) -> str:
-    """What `weight`, by default the people, counts: "clients", "people" or "weight"."""
-    if are_ones(people_of(solution.network) if weight is None else weight):
-        return "clients"
-    return "weight" if multiplies(solution) else "people"
+    """What `weight`, by default the people, counts: "clients", or as the input has it, such as "people" or "demand"."""
+    return (
+        "clients" if are_ones(people_of(solution.network) if weight is None else weight) else solution.network._counts
+    )
+
+
+def is_mass(noun: str) -> bool:
+    return noun != "people" and not noun.endswith("s")
 
 
 def amount(value: Number, noun: str) -> str:
     """So many of `whom`."""
-    if noun == "weight":
-        return f"a weight of {brief(value)}"
-    return f"{brief(value)} {noun if value != 1 else {'clients': 'client', 'people': 'person'}[noun]}"
+    if is_mass(noun):
+        return f"a {noun} of {brief(value)}"
+    return f"{brief(value)} {noun if value != 1 else 'person' if noun == 'people' else noun[:-1]}"
+
+
+def part(value: Number, total: Number, noun: str) -> str:
+    if is_mass(noun):
+        return f"{amount(value, noun)} out of {brief(total)}"
+    return f"{brief(value)} of {amount(total, noun)}"
 
 
 def all_people(network: Network | Matrix) -> float:
@@ -59,35 +67,38 @@ def trip(network: Network | Matrix, length: Number) -> str:
     return with_unit(brief(length), network.length_unit)
 
 
-def limit(solution: Solution) -> str:
-    """`within`, as it was asked."""
-    return with_unit(decimal(solution.within or 0), solution.network.length_unit)
+def as_asked(network: Network | Matrix, length: Number) -> str:
+    return with_unit(decimal(length, 7), network.length_unit)
 
 
-def cost(solution: Solution, value: Number) -> str:
-    """A cost with its unit. A fraction is given whole."""
-    is_fraction = isinstance(value, Fraction) and value.denominator != 1
-    return with_unit(f"{value} ({brief(value)})" if is_fraction else brief(value), cost_unit(solution))
+def trips_of_all(network: Network | Matrix, assignment: Assignment) -> tuple[float, float]:
+    """The mean and the longest trip of all who have a center, whether or not they count as served."""
+    placed = assignment._journeys.where(assignment._journeys.center >= 0)
+    people, trips = placed.of(people_of(network)), placed.trip.astype(float)
+    return float(people @ trips / (people.sum() or 1)), float(trips.max(initial=0))
 
 
 def cost_unit(solution: Solution) -> str | None:
     unit = solution.network.length_unit
-    return f"weight x {unit}" if unit and multiplies(solution) else unit
-
-
-def share_of(solution: Solution) -> str:
-    return f"{decimal(100 * (solution.share or 1))}% of the {whom(solution, solution.network.weight)}"
+    return f"{whom(solution)} x {unit}" if unit and multiplies(solution) else unit
 
 
 def centers(solution: Solution, n: int, kind: str = "new") -> str:
-    if not solution.existing:
+    if not (solution.existing or solution.closed):
         return count(n, "center" if kind == "new" else f"{kind} center")
     return f"{count(n, kind + ' center')} and {len(solution.existing):,} existing"
 
 
-def measure(solution: Solution) -> str:
-    kind = "" if solution.share is not None else "largest weight x " if multiplies(solution) else "longest "
-    return kind + trip_measure(solution.network)
+def is_directed(network: Network | Matrix) -> bool:
+    return isinstance(network, Network) and (network.oneway is not None or network._turns is not None)
+
+
+def way(solution: Solution) -> str:
+    """Which trip is a client's."""
+    center, out = "its nearest center" if solution.asked.capacity is None else "its center", solution.asked.backup
+    is_outward = is_directed(solution.network) and solution.travel == "from-center"
+    ends = f"to a client from {center}" if is_outward else f"from a client to {center}"
+    return ends + f", once the {'nearest is' if out == 1 else f'{out:,} nearest are'} out of service" * bool(out)
 
 
 def trip_measure(network: Network | Matrix) -> str:
