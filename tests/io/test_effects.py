@@ -106,9 +106,13 @@ def outcome(read, *inputs, **options):
     with warnings.catch_warnings(record=True) as caught:
         warnings.simplefilter("always", InputWarning)
         found = read(*inputs, **options)
-    if not isinstance(found, list):
+    if isinstance(found, list):
+        found = [(at, at.name) for at in found]
+    else:
         found = {name: value for name, value in vars(found).items() if name not in ("notes", "_origin", "_people")}
-        found |= {name: list(found[name]) for name in ("ids", "names", "clients", "sites") if found.get(name)}
+        found |= {
+            name: list(found[name]) for name in ("ids", "names", "clients", "sites", "_site_names") if found.get(name)
+        }
         found = {name: pickle.dumps(value) if name == "geography" else repr(value) for name, value in found.items()}
     return found, {str(warning.message) for warning in caught}
 

@@ -19,7 +19,7 @@ if TYPE_CHECKING:
 
 _SIDECARS = (".dbf", ".shx", ".prj", ".cpg")
 _MAPS, _CITY = {".osm", ".pbf"}, 500_000  # bytes
-_FOR_LOCATIONS = ("id", "x", "y", "encoding", "delimiter", "decimal", "crs", "points_crs", "max_snap")
+_FOR_LOCATIONS = ("id", "name", "x", "y", "encoding", "delimiter", "decimal", "crs", "points_crs", "max_snap")
 
 
 @dataclass(frozen=True)

@@ -35,6 +35,9 @@ class Column(Sequence[str]):
     def __len__(self) -> int:
         return len(self.cells)
 
+    def __repr__(self) -> str:
+        return f"Column({self[:5]}{'...' * (len(self) > 5)})"
+
     @overload
     def __getitem__(self, row: int | np.integer) -> str: ...
     @overload

@@ -24,6 +24,7 @@ from opuntia.model.convert.drawing import runs
 from opuntia.model.convert.streets import unbuildable
 from opuntia.model.geography import WGS84, Geography
 from opuntia.model.network import Network
+from opuntia.model.rows import ClientRows
 
 _BY_EDGE = ("length", "back", "way", "speed", "distance", "buildable", "enterable", "streets", "way_id")
 
@@ -64,6 +65,7 @@ class Draft:
     turns: Turns | None = None
     off_road: NDArray[np.float64] | None = None
     absent: Absent = field(default_factory=Absent)
+    rows: ClientRows | None = None
 
     def leave_out(self, weights: NDArray[np.float64]) -> None:
         """Count these people as not served."""
@@ -165,6 +167,7 @@ class Draft:
             _copies=copies,
             _absent=self.absent,
             _counts=counted_by(*reading.weighed_by[-1:]),
+            _rows=self.rows,
         )
 
     def _drawn(self, reading: Reading) -> Geography | None:

@@ -19,6 +19,7 @@ from opuntia.io.cells.coordinates import axes_of, coordinates_of
 from opuntia.io.cells.table import Table, shown
 from opuntia.io.column import Column, text_of
 from opuntia.io.draft import EndIds
+from opuntia.io.facilities import facilities, is_own
 from opuntia.io.listings import lie_elsewhere, open_places, xy_of
 from opuntia.io.options import Reading, option
 from opuntia.io.raw.documents import documents
@@ -48,12 +49,15 @@ def read_locations(
     decimal: str | None = None,
     crs: str | None = None,
     max_snap: float | None = None,
+    name: str | None = None,
 ) -> list[Location]:
     """Read places on `network`, to pass as `sites`, `existing` or `centers`.
 
     The file or frame is a table with an `id` column, a table of centers or a solution that Opuntia wrote, or points,
     which are snapped to the nearest place on an edge. An `InputWarning` gives the largest snapping distance,
     and counts the points beyond `max_snap`, which are left out. For a matrix, the file lists the ids of sites.
+
+    Each place keeps its `name` and its other `columns`, and so do the centers of a solution that come from them.
     """
     options = {key: value for key, value in dict(locals()).items() if key not in ("path", "network")}
     reading = Reading(**options, subject="sites")
@@ -67,7 +71,7 @@ def locations_in(given: object, network: Network | Matrix, reading: Reading) -> 
     """For a question whose capacities, if any, come from no column."""
     source = source_of(given, reading.subject)
     table, locations = _read(source, network, reading)
-    if table is not None and isinstance(source, File) and not _is_own(table):
+    if table is not None and isinstance(source, File) and not is_own(table):
         flags.warn_of_capacities(table, reading)
     reading.raise_warnings(every_note=True)
     return locations
@@ -108,7 +112,12 @@ def capacities_in(
 
 
 def _read(source: Source, network: Network | Matrix, reading: Reading) -> tuple[Table | None, list[Location]]:
-    """The places, and a table with a row for each. A saved solution has none."""
+    """The places with their names and columns, and a table with a row for each. A saved solution has none."""
+    table, places = _places_in(source, network, reading)
+    return table, places if table is None else facilities(table, places, reading)
+
+
+def _places_in(source: Source, network: Network | Matrix, reading: Reading) -> tuple[Table | None, list[Location]]:
     if not isinstance(network, Network | Matrix):
         raise InputError(f"The locations need their Network, not a {type(network).__name__}. Read that first.")
     format = formats.format_of(source)
@@ -120,8 +129,10 @@ def _read(source: Source, network: Network | Matrix, reading: Reading) -> tuple[
     by_id = isinstance(network, Matrix) or network.geography is None
     table, points, _ = open_places(source, format, headers.LOCATION_ROLES, reading, by_id)
     reading = reading.limited_to(table.names)
+    if is_own(table) and "id" in table.names:  # the user's own columns ride along, and may look like ids too
+        table, reading = replace(table, id_column=table.names.index("id")), reading.limited_to(["id"])
     if "kind" in table.names and "offset" in table.names:  # Opuntia's own GeoJSON also has the assignments
-        table, points = _only(table, points, ~table.column(table.names.index("kind")).matches("^assignment$"))
+        table, points = _only(table, points, ~table.column(table.names.index("kind")).matches("^(assignment|flow)$"))
     table, points = _meant(table, points, network, reading)
     if points is not None and not table.size:
         return table, []
@@ -143,11 +154,6 @@ def _read(source: Source, network: Network | Matrix, reading: Reading) -> tuple[
     return table.only(np.array(sorted(found), np.int64)), [found[row] for row in sorted(found)]
 
 
-def _is_own(table: Table) -> bool:
-    """Whether Opuntia wrote it."""
-    return {"center", "edge", "offset"} <= set(table.names)
-
-
 def _meant(
     table: Table, points: Geography | None, network: Network | Matrix, reading: Reading
 ) -> tuple[Table, Geography | None]:
@@ -159,9 +165,9 @@ def _meant(
     if points is None and (keys := axes or ids):
         cells = table.column((ids or keys)[0])
         table = table.without_total(keys[0], lambda row: _places(Column([cells[row]]), network)[0] >= 0, reading)
-    if reading.subject != "sites":
+    if reading.subject != "sites" and not (reading.subject == "centers" and is_own(table)):  # a plan keeps its closed
         table, points = _only(table, points, flags.open_rows(table, reading))
-    if not _is_own(table):
+    if not is_own(table):
         flags.warn_of_flags(table, reading)
     return table, points
 

@@ -19,6 +19,7 @@ from opuntia.io import effects, formats
 from opuntia.io.cells import flags, headers, identity, numerals
 from opuntia.io.cells.coordinates import axes_of, coordinates_of
 from opuntia.io.cells.table import Table, listed
+from opuntia.io.client_rows import client_rows
 from opuntia.io.column import Column, Names, TextIds
 from opuntia.io.listings import open_places
 from opuntia.io.options import Reading, key, option
@@ -28,9 +29,10 @@ from opuntia.io.raw.frames import Input, Source, source_of
 from opuntia.io.tables import routers
 from opuntia.io.tables.trips import Trips, read_trips
 from opuntia.io.tables.vertices import names_of, warn_no_weights, weights_of
-from opuntia.model.convert.doubts import doubts_of
+from opuntia.model.convert.doubts import doubts_of, own_sites
 from opuntia.model.geography import Geography
 from opuntia.model.matrix import Matrix
+from opuntia.model.rows import NO_TRIPS
 
 _stage = logging.getLogger("opuntia.stage")
 
@@ -161,14 +163,48 @@ def _with_nodes(matrix: Matrix, trips: Trips, source: Source, reading: Reading) 
     weight[rows >= 0] = 1 if known is None else known
     if len(missing := np.flatnonzero(rows < 0)):
         reading.warn(f"Clients that are missing from {table.label} weigh 0: {identity.some(trips.clients, missing)}.")
+    own_rows = site_rows if (points or labels) is None else _own_rows(matrix, site_rows, bool(points), reading)
     if points is not None:
-        xy = np.vstack([points.xy, [np.nan] * 2])[np.append(rows, site_rows)]
+        xy = np.vstack([points.xy, [np.nan] * 2])[np.append(rows, own_rows)]
         matrix = matrix._with(geography=Geography(xy, points.crs, points.lonlat))
-    return matrix._with(
-        weight=weight,
-        names=None if labels is None else Names(labels.followed_by(Column([""])).take(rows % (table.size + 1))),
-        _absent=_absent(table, ids, np.setdiff1d(np.arange(table.size), rows), site_rows, reading),
-    )
+    others, people = np.setdiff1d(np.arange(table.size), rows), np.zeros(table.size)
+    people[rows[rows >= 0]] = weight[rows >= 0]
+    absent, people[others] = _absent(table, ids, others, site_rows, reading)
+    shown = np.setdiff1d(np.arange(table.size), others[np.isin(others, site_rows) & (people[others] == 0)])
+    own_ids = trips.clients.followed_by(ids.take(others)).take(_in_turn(table.size, rows, others)[shown])
+
+    def named(rows: NDArray[np.int64]) -> Names | None:
+        return Names(labels.followed_by(Column([""])).take(rows % (table.size + 1))) if labels and len(rows) else None
+
+    kept = client_rows(table.only(shown), own_ids, people[shown], labels and labels.take(shown), NO_TRIPS)
+    kept = kept._replace(xy=points and points.xy[shown])
+    return matrix._with(weight=weight, names=named(rows), _site_names=named(own_rows), _absent=absent, _rows=kept)
+
+
+def _in_turn(size: int, rows: NDArray[np.int64], others: NDArray[np.int64]) -> NDArray[np.int64]:
+    """For each row of the table, its place among the matrix's clients followed by the `others`."""
+    places = np.zeros(size + 1, np.int64)
+    places[np.append(rows, others)] = np.arange(len(rows) + len(others))
+    return places[:size]
+
+
+def _own_rows(matrix: Matrix, site_rows: NDArray[np.int64], warns: bool, reading: Reading) -> NDArray[np.int64]:
+    """Clients and sites that are each numbered share ids by chance. The row is then the client's alone."""
+    own = own_sites(matrix.clients, matrix.sites)
+    clients = np.flatnonzero(own >= 0)
+    some = clients[:: len(clients) // 300 + 1]
+    trips = matrix.costs[some, own[some]]
+    # A place is nearer to itself than to any other, and routers often leave that trip out.
+    if not (len(site_rows) and len(some) and str(matrix.clients[int(some[0])]).isdigit()) or np.isinf(trips).all():
+        return site_rows
+    if np.mean((trips <= matrix.costs[:, own[some]].min(axis=0)) & (trips <= matrix.costs[some].min(axis=1))) > 0.8:
+        return site_rows
+    if warns:
+        reading.warn(
+            f"The site {matrix.sites[int(own[some[0]])]!r} is not where the client of that id is, to judge by the "
+            "trips, so such sites have no coordinates. For a map, give the sites ids and rows of their own."
+        )
+    return np.where(np.isin(np.arange(len(site_rows)), own), -1, site_rows)
 
 
 def _own_ids(table: Table, reading: Reading) -> int | None:
@@ -188,8 +224,10 @@ def _is_in_order(table: Table, trips: Trips, reading: Reading) -> bool:
     return table.size == len(trips.clients) and (column is None or "0" not in table.column(column))
 
 
-def _absent(table: Table, ids: Column, rows: NDArray[np.int64], sites: NDArray[np.int64], reading: Reading) -> Absent:
-    """The people in `rows`, which are no clients of the matrix. A site has none unless its row says so."""
+def _absent(
+    table: Table, ids: Column, rows: NDArray[np.int64], sites: NDArray[np.int64], reading: Reading
+) -> tuple[Absent, NDArray[np.float64]]:
+    """The people in `rows`, who are no clients, in all and by row. A site has none unless its row says so."""
     is_site, column = np.isin(rows, sites), table.find("weight", reading)
     weights = 1.0 * ~is_site if column is None else numerals.numbers(table.only(rows), column, reading, numerals.BLANK)
     if len(empty := rows[~(weights > 0) & ~is_site]):
@@ -202,7 +240,7 @@ def _absent(table: Table, ids: Column, rows: NDArray[np.int64], sites: NDArray[n
             f"Ids in {table.label} that are no clients of the matrix have no trips: {identity.some(ids, rows)}. Their "
             f"weight of {rounded(weight)} counts as not served."
         )
-    return Absent(len(rows), weight)
+    return Absent(len(rows), weight), np.where(weights > 0, weights, 0)
 
 
 def _id_column(table: Table, trips: Trips, reading: Reading) -> int:

@@ -17,6 +17,7 @@ from opuntia.io.cells import flags, headers, identity, numerals
 from opuntia.io.cells.coordinates import axes_of, coordinates_of
 from opuntia.io.cells.speeds import one_speed
 from opuntia.io.cells.table import Table
+from opuntia.io.client_rows import with_nowhere
 from opuntia.io.draft import Draft, EndIds
 from opuntia.io.largest_piece import keep_largest_piece
 from opuntia.io.listings import Listed, lie_elsewhere, open_places, xy_of
@@ -215,4 +216,5 @@ def _add_points(draft: Draft, listed: Listed, reading: Reading, merge: bool = Fa
         column = nowhere.find("weight", reading)
         weights = np.ones(nowhere.size) if column is None else numerals.numbers(nowhere, column, reading)
         draft.leave_out(weights[weights > 0])
+        draft.rows = draft.rows and with_nowhere(draft.rows, listed.table, nowhere, weights)
         reading.note(f"The features of {nowhere.label} that have no point ({nowhere.size:,}) count as not served.")

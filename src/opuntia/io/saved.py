@@ -19,7 +19,7 @@ from opuntia.base.numbers import Number
 from opuntia.base.shares import absent_weight
 from opuntia.base.wording import percent, printable, rounded
 from opuntia.errors import InfeasibleError, InputError, InputWarning
-from opuntia.io import places
+from opuntia.io import facilities, places
 from opuntia.io.cells import measure
 from opuntia.io.fingerprint import id_text, network_record, plain
 from opuntia.io.raw.files import FilePath
@@ -166,12 +166,13 @@ def _refusal(path: FilePath, cause: object) -> InputError:
 
 def location_record(at: Location) -> Record:
     if at.offset is None:
-        return {"vertex": plain(at.vertex)}
+        return {"vertex": plain(at.vertex)} | facilities.record_of(at)
     record = {
         "edge": plain(at.edge),
         "source": plain(at.source),
         "target": plain(at.target),
         "offset": float(at.offset),
+        **facilities.record_of(at),
     }
     return record | ({"exact_offset": str(at.offset)} if isinstance(at.offset, Fraction) else {})
 
@@ -278,6 +279,7 @@ def _moved(
     drawn, new = network.geography, len(record["centers"])
     assert drawn is not None
     locations, gaps = places.found_again(spots, crs, network, drawn)
+    locations = facilities.from_records(locations, _entries(record))
     farthest, change = (
         gaps.max(initial=0),
         "for another reading of the map. Its centers keep their places on the ground",
@@ -431,6 +433,7 @@ def _placement(path: FilePath, record: Record, network: Network | Matrix) -> tup
             _on_edge(path, entry, network) if entry.get("vertex") is None else Location(next(vertices))
             for entry in entries
         ]
+        locations = facilities.from_records(locations, entries)
     except (_Damaged, RecursionError) as error:
         raise _refusal(path, error) from None
     return locations[: len(record["centers"])], locations[len(record["centers"]) :]

@@ -56,10 +56,10 @@ def spots_of(network: Network | Matrix, given: object, role: str) -> Spots:
     kinds = set(map(type, items))
     if kinds & {bool, np.bool_}:
         raise InputError(f"Each {role} must be a vertex id, not True or False. Give the ids that the mask selects.")
-    if Location not in kinds:
+    if not any(issubclass(kind, Location) for kind in kinds):
         return Spots(_find(network, items, role), places(0), [])
     if len(kinds) > 1:
-        items = [item if type(item) is Location else Location(item) for item in items]
+        items = [item if isinstance(item, Location) else Location(item) for item in items]
     ids = _column(items, "vertex")
     at_vertex, vertex = np.fromiter(map(is_not, ids, repeat(None)), np.bool_, len(ids)), np.full(len(ids), -1, np.int32)
     vertex[at_vertex] = _find(network, list(compress(ids, at_vertex.tolist())), role)

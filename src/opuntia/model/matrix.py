@@ -21,6 +21,7 @@ from opuntia.model.convert.doubts import doubts_of, own_sites
 from opuntia.model.convert.wide import Labels, unlabelled
 from opuntia.model.geography import Geography
 from opuntia.model.ids import Ids, NumberedIds
+from opuntia.model.rows import ClientRows
 
 MOST_TRIPS = 250_000_000  # 2 GB of floats
 _CHUNK = 2**18  # trips that are checked at once
@@ -48,6 +49,8 @@ class Matrix:
     length_unit: str | None = None
     notes: tuple[str, ...] = ()
     _absent: Absent = Absent()
+    _rows: ClientRows | None = None
+    _site_names: Sequence[str | None] | None = None
     _people: NDArray[np.float64] | None = None  # the weights before `unweighted`
     _counts: str = "weight"  # what those are, by `counted_by`
     _starts_at_rows: bool = True  # whether trips lead from the rows to the columns

@@ -21,6 +21,7 @@ from opuntia.model.convert import graphs, matrices
 from opuntia.model.geography import Geography
 from opuntia.model.ids import Ids, NumberedIds
 from opuntia.model.location import Id
+from opuntia.model.rows import ClientRows
 
 MOST_ITEMS = 2**30 - 1  # places are int32, and each edge is listed at both ends
 
@@ -59,6 +60,7 @@ class Network:
     _absent: Absent = field(default=Absent(), kw_only=True)
     _people: NDArray[np.float64] | None = field(default=None, kw_only=True)  # the weights before `unweighted`
     _counts: str = field(default="weight", kw_only=True)  # what those are, by `counted_by`
+    _rows: ClientRows | None = field(default=None, kw_only=True)  # the user's table of clients
     _origin: Mapping[str, Any] | None = field(default=None, kw_only=True)  # the arguments of `read`, if it was read
 
     def __post_init__(self) -> None:

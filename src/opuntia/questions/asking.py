@@ -20,6 +20,7 @@ from opuntia.model.question import BySite
 from opuntia.model.solution import Solution
 from opuntia.questions.compiling import helped
 from opuntia.questions.curves import never_worse
+from opuntia.questions.facilities import with_facilities
 from opuntia.questions.posing.options import (
     Locations,
     Method,
@@ -33,6 +34,7 @@ from opuntia.questions.posing.remedies import remedies, require_share
 from opuntia.questions.solving import as_travelled, best_for_each, fewest_for, named_travel, posed
 
 
+@with_facilities
 def solve(
     network: Network | Matrix,
     k: int,
@@ -74,6 +76,7 @@ def solve(
     return _best_for(network, [k], Options.among(locals()))[0]
 
 
+@with_facilities
 def curve(
     network: Network | Matrix,
     ks: Iterable[int],
@@ -120,6 +123,7 @@ def _best_for(network: Network | Matrix, ks: Iterable[int], options: Options) ->
     return [found[k] for k in ks]
 
 
+@with_facilities
 def cover(
     network: Network | Matrix,
     cost: Number,
@@ -155,6 +159,7 @@ def cover(
     return best
 
 
+@with_facilities
 def evaluate(
     network: Network | Matrix,
     centers: Locations | Solution,

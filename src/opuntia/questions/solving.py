@@ -55,7 +55,7 @@ def as_travelled(network: Network | Matrix, options: Options) -> Network | Matri
         warnings.warn(
             "--travel (travel= in Python) has no effect here: no edge is one-way, so trips are the same both ways.",
             InputWarning,
-            stacklevel=5,
+            stacklevel=6,
         )
     return network
 

@@ -13,6 +13,8 @@ from opuntia.model.network import Network
 from opuntia.model.solution import Solution
 from opuntia.model.tracing import as_points, as_xy, plane_of
 from opuntia.report.borders import Borders, borders
+from opuntia.report.columns import floats, joined, labels, of_facilities, text
+from opuntia.report.names import names_of, statuses
 from opuntia.report.pieces import cut, owners
 
 _MOST_CELLS = 100_000  # on the borders, beyond which exact ones take minutes
@@ -42,13 +44,15 @@ def catchments(solution: Solution) -> tuple[pl.DataFrame, NDArray[np.object_]]:
         for center, faces in _faces(found).items():
             whole = shapely.transform(shapely.multipolygons(faces), lambda xy: xy / (plane.squeeze, 1))
             shapes[center] = whole if whole.is_valid else _mended(whole)
-    table = {
-        "center": np.arange(1, len(loads) + 1),
-        "status": pl.Series(["new"] * len(solution.centers) + ["existing"] * len(solution.existing), dtype=pl.String),
-        "clients": np.array([load.clients for load in loads], np.int64),
-        "weight": np.array([load.weight for load in loads], float),
-    }
-    return pl.DataFrame(table), shapes
+    every = solution.centers + solution.existing
+    columns = [
+        pl.Series("center", np.arange(1, len(loads) + 1)),
+        text("status", statuses(solution)[: len(loads)]),
+        *labels("name", names_of(network, every)),
+        pl.Series("clients", [load.clients for load in loads], pl.Int64),
+        floats("weight", (load.weight for load in loads)),
+    ]
+    return joined(columns, of_facilities(every)), shapes
 
 
 def _faces(found: Borders) -> dict[int, list[object]]:

@@ -12,19 +12,20 @@ from opuntia.errors import InputError
 from opuntia.model.solution import Solution
 from opuntia.report.coordinates import crs_of
 from opuntia.report.files import tables
+from opuntia.report.files.assignments import assignments, flows
 
 if TYPE_CHECKING:
     import geopandas
     import pandas
 
-_TABLES = {"centers": tables.centers, "assignments": tables.assignments}
+_TABLES = {"centers": tables.centers, "assignments": assignments, "flows": flows}
 
 
 def to_pandas(solution: Solution, table: str) -> pandas.DataFrame:
     require("pandas", "frames", "to_pandas")
     if not isinstance(table, str) or table not in _TABLES:
         raise InputError(
-            f'There is no table {table!r}. Give "centers" or "assignments", or to_geopandas("catchments").'
+            f'There is no table {table!r}. Give "centers", "assignments" or "flows", or to_geopandas("catchments").'
         )
     return _as_pandas(_TABLES[table](solution))
 
@@ -33,7 +34,7 @@ def to_geopandas(solution: Solution, table: str) -> geopandas.GeoDataFrame:
     """As in a GeoPackage, the geometry takes the place of x and y, and is None where they are unknown."""
     geopandas = require("geopandas", "frames", "to_geopandas")
     if not isinstance(table, str) or table not in (*_TABLES, "catchments"):
-        raise InputError(f'There is no table {table!r}. Give "centers", "assignments" or "catchments".')
+        raise InputError(f'There is no table {table!r}. Give "centers", "assignments", "flows" or "catchments".')
     if (geography := solution.network.geography) is None:
         raise InputError("There are no coordinates, and so no geometry. Give x and y in nodes, or use to_pandas.")
     if table == "catchments":

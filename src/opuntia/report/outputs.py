@@ -30,7 +30,7 @@ class Format(NamedTuple):
 
 
 _PICTURE = Format("pictures.picture", "plot", ("matplotlib",))
-_ASSIGNMENTS = Format("files.csv_assignments")
+_ASSIGNMENTS, _FLOWS = Format("files.csv_assignments"), Format("files.csv_flows")
 FORMATS = {
     ".json": Format("files.record"),
     ".csv": Format("files.csv"),
@@ -50,12 +50,10 @@ class Outputs:
     def __init__(
         self, paths: Iterable[Path], inputs: Iterable[Path] = (), *, curve: bool = False, leeway: bool = False
     ) -> None:
-        inputs, self._curve = list(inputs), curve
+        self._inputs, self._curve = list(inputs), curve
         self.files: dict[Path, Format] = {}
         for given in paths:
             for path, kind in _files_for(Path(os.path.expanduser(given)), curve, leeway):
-                with _blaming(path):
-                    _check_path(path, inputs)
                 self._add(path, kind)
 
     def check_network(self, network: Network | Matrix) -> list[str]:
@@ -71,6 +69,8 @@ class Outputs:
 
     def write(self, answer: Answer) -> list[Path]:
         """Write them all, or none if one fails. A hurried answer is only saved, as JSON."""
+        for path in [path for path, kind in self.files.items() if kind is _ASSIGNMENTS and answer.solution.asked.split]:
+            self._add(path.with_suffix("").with_suffix(".flows" + path.suffix), _FLOWS)
         files = {path: kind for path, kind in self.files.items() if not answer.hurried or kind is FORMATS[".json"]}
         with ExitStack() as stack:
             made = {}
@@ -84,6 +84,8 @@ class Outputs:
         return list(files)
 
     def _add(self, path: Path, kind: Format) -> None:
+        with _blaming(path):
+            _check_path(path, self._inputs)
         twin = next((other for other in self.files if os.path.realpath(other) == os.path.realpath(path)), None)
         if twin is None:
             self.files[path] = kind

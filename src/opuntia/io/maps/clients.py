@@ -15,6 +15,7 @@ from opuntia.io.cells import identity
 from opuntia.io.cells.directions import BOTH
 from opuntia.io.cells.measure import Floats
 from opuntia.io.cells.table import Table
+from opuntia.io.client_rows import client_rows
 from opuntia.io.column import Column
 from opuntia.io.draft import Draft
 from opuntia.io.maps import area, crowds
@@ -26,6 +27,7 @@ from opuntia.io.tables.vertices import names_of, warn_no_weights, weights_of
 from opuntia.io.turns import Turns
 from opuntia.model.convert.drawing import runs
 from opuntia.model.geography import Geography
+from opuntia.model.rows import OUTSIDE, TOO_FAR, ClientRows
 
 _Value = TypeVar("_Value", bound=np.generic)
 
@@ -43,6 +45,7 @@ def add_clients(draft: Draft, table: Table, points: Geography | None, reading: R
     geography = replace(draft.geography, _enterable=draft.enterable)
     points, xy = on_map(geography, draft.source, draft.target, table, points, reading)
     whole, inside, column = table, None, _id_column(table, reading)
+    all_weights, all_xy = weights, xy
     if reading.area is not None:
         inside = np.flatnonzero(area.points_inside(xy, geography, table, reading))
         table, weights, xy = table.only(inside), weights[inside], xy[inside]
@@ -70,7 +73,13 @@ def add_clients(draft: Draft, table: Table, points: Geography | None, reading: R
     draft.off_road = None if legs is None else np.concatenate([np.zeros(known), legs])
     draft.weight = np.concatenate([np.zeros(known), weights])
     rows = rows if inside is None else inside[rows]
-    draft.ids = draft.ids.followed_by(_client_ids(draft.ids, whole, rows, column, reading))
+    ids = _client_ids(draft.ids, whole, rows if merge else np.arange(whole.size), column, reading)
+    if merge:  # the cells of a raster are nobody's rows
+        draft.rows = ClientRows(ids, weights, None, {}, np.zeros(len(ids), np.int8))
+    else:
+        reason = TOO_FAR if inside is None else np.where(np.isin(np.arange(whole.size), inside), TOO_FAR, OUTSIDE)
+        draft.rows = client_rows(whole, ids, all_weights, names_of(whole, column, reading), reason, xy=all_xy)
+    draft.ids = draft.ids.followed_by(ids if merge else ids.take(rows))
     names = names_of(whole.only(rows), column, reading)
     if names is not None or draft.names is not None:
         draft.names = (draft.names or Column([""] * known)).followed_by(names or Column([""] * len(rows)))

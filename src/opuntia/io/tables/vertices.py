@@ -11,10 +11,12 @@ from opuntia.errors import InputError
 from opuntia.io.cells import headers, identity, numerals
 from opuntia.io.cells.coordinates import axes_of, coordinates_of
 from opuntia.io.cells.table import Table, shown
+from opuntia.io.client_rows import client_rows
 from opuntia.io.column import Column
 from opuntia.io.draft import Draft
 from opuntia.io.options import Reading, option
 from opuntia.model.geography import Geography
+from opuntia.model.rows import CUT_OFF
 
 
 def add_vertex_table(draft: Draft, table: Table, reading: Reading, points: Geography | None = None) -> None:
@@ -40,6 +42,10 @@ def add_vertex_table(draft: Draft, table: Table, reading: Reading, points: Geogr
         draft.names = names.followed_by(Column([""])).take(rows % (table.size + 1))
     elif draft.names is not None:
         draft.names = draft.names.followed_by(Column([""] * (len(rows) - known)))
+    roles = {"id": column, "weight": table.find("weight", reading)}
+    roles |= zip("xy", axes_of(table, reading) or (), strict=False) if draft.geography is None and not points else ()
+    said = [role for role, place in roles.items() if place is not None and table.names[place] == role]
+    draft.rows = client_rows(table, draft.ids.take(places), weights, names, CUT_OFF, said)
     draft.geography = _geography(draft.geography, points or coordinates_of(table, reading), rows)
     if len(missing := np.flatnonzero(rows < 0)):
         reading.warn(f"Vertices that are missing from {table.label} weigh 0: {identity.some(draft.ids, missing)}.")

@@ -23,14 +23,17 @@ def write(answer: Answer, path: Path) -> None:
 
 
 def write_table(table: pl.DataFrame, path: Path) -> None:
-    texts = [name for name, kind in table.schema.items() if kind == pl.String]
+    header = _inert(pl.Series(table.columns, dtype=pl.String))
+    columns = [_inert(column) if column.dtype == pl.String else column for column in table]
     # Excel takes a file for UTF-8 only if it has a byte-order mark, which trips some other programs.
-    beyond_ascii = any(table[name].str.contains(r"[^\x00-\x7f]").any() for name in texts)
+    beyond_ascii = any(
+        cells.str.contains(r"[^\x00-\x7f]").any() for cells in (header, *columns) if cells.dtype == pl.String
+    )
     with path.open("wb") as file:
-        table.with_columns(map(_inert, texts)).write_csv(file, include_bom=beyond_ascii)
+        pl.DataFrame(dict(zip(header, columns, strict=True))).write_csv(file, include_bom=beyond_ascii)
 
 
-def _inert(name: str) -> pl.Expr:
-    cell = pl.col(name)
-    runs = cell.str.contains(_FORMULA) & ~cell.str.contains(_NUMBER)
-    return pl.when(runs).then("'" + cell).otherwise(cell).alias(name)
+def _inert(cells: pl.Series) -> pl.Series:
+    cells = cells.alias("")  # Polars takes some names for patterns
+    runs = cells.str.contains(_FORMULA) & ~cells.str.contains(_NUMBER)
+    return ("'" + cells).zip_with(runs, cells) if runs.any() else cells

@@ -1,4 +1,4 @@
-"""GeoJSON: a point for each center and each vertex, told apart by the property `kind`."""
+"""GeoJSON: a point for each center and each client, told apart by the property `kind`."""
 
 from __future__ import annotations
 
@@ -17,7 +17,7 @@ from opuntia.report.answer import Answer
 from opuntia.report.coordinates import crs_of
 from opuntia.report.files.tables import layers
 
-_KINDS = {"centers": "center", "assignments": "assignment", "leeway": "leeway"}
+_KINDS = {"centers": "center", "assignments": "assignment", "flows": "flow", "leeway": "leeway"}
 
 
 def write(answer: Answer, path: Path) -> None:
