@@ -2,7 +2,7 @@ PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
 
-.PHONY: demo test long bench clean
+.PHONY: demo test long lowest bench clean
 
 demo: $(VENV)/.demo
 	$(BIN)/opuntia solve examples/valley/edges.csv --nodes examples/valley/nodes.csv -k 4 -o map.html
@@ -22,6 +22,13 @@ long: $(VENV)/.test
 	EXAMPLES=40000 $(BIN)/pytest -q -n auto tests/questions/test_gate.py -k everyday
 	EXAMPLES=5000 $(BIN)/pytest -q -n auto tests/questions/test_awkward_numbers.py
 
+# Each "name>=version" of pyproject.toml is pinned to that version.
+lowest:
+	$(PYTHON) -m venv --clear $(VENV)-lowest
+	grep -oE '[a-z-]+>=[0-9.]+' pyproject.toml | sed 's/>=/==/' > $(VENV)-lowest/pins.txt
+	$(VENV)-lowest/bin/python -m pip install --quiet --constraint $(VENV)-lowest/pins.txt --editable ".[test]"
+	NUMBA_CACHE_DIR=$(VENV)-lowest/cache SEEDS=5 $(VENV)-lowest/bin/pytest -q
+
 # DATA=folder adds public data. Each script that takes it says how to lay it out.
 bench: $(VENV)/.bench
 	$(BIN)/python benchmarks/ratio.py
@@ -39,7 +46,7 @@ bench: $(VENV)/.bench
 	$(BIN)/python benchmarks/chart.py docs/images/time.png
 
 clean:
-	rm -rf $(VENV) map.html
+	rm -rf $(VENV) $(VENV)-lowest map.html
 
 $(BIN)/python:
 	$(PYTHON) -m venv $(VENV)

@@ -44,9 +44,8 @@ def readme(files: Path) -> None:
     with tempfile.TemporaryDirectory() as cache:
         command = "solve", files / "poa_osm.pbf", *asked, "-o", Path(cache, "map.html")
         runs = [seconds(partial(python, "-m", "opuntia", *command, NUMBA_CACHE_DIR=cache)) for _ in range(5)]
-    table(["The README's city, from an empty cache (s)", "second run", "then"])
-    row(*runs[:2], warm := statistics.median(runs[2:]))
-    verdict("First run, in warm ones", runs[0] / warm, 3)
+    table(["The README's city, from an empty cache (s)", "then"])
+    row(runs[0], statistics.median(runs[1:]))
 
 
 if __name__ == "__main__":

@@ -72,4 +72,4 @@ def pytest_collection_modifyitems(items):
 
 def pytest_configure():
     """Test the compiled kernels. tests/base/test_jit.py holds the uncompiled ones against them."""
-    jit.patience.seconds = jit.patience.brief_seconds = 0
+    jit.patience.seconds = 0

@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from opuntia.base.arrays import Places, frozen, places
-from opuntia.base.jit import brief, kernel
+from opuntia.base.jit import kernel
 
 NEIGHBOUR = 2**32 - 1
 
@@ -31,7 +31,6 @@ def adjacency(n: int, source: Places, target: Places, oneway: NDArray[np.bool_] 
     return graph
 
 
-@brief
 @kernel
 def _fill(source: Places, target: Places, oneway: NDArray[np.bool_], first: Places, arcs: NDArray[np.int64]) -> None:
     for e in range(len(source)):

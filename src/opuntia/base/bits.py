@@ -9,6 +9,7 @@ from numba.extending import intrinsic
 from opuntia.base.jit import compiled_as
 
 BITS = 63  # to a word, so that none is negative
+FULL = 2**BITS - 1  # worked out in a kernel, it would overflow
 
 
 def lowest(word: int) -> int:

@@ -53,19 +53,6 @@ class Cache(caching.NullCache):
         """With some signature, for some processor."""
         return any(any(folder.glob(f"{self._build}.*.nbc")) for folder in self._folders if os.path.isdir(folder))
 
-    @functools.cached_property
-    def can_wait(self) -> bool:
-        """Whether compiling may be left to a later process. Only one leaves it, or none would ever get to it."""
-        if self.writable is not None:
-            try:
-                (self.writable / f"{self._build}.later").touch(exist_ok=False)
-            except OSError:
-                return False
-        return True
-
-    def holds(self, sig: Signature, target_context: BaseContext) -> bool:
-        return self._read(self._name(sig, target_context)) is not None
-
     def load_overload(self, sig: Signature, target_context: BaseContext) -> CompileResult | None:
         # Numba would first import all that its compiler knows, which doubles the start-up of a small run.
         rtsys.initialize(target_context)

@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 
 from opuntia.base.adjacency import NEIGHBOUR, Adjacency
 from opuntia.base.arrays import Indices, Places, Quantity, Values, frozen, infinities, places
-from opuntia.base.jit import brief, generic_kernel, jitable, kernel, shared, wide
+from opuntia.base.jit import generic_kernel, jitable, kernel, shared, wide
 
 
 class Seeds(NamedTuple):
@@ -107,7 +107,6 @@ def heap_for(n: int, like: Values) -> Heap:
     return Heap(places(n + 1), np.zeros(n + 1, like.dtype), places(n))
 
 
-@brief
 @generic_kernel
 def _plant(seeds: Seeds, found: Nearest) -> None:
     for i in range(len(seeds.vertex)):

@@ -12,7 +12,7 @@ import math
 import threading
 import time
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager, nullcontext, suppress
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass
 from types import FunctionType
 from typing import Any, Generic, ParamSpec, TypeVar, cast
@@ -24,7 +24,7 @@ from numba.core.base import BaseContext
 from numba.core.typing import Signature as Typed
 from numba.extending import intrinsic, overload, register_jitable
 
-from opuntia.base.cache import Cache, Signature
+from opuntia.base.cache import Cache
 from opuntia.base.collector import paused_collector
 
 P = ParamSpec("P")
@@ -92,46 +92,27 @@ class kernel(Generic[P, R]):
     """A function that runs compiled, without the GIL; or as Python while the work is small."""
 
     def __init__(self, function: Callable[P, R]) -> None:
-        self.function, self.is_brief, self._seconds = function, False, 0.0
+        self.function = function
         functools.update_wrapper(self, function)
 
     def __call__(self, *args: P.args, **kwargs: P.kwargs) -> R:
         if getattr(self._compiled, "overloads", True):
             return self._compiled(*args)
-        if self._may_wait(args):
-            start = time.thread_time()
-            # Where Python raises, compiled code has an infinity. The arrays are still untouched.
-            with suppress(ArithmeticError), compiler.awaited() if patience.seconds <= 0 else nullcontext():
-                result = _run_on_lists(self.function, args)
-                self._seconds += (taken := time.thread_time() - start)
-                patience.seconds -= taken
-                return result
-        self.compile(_signature(args))
-        return self._compiled(*args)
-
-    def _may_wait(self, args: tuple[object, ...]) -> bool:
-        """Whether this call is to run as Python."""
-        if compiler.noted is not None:
-            compiler.noted[cast("kernel[..., object]", self), _signature(args)] = None
-            return True
-        if self._is_cached:
-            return False
-        if (entries := _longest(args)) > patience.entries:
+        if not self._is_cached and _longest(args) > patience.entries:
             patience.seconds = 0
-        if patience.seconds > 0:
-            return True
-        compiler.needed(self.cache)
-        is_cheap = self.is_brief and entries <= patience.brief_entries and self._seconds < patience.brief_seconds
-        return is_cheap and not self.is_stored(_signature(args)) and self.cache.can_wait
-
-    def compile(self, signature: Signature) -> None:
-        """Or load it from the cache."""
-        is_new = not self.is_stored(signature)
-        with paused_collector(), compiler.awaited() if is_new else nullcontext():
-            self._compiled.compile(signature)
-
-    def is_stored(self, signature: Signature) -> bool:
-        return self.cache.holds(signature, self._compiled.targetctx)
+        with compiler.awaited():
+            if not self._is_cached and patience.seconds > 0:
+                start = time.thread_time()
+                # Where Python raises, compiled code has an infinity. The arrays are still untouched.
+                with suppress(ArithmeticError):
+                    result = _run_on_lists(self.function, args)
+                    patience.seconds -= time.thread_time() - start
+                    return result
+            if not self._is_cached:
+                _announce()
+            with paused_collector():
+                self._compiled.compile(tuple(map(numba.typeof, args)))
+        return self._compiled(*args)
 
     @functools.cached_property
     def cache(self) -> Cache:
@@ -155,42 +136,24 @@ class generic_kernel(kernel[P, R]):
         return _run_on_lists(self.function, args) if _holds_objects(args) else super().__call__(*args, **kwargs)
 
 
-def brief(marked: kernel[P, R]) -> kernel[P, R]:
-    """Mark a kernel in which a city's question spends only milliseconds. The first run need not compile it."""
-    marked.is_brief = True
-    return marked
-
-
 @dataclass
 class _Patience:
     """Kernels that are not yet compiled run as Python, until they have taken `seconds` or met a longer array."""
 
     seconds: float = 2.0  # a fifth of what compiling takes
     entries: int = 12_000
-    brief_seconds: float = 1.2  # for each brief kernel after that: about what it takes to compile one
-    brief_entries: int = 60_000
 
 
 class _Compiler:
-    """Times the waits for compiled code, so that the clock of a search can stand still for them.
-
-    While calls are `noted`, all kernels run as Python.
-    """
+    """Times the waits for compiled code, so that the clock of a search can stand still for them."""
 
     def __init__(self) -> None:
-        self.call_help: Callable[[], None] | None = None
-        self.noted: dict[tuple[kernel[..., object], Signature], None] | None = None
         self._time, self._threads, self._lock = (0.0, math.inf), 0, threading.Lock()
 
     @property
     def seconds(self) -> float:
         before, since = self._time
         return before if since == math.inf else before + time.monotonic() - since
-
-    def needed(self, cache: Cache) -> None:
-        _announce()
-        if cache.writable and (call_help := self.call_help):
-            call_help()
 
     @contextmanager
     def awaited(self) -> Iterator[None]:
@@ -214,10 +177,6 @@ def _announce() -> None:
     logging.getLogger("opuntia").info(
         "Compiling kernels for this machine. It takes some seconds, only the first time, and no time limit counts them."
     )
-
-
-def _signature(args: tuple[object, ...]) -> Signature:
-    return tuple(map(numba.typeof, args))
 
 
 def _longest(value: object) -> int:

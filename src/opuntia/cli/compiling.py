@@ -10,13 +10,13 @@ from opuntia.cli import terminal
 
 
 def compile(
-    threads: Annotated[int | None, typer.Option(metavar="N", min=1, help="1 keeps to one core.")] = None,
+    threads: Annotated[int | None, typer.Option(metavar="N", min=1, hidden=True)] = None,  # it takes one core anyway
 ) -> None:
     """Compile now, so that no question has to wait for it.
 
     Run it when you build a container, or before an install becomes read-only. NUMBA_CACHE_DIR chooses the folder.
     """
-    from opuntia.questions.compiling import compile_all
+    from opuntia.questions.rehearsal import compile_all
 
-    compile_all(threads)
+    compile_all()
     terminal.emit("All kernels are compiled and cached.")

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import os
 from collections.abc import Callable, Mapping
-from contextlib import AbstractContextManager, nullcontext
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -44,23 +43,7 @@ class Job:
     _capacities: dict[Location, float] = field(default_factory=dict, init=False)  # from the files read so far
 
     def run(self, ask: Callable[[Network | Matrix, Bar], Answer]) -> None:
-        outputs = self._check()
-        with self._helped():
-            self._run(ask, outputs)
-
-    def _helped(self) -> AbstractContextManager[None]:
-        """A city's streets take long enough to read for the second core to get some compiling done."""
-        if not self.source.is_city:
-            return nullcontext()
-        from opuntia.questions.compiling import helped_with_streets
-        from opuntia.questions.posing.options import Options
-
-        given = self._parsed()
-        given |= {name: trip.amount for name, trip in given.items() if isinstance(trip, Trip)}
-        return helped_with_streets(Options(**{name: given[name] for name in (*RULES, "threads") if name in given}))
-
-    def _run(self, ask: Callable[[Network | Matrix, Bar], Answer], outputs: Outputs) -> None:
-        answer, is_printed = None, False
+        outputs, answer, is_printed = self._check(), None, False
         try:
             with Bar() as bar:
                 network = read_network(self.source, bar)

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import inspect
-import os
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -18,7 +17,6 @@ if TYPE_CHECKING:
     from opuntia.model.network import Network
 
 _SIDECARS = (".dbf", ".shx", ".prj", ".cpg")
-_MAPS, _CITY = {".osm", ".pbf"}, 500_000  # bytes
 _FOR_LOCATIONS = ("id", "name", "x", "y", "encoding", "delimiter", "decimal", "crs", "points_crs", "max_snap")
 
 
@@ -40,12 +38,6 @@ class Source:
     # An option may be meant for any of the files, so it is known to be idle only when none is left unread.
     _used: set[str] = field(default_factory=set, init=False)
     _unread: set[str] = field(default_factory=set, init=False)
-
-    @property
-    def is_city(self) -> bool:
-        """A guess from the file's name and size, which can cost only time."""
-        is_map = not _MAPS.isdisjoint(map(str.lower, self.path.suffixes))
-        return is_map and os.path.isfile(self.path) and os.path.getsize(self.path) > _CITY
 
     def network(self) -> Network | Matrix:
         from opuntia.io import matrices, networks

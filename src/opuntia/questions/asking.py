@@ -18,7 +18,6 @@ from opuntia.model.matrix import Matrix
 from opuntia.model.network import Network
 from opuntia.model.question import BySite
 from opuntia.model.solution import Solution
-from opuntia.questions.compiling import helped
 from opuntia.questions.curves import never_worse
 from opuntia.questions.facilities import with_facilities
 from opuntia.questions.posing.options import (
@@ -107,16 +106,15 @@ def curve(
 
 def _best_for(network: Network | Matrix, ks: Iterable[int], options: Options) -> list[Solution]:
     solutions: list[Solution] = []
-    with helped(network, options):
-        driver = posed(network, options)
-        watch, ks = driver.watch, checked_ks(ks, bool(driver.setting.existing))
-        try:
-            for solution in best_for_each(driver, ks):
-                solutions.append(solution)
-        except KeyboardInterrupt:
-            if not solutions:
-                raise
-            watch.interrupted = True
+    driver = posed(network, options)
+    watch, ks = driver.watch, checked_ks(ks, bool(driver.setting.existing))
+    try:
+        for solution in best_for_each(driver, ks):
+            solutions.append(solution)
+    except KeyboardInterrupt:
+        if not solutions:
+            raise
+        watch.interrupted = True
     found = never_worse(solutions)
     if watch.interrupted:
         raise Interrupted(*found.values())
@@ -152,8 +150,7 @@ def cover(
     """
     options = Options.among(locals())
     target = checked_cost(cost, exact)
-    with helped(network, options):
-        best = fewest_for(driver := posed(network, options), target)
+    best = fewest_for(driver := posed(network, options), target)
     if driver.watch.interrupted:
         raise Interrupted(best)
     return best

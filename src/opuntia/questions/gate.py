@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from opuntia.base.arrays import Places, Values, frozen, greatest_product
-from opuntia.base.jit import brief, kernel, prefetch, unsigned
+from opuntia.base.jit import kernel, prefetch, unsigned
 from opuntia.base.numbers import Number
 from opuntia.base.outcome import TOLERANCE
 from opuntia.base.shares import REACHED, people_of
@@ -126,7 +126,6 @@ def _are_shortest(network: Network, spots: Spots, travel: str, trips: Values, pl
     return bool(np.bincount(group, has_way, count).all())
 
 
-@brief
 @kernel
 def _hold(
     source: Places, target: Places, length: Values, oneway: NDArray[np.bool_], trips: Values, has_way: NDArray[np.bool_]

@@ -1,4 +1,4 @@
-"""Made-up questions, which call the same kernels with the same types as real ones. They tell what to compile."""
+"""Made-up questions, which call the same kernels with the same types as real ones. Playing them fills the cache."""
 
 from __future__ import annotations
 
@@ -6,6 +6,10 @@ from typing import Literal, NamedTuple
 
 import numpy as np
 
+from opuntia.base.cache import Cache
+from opuntia.base.distances import _dijkstra
+from opuntia.base.jit import patience
+from opuntia.errors import OpuntiaError
 from opuntia.model.matrix import Matrix
 from opuntia.model.network import Network
 from opuntia.questions.posing.options import Method, Options
@@ -13,7 +17,7 @@ from opuntia.questions.solving import best_for_each, posed
 
 Ground = Literal["tree", "ring", "cactus", "towns", "grid", "streets", "matrix"]
 Rule = Literal["everyone", "share", "capacity", "leeway"]
-TINY = 6  # a side at which kernels that run as Python take a moment
+TINY = 6
 
 
 class Scene(NamedTuple):
@@ -22,7 +26,6 @@ class Scene(NamedTuple):
     ground: Ground
     rule: Rule = "everyone"
     method: Method = "auto"
-    polish: bool = True
     side: int = TINY
     k: int = 3
     gap: float = 0.1
@@ -48,24 +51,21 @@ EVERYTHING = (
 )
 
 
-def scenes_like(network: Network | Matrix | None, options: Options) -> list[Scene]:
-    """Tiny ones, the likeliest first. Only kernels can tell a cactus from a sparse mesh, and they are not ready."""
-    grounds: list[Ground] = ["streets" if network is None else "matrix"]
-    if isinstance(network, Network):
-        edges, vertices = len(network.length), len(network.weight)
-        is_meshed = network.oneway is not None or network.geography is not None or edges > 1.5 * vertices
-        grounds = ["tree"] if edges < vertices else ["streets"] if is_meshed else ["cactus", "streets"]
-    rule: Rule = "capacity" if options.capacity is not None else "share" if options.leaves_out else "everyone"
-    # Polish comes last, since a tiny network's takes other kernels than a large one's.
-    polishes = (False, True) if options.polish else (False,)
-    return [Scene(ground, rule, options.method, polish) for polish in polishes for ground in grounds]
+def compile_all() -> None:
+    """Fill the cache for every question."""
+    patience.seconds = 0
+    for scene in EVERYTHING if _dijkstra.cache.writable else ():
+        play(scene)
+    if not _dijkstra.cache.writable or Cache.has_failed:
+        raise OpuntiaError(
+            "The compiled kernels cannot be saved. Set NUMBA_CACHE_DIR to a folder that is writable and has room."
+        )
 
 
 def play(scene: Scene) -> None:
     network = _ground(scene.ground, scene.side)
     options = Options(
         method=scene.method,
-        polish=scene.polish,
         gap=0 if scene.side == TINY and scene.rule != "capacity" else scene.gap,
         share=0.8 if scene.rule == "share" else None,
         capacity=1.1 * float(network.weight.sum()) / scene.k if scene.rule == "capacity" else None,

@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from opuntia.base.arrays import Places, Values, places
-from opuntia.base.jit import brief, jitable, kernel
+from opuntia.base.jit import jitable, kernel
 
 
 def groups(n: int, source: Places, target: Places, length: Values) -> tuple[Places, int] | None:
@@ -37,7 +37,6 @@ def find(leader: Places, v: int) -> int:
     return v
 
 
-@brief
 @kernel
 def _number_groups(source: Places, target: Places, leader: Places, group: Places, joins: NDArray[np.bool_]) -> int:
     for e in range(len(source)):

@@ -11,7 +11,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from opuntia.base.arrays import Indices, Places, Values, frozen, places
-from opuntia.base.jit import brief, kernel, prefetch, wide
+from opuntia.base.jit import kernel, prefetch, wide
 
 _LOW = 2**32 - 1
 _AHEAD = 8
@@ -75,7 +75,6 @@ def _span_from(
     return forest, chords, shared[: _trace_cycles(forest, chords, len(pinned) > 0, shared)]
 
 
-@brief
 @kernel
 def _list(source: Places, target: Places, lists: _Lists) -> None:
     head, words = lists
@@ -102,7 +101,6 @@ def _list(source: Places, target: Places, lists: _Lists) -> None:
             words[u + (words[u] & _LOW)], words[w + (words[w] & _LOW)] = e << 32 | w, e << 32 | u
 
 
-@brief
 @kernel
 def _search(
     lists: _Lists, length: Values, roots: Places, queue: Indices, last_chord: Places, forest: Forest, chords: Chords
@@ -145,7 +143,6 @@ def _search(
     return count
 
 
-@brief
 @kernel
 def _trace_cycles(forest: Forest, chords: Chords, has_core: bool, shared: Places) -> int:
     """Walk up from both ends of each chord until they meet, or until an edge turns out to be taken."""

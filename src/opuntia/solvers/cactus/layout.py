@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from opuntia.base.arrays import Places, Values, places
-from opuntia.base.jit import brief, kernel
+from opuntia.base.jit import kernel
 from opuntia.solvers.cactus.contract import groups
 from opuntia.solvers.cactus.forest import Chords, Forest, span
 
@@ -122,7 +122,6 @@ def _core(forest: Forest, chords: Chords, children: Values, position: Places, fi
     return Core(source - first, target - first, edge, np.zeros(len(edge), np.bool_))
 
 
-@brief
 @kernel
 def _order_blocks(forest: Forest, chords: Chords, position: Places, blocks: _Blocks) -> None:
     """Meet each block at its first vertex by rank, and fill the arrays from the back: parents end up last."""

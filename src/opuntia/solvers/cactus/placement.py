@@ -5,7 +5,7 @@ from __future__ import annotations
 import numpy as np
 
 from opuntia.base.arrays import Places, places
-from opuntia.base.jit import brief, generic_kernel
+from opuntia.base.jit import generic_kernel
 from opuntia.base.numbers import Number
 from opuntia.base.outcome import Placement
 from opuntia.solvers.cactus.cycle import Centers
@@ -29,7 +29,6 @@ def walked(cactus: Cactus, edge: Places, closing_edge: Places, centers: Centers,
     return at
 
 
-@brief
 @generic_kernel
 def _walk(cactus: Cactus, edge: Places, closing_edge: Places, centers: Centers, at: Stance) -> None:
     """Walk each shift along its block. The walks on one cycle overlap at most twice, so this is linear."""

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from opuntia.base.arrays import Quantity, Values
 from opuntia.base.distances import Nearest
-from opuntia.base.jit import brief, generic_kernel, jitable, unsigned, wide
+from opuntia.base.jit import generic_kernel, jitable, unsigned, wide
 from opuntia.solvers.cactus.model import Cactus
 
 
@@ -18,7 +18,6 @@ def spread_down(cactus: Cactus, found: Nearest) -> None:
     _spread(cactus, found, False)
 
 
-@brief
 @generic_kernel
 def _spread(cactus: Cactus, found: Nearest, up: bool) -> None:
     blocks, length = len(cactus.top), cactus.length

@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from opuntia.base.arrays import INFINITY, Quantity, Values, infinity, is_exact
-from opuntia.base.jit import brief, generic_kernel, jitable, kernel
+from opuntia.base.jit import generic_kernel, jitable, kernel
 from opuntia.solvers.cactus.cycle import Centers, Scratch, State, fold_cycle, scratch_for
 from opuntia.solvers.cactus.lines import ExactJudge, Flip, Judge, Line, at_most, flips, float_judge, lesser
 from opuntia.solvers.cactus.model import Cactus
@@ -96,7 +96,6 @@ class Sweeper:
         return Centers(*(array[: 0 if count == OUT_OF_REACH else count].copy() for array in self._last.centers))
 
 
-@brief
 @kernel
 def _start_numbers(weight: Values, built: Values, cost: float, state: State) -> None:
     for v in range(len(weight)):
@@ -104,7 +103,6 @@ def _start_numbers(weight: Values, built: Values, cost: float, state: State) -> 
         state.have[v] = built[v] if len(built) else np.inf
 
 
-@brief
 @kernel
 def _start_lines(weight: Values, built: Values, state: State) -> None:
     for v in range(len(weight)):
@@ -117,7 +115,6 @@ def _sweep_cactus(cactus: Cactus, state: State, scratch: Scratch, centers: Cente
     return _sweep(cactus, state, scratch, centers, judge)
 
 
-@brief
 @generic_kernel
 def _sweep_forest(cactus: Cactus, state: State, centers: Centers, judge: Judge) -> int:
     """Without scratch Numba leaves out the code for cycles, which takes longer to compile than any other."""

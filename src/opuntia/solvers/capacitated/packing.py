@@ -12,7 +12,7 @@ from typing import NamedTuple
 import numpy as np
 
 from opuntia.base.arrays import Indices, Places, Values, places
-from opuntia.base.bits import BITS, lowest
+from opuntia.base.bits import BITS, FULL, lowest
 from opuntia.base.jit import jitable, kernel, shared, wide
 from opuntia.base.watch import Watch
 from opuntia.solvers.capacitated.balls import Balls, block_of, longest, resize
@@ -261,7 +261,7 @@ def _is_eased(balls: Balls, loads: Loads, chains: Chains, state: State, center: 
 def _list_faults(loads: Loads, state: State) -> int:
     count = 0
     for word in range(len(state.once)):
-        bits = ~state.once[word] & (2**BITS - 1)
+        bits = ~state.once[word] & FULL
         while bits and word * BITS + lowest(bits) < len(loads.owner):
             state.faults[count], count, bits = word * BITS + lowest(bits), count + 1, bits & bits - 1
     for center in range(len(loads.site)):

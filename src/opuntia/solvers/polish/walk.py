@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 
 from opuntia.base.arrays import Places, Values, places
 from opuntia.base.distances import Nearest
-from opuntia.base.jit import brief, jitable, kernel, wide
+from opuntia.base.jit import jitable, kernel, wide
 from opuntia.solvers.cactus.problem import Problem, Stance
 
 _WORTH_A_SLIDE = 0.005  # of a center's total trip. For less it is not pushed to where some client pays the full cost
@@ -68,7 +68,6 @@ def walked(
     return moved
 
 
-@brief
 @kernel
 def _walk(edges: Edges, site: Values, found: Nearest, trees: _Trees, trip: Values, slides: bool, at: Stance) -> None:
     """`trip` becomes each center's total. It is negative where rounding hides a client's way, and that center stays."""

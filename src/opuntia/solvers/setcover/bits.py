@@ -8,12 +8,11 @@ import numpy as np
 from numpy.typing import NDArray
 
 from opuntia.base.arrays import Indices, Places, places
-from opuntia.base.bits import BITS, lowest
+from opuntia.base.bits import BITS, FULL, lowest
 from opuntia.base.jit import jitable, kernel, unsigned, wide
 from opuntia.base.watch import SLICE, Watch
 from opuntia.solvers.setcover.sets import Sets
 
-FULL = 2**BITS - 1
 _LEAF = 16  # sets, at which a leaf is split
 
 

@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from opuntia.base.jit import brief, jitable, kernel, wide
+from opuntia.base.jit import jitable, kernel, wide
 from opuntia.base.watch import Watch
 from opuntia.solvers.setcover.sets import Incidence, Sets, restricted
 
@@ -60,7 +60,6 @@ def _unnested(sets: Sets, holders: Sets, keep_larger: bool) -> NDArray[np.bool_]
     return keep
 
 
-@brief
 @kernel
 def _drop_nested(
     sets: Sets, holders: Sets, keep_larger: bool, words: int, signature: NDArray[np.int64], keep: NDArray[np.bool_]

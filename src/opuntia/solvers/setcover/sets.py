@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from opuntia.base.arrays import Places, places
-from opuntia.base.jit import brief, kernel
+from opuntia.base.jit import kernel
 
 
 class Sets(NamedTuple):
@@ -60,7 +60,6 @@ def kept(sets: Sets, which: NDArray[np.bool_], members: NDArray[np.bool_]) -> Se
     return Sets(out.start, out.member[: out.start[-1]])
 
 
-@brief
 @kernel
 def _group(key: Places, member: Places, sets: Sets) -> None:
     for i in range(len(key)):
@@ -72,7 +71,6 @@ def _group(key: Places, member: Places, sets: Sets) -> None:
         sets.member[sets.start[key[i]]] = member[i]
 
 
-@brief
 @kernel
 def _keep(sets: Sets, which: NDArray[np.bool_], renumbered: Places, out: Sets) -> None:
     count = size = 0

@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 
 from opuntia.base.adjacency import NEIGHBOUR, Adjacency
 from opuntia.base.arrays import Places, places
-from opuntia.base.jit import brief, kernel
+from opuntia.base.jit import kernel
 from opuntia.solvers.mesh.core import Mesh
 from opuntia.solvers.setcover.sets import grouped
 
@@ -103,7 +103,6 @@ def _listed(
     return parts
 
 
-@brief
 @kernel
 def _divide(graph: Adjacency, oneway: NDArray[np.bool_], roots: Places, walk: _Walk, parts: _Parts) -> None:
     """Hopcroft and Tarjan's blocks. One with more edges than vertices is a town; the others merge into stretches."""
