@@ -9,11 +9,13 @@ import pytest
 import opuntia
 from opuntia import InputError, Location, Network
 from opuntia.io.saved import load_question
+from opuntia.model.assignment import Flows
 
 EDGES = [("a", 7, 4.0), (7, ("é", 1), 0.1), (("é", 1), "d", 9)]
 WEIGHTS = {"a": 1, 7: 2, ("é", 1): 0, "d": 5}
 FORMAT_1 = Path(__file__).with_name("format_1.json")
 FORMAT_2 = Path(__file__).with_name("format_2.json")
+FORMAT_3 = Path(__file__).with_name("format_3.json")
 
 
 @pytest.fixture
@@ -54,6 +56,26 @@ def test_a_format_2_file_still_opens(network):
     solution = opuntia.load(FORMAT_2, network)
     assert solution == capacitated(network) and solution._sites == capacitated(network)._sites
     assert solution.assignment[7] == (Location("d"), 9.1)
+
+
+def moved(network):
+    """The center at 7 closes, one opens at a, and the client d is split."""
+    a, seven, d, spare = map(Location, ("a", 7, "d", ("é", 1)))
+    by_site = {"price": {a: 2.5, spare: 4.0}, "capacity": {a: 4.0, seven: 1.0, d: 4.0, spare: math.inf}}
+    asked = opuntia.Question(goal="mean", longest=20, budget=3, close=1, split=True, k=1, **by_site)
+    flows = Flows(np.array([0, 1, 3, 3], np.int32), np.array([0, 0, 0, 1], np.int32), np.array([1.0, 2, 1, 4]))
+    plan = {"closed": (seven,), "prices": (2.5,), "capacities": (4.0, 4.0), "mean_bound": 2.5, "_assigned": flows}
+    return opuntia.Solution(13.1, 0.0, False, (a,), 1, network, (d,), sites="vertices", asked=asked, **plan)
+
+
+def test_a_format_3_file_holds_the_whole_question_and_the_flows(network, tmp_path):
+    """Nor this one."""
+    opuntia.write(solution := moved(network), tmp_path / "plan.json")
+    record = json.loads((tmp_path / "plan.json").read_text())
+    assert (record["format"], record["spent"], record["mean_bound"], record["closed"][0]["vertex"]) == (3, 2.5, 2.5, 7)
+    for back in (opuntia.load(path, network) for path in (FORMAT_3, tmp_path / "plan.json")):
+        assert back == solution and back.asked.arguments == solution.asked.arguments
+        assert (back.flows != solution.flows).nnz == 0 and back.mean == pytest.approx(21.1 / 8)
 
 
 def test_coverage_and_capacities_come_back_whole(network, tmp_path):
@@ -117,7 +139,7 @@ def test_another_network_is_refused(last):
 @pytest.mark.parametrize(
     ("content", "cause"),
     [
-        ('{"format": 3}', "newer format"),
+        ('{"format": 4}', "newer format"),
         ('{"format": 1, "question": "curve"}', "a curve"),
         ('{"format": 1, "centers": [{"vertex": "zz"}]}', "no vertex 'zz'"),
         ('{"format": 1, "cent', "not valid JSON"),
@@ -135,7 +157,7 @@ def test_other_files_are_refused_with_the_reason(network, tmp_path, content, cau
 def test_no_damage_gives_anything_but_an_input_error(network, tmp_path, path):
     text, refused = path.read_text(), 0
     parts = [lambda r: r, lambda r: r["centers"][0], lambda r: (r["centers"] + r["existing"])[1]]
-    for part in [*parts, lambda r: r["network"]]:
+    for part in [*parts, lambda r: r["network"], lambda r: r.get("asked", {})]:
         for key in part(json.loads(text)):
             for junk in (
                 None,

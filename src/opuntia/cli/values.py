@@ -37,10 +37,10 @@ class Trip(NamedTuple):
         from opuntia.io.cells.speeds import METRES
 
         own = network.length_unit
-        if self.unit in (None, own):
+        if self.unit is None or self.unit == own:
             return self.amount
         for sizes in (METRES, _SECONDS):
-            if self.unit in sizes and own in sizes:
+            if own and self.unit in sizes and own in sizes:
                 return float(f"{self.amount * sizes[self.unit] / sizes[own]:.15g}")
         if own not in (*METRES, *_SECONDS):
             cause = f"the lengths are in {own}" if own else "the lengths state no unit"

@@ -14,11 +14,12 @@ from opuntia.model.matrix import Matrix
 from opuntia.model.network import Network
 from opuntia.model.solution import Solution
 from opuntia.model.tracing import coordinates_of
+from opuntia.report.names import names_of
 from opuntia.report.summary import sentences, terms
 from opuntia.report.summary.document import Column, Document, Table
 from opuntia.report.summary.goals import goal_of
 from opuntia.report.summary.limits import changes
-from opuntia.report.summary.places import addresses, has_streets, labels, names_of, whereabouts
+from opuntia.report.summary.places import addresses, has_streets, labels, whereabouts
 from opuntia.report.summary.service import cautions, service
 from opuntia.report.summary.today import Standing, before_and_after, side_by_side, who_gains
 

@@ -13,6 +13,7 @@ from opuntia.base.wording import brief, with_unit
 from opuntia.model.location import Location
 from opuntia.model.matrix import Matrix
 from opuntia.model.network import Network
+from opuntia.report.names import names_of
 
 _MOST_VISITED = 40  # vertices, in the search for a street with a name
 
@@ -28,13 +29,6 @@ def labels(network: Network | Matrix, vertices: Sequence[Hashable]) -> dict[Hash
 
 def named(vertex: Hashable, name: str | None) -> str:
     return f"{vertex} ({name})" if name and name != str(vertex) else str(vertex)
-
-
-def names_of(network: Network | Matrix, locations: Sequence[Location]) -> list[str | None]:
-    if network.names is None or isinstance(network, Matrix):
-        return [None] * len(locations)
-    places = iter(network.ids.find([at.vertex for at in locations if at.vertex is not None]).tolist())
-    return [None if at.vertex is None else network.names[next(places)] for at in locations]
 
 
 def titles(network: Network | Matrix, locations: Sequence[Location]) -> list[str]:

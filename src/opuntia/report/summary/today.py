@@ -76,7 +76,7 @@ def before_and_after(solution: Solution, before: Standing | None, after: str = "
     goal, opening = goal_of(solution), f"Today, with the {count(before.centers, 'existing center')}"
     if before.lack:
         return [f"{opening}, {before.lack}."]
-    gain = goal.gain(float(before.value), float(goal.value))
+    gain = float(goal.gain(float(before.value), float(goal.value)))
     size = goal.amount(abs(gain)) + (f", or {percent(abs(gain), before.value)}" if before.value else "")
     verdict = f"is {'better' if gain > 0 else 'worse'} by {size}" if gain else "is no different in that"
     return [f"{opening}: {goal.result(before.value)}. {after} {verdict}."]
