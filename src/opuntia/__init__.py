@@ -17,6 +17,7 @@ from opuntia.released import Aliases
 if TYPE_CHECKING:
     from opuntia.io import load, read, read_locations, read_matrix
     from opuntia.model.assignment import Assignment
+    from opuntia.model.comparison import Comparison
     from opuntia.model.location import Location
     from opuntia.model.matrix import Matrix
     from opuntia.model.network import Network
@@ -25,14 +26,17 @@ if TYPE_CHECKING:
     from opuntia.model.shape import Shape
     from opuntia.model.solution import Solution
     from opuntia.questions.asking import cover, curve, evaluate, solve
+    from opuntia.questions.comparing import compare
     from opuntia.questions.leeway import leeway
     from opuntia.questions.structure import info, tree_representation
+    from opuntia.questions.trips import trips
     from opuntia.report import plot, write
 
 __version__ = "0.1.0"
 
 __all__ = [
     "Assignment",
+    "Comparison",
     "InfeasibleError",
     "InputError",
     "InputWarning",
@@ -45,6 +49,7 @@ __all__ = [
     "Shape",
     "Solution",
     "TreeRepresentation",
+    "compare",
     "cover",
     "curve",
     "evaluate",
@@ -57,6 +62,7 @@ __all__ = [
     "read_matrix",
     "solve",
     "tree_representation",
+    "trips",
     "write",
 ]
 
@@ -67,6 +73,9 @@ _HOMES = {
     "model.matrix": ("Matrix",),
     "model.network": ("Network",),
     "questions.asking": ("cover", "curve", "evaluate", "solve"),
+    "questions.comparing": ("compare",),
+    "questions.trips": ("trips",),
+    "model.comparison": ("Comparison",),
     "questions.leeway": ("leeway",),
     "report": ("plot", "write"),
     "questions.structure": ("info", "tree_representation"),
@@ -99,4 +108,5 @@ hooks.describe = _on_demand("report.answer", "summarize")
 hooks.to_pandas = _on_demand("report.frames", "to_pandas")
 hooks.to_geopandas = _on_demand("report.frames", "to_geopandas")
 hooks.locations_of_frame = _on_demand("io.locations", "locations_of_frame")
+hooks.amounts_of = _on_demand("io.amounts", "amounts_of")
 sys.meta_path.insert(0, Aliases())

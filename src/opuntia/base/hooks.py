@@ -9,4 +9,5 @@ describe: Callable[..., Any]  # a solution, as a `Document`
 to_pandas: Callable[..., Any]
 to_geopandas: Callable[..., Any]
 locations_of_frame: Callable[..., Any]
+amounts_of: Callable[..., Any]  # capacities or prices, from a column
 holds_plan: Callable[[], object] = bool  # told that Ctrl-C now has something to lose. Only the command listens

@@ -9,12 +9,14 @@ from typer.core import TyperCommand
 
 from opuntia import __version__
 from opuntia.cli import terminal
+from opuntia.cli.compare import compare
 from opuntia.cli.compiling import compile
 from opuntia.cli.info import info
 from opuntia.cli.parameters import GROUPS, OUTPUTS, QUESTION, with_parameters
 from opuntia.cli.questions import cover, curve, evaluate, leeway, solve
+from opuntia.cli.trips import trips
 
-COMMANDS = (solve, cover, curve, evaluate, leeway, info)
+COMMANDS = (solve, cover, curve, evaluate, compare, leeway, trips, info)
 
 
 class _Grouped(TyperCommand):

@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Any
 
 from opuntia.cli import interrupt, terminal
 from opuntia.cli.progress import Bar
-from opuntia.cli.reading import Source, with_sidecars
+from opuntia.cli.reading import Source
 from opuntia.cli.values import Trip, parse_capacity, parse_part, parse_trip
 from opuntia.errors import InputError, Interrupted
 from opuntia.report.answer import Answer
@@ -36,14 +36,12 @@ class Job:
     json: bool
     all: bool = False
     output: list[Path] | None = None
-    centers: Path | None = None
     places_new: bool = True
-    curve: bool = False
-    leeway: bool = False
-    _capacities: dict[Location, float] = field(default_factory=dict, init=False)  # from the files read so far
+    kind: str = "plan"  # of answer
+    _capacities: dict[Location, float] = field(default_factory=dict, init=False)  # of the saved solutions read so far
 
     def run(self, ask: Callable[[Network | Matrix, Bar], Answer]) -> None:
-        outputs, answer, is_printed = self._check(), None, False
+        outputs, answer, is_printed = self.check(), None, False
         try:
             with Bar() as bar:
                 network = read_network(self.source, bar)
@@ -71,8 +69,6 @@ class Job:
         """Read the sites and the existing centers, and give the keyword arguments of `solve`, `cover` and `curve`."""
         options: dict[str, Any] = self._parsed() | {"sites": self.options["sites"].lower(), "existing": []}
         options |= {name: trip.on(network) for name, trip in options.items() if isinstance(trip, Trip)}
-        if self.capacity_column is not None:
-            options["capacity"] = self._capacities
         for role, path in (("sites", self._sites_file()), ("existing", self.options["existing"])):
             if path is not None:
                 new, existing = self.placement(path, network, role)
@@ -89,11 +85,7 @@ class Job:
             for at, capacity in zip(new + existing, saved.load_question(path).get("capacities") or (), strict=False):
                 self._capacities.setdefault(at, capacity)
             return new, existing
-        if self.capacity_column is None:
-            return self.source.locations(path, network, role), []
-        found = self.source.capacities(path, network, role, self.capacity_column, self._capacities)
-        self._capacities.update(found)
-        return list(found), []
+        return self.source.locations(path, network, role, self.capacity_column is not None), []
 
     def asked_of(self, path: Path) -> dict[str, Any]:
         """The question of a saved `placement`, as options. A rule that is given now takes the place of its own."""
@@ -121,7 +113,7 @@ class Job:
         sites = self.options["sites"]
         return None if sites.lower() in _SITE_WORDS else Path(os.path.expanduser(sites))
 
-    def _check(self) -> Outputs:
+    def check(self) -> Outputs:
         """Refuse now what would otherwise fail only after a long read or search."""
         if (seconds := self.options["time_limit"]) is not None and not seconds >= 0:
             raise InputError(f"--time-limit is {seconds}. Give a number of seconds that is 0 or more.")
@@ -133,20 +125,13 @@ class Job:
             raise InputError(
                 f"--sites is {str(sites)!r}, and there is no such file. Give anywhere, vertices or a file."
             )
-        if self.capacity_column is not None and sites is None and self.places_new:
-            raise InputError(
-                f"--capacity is {self.capacity_column!r}, which is no number. Give a number for all centers, "
-                "or --sites FILE with a column of that name."
-            )
-        given = (sites, self.options["existing"], self.centers)
-        places = [part for path in given if path for part in with_sidecars(path)]
-        return Outputs(self.output or (), [*self.source.paths(), *places], curve=self.curve, leeway=self.leeway)
+        return Outputs(self.output or (), self.source.paths(), self.kind)
 
     def _answer(self, ask: Callable[[Network | Matrix, Bar], Answer], network: Network | Matrix, bar: Bar) -> Answer:
         try:
             answer = ask(network, bar)
         except Interrupted as stop:
-            answer = Answer(stop.solution, stop.solutions if self.curve else (), hurried=True)
+            answer = Answer(stop.solution, stop.solutions if self.kind == "curve" else (), hurried=True)
         interrupt.spare()
         if answer.hurried or interrupt.pressed():
             interrupt.announce("Interrupted. This is the best placement found so far.")
@@ -159,7 +144,7 @@ class Job:
 
             return as_json(answer)
         # What Ctrl-C has left cannot be had again with --all, so none of it is cut.
-        most = None if self.all or answer.hurried else _MOST_KS if self.curve else _MOST_CENTERS
+        most = None if self.all or answer.hurried else _MOST_KS if self.kind == "curve" else _MOST_CENTERS
         return as_text(answer.describe(most, "add --all, or -o FILE.csv, for them all"))
 
     def _write(self, outputs: Outputs, answer: Answer) -> None:

@@ -2,13 +2,14 @@
 
 from __future__ import annotations
 
+import copy
 import functools
 import inspect
-from collections.abc import Callable
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from enum import StrEnum
 from pathlib import Path
 from types import GenericAlias
-from typing import Annotated, Any
+from typing import Annotated, Any, TypeVar, get_args
 
 import typer
 
@@ -17,6 +18,7 @@ from opuntia.cli.job import Job
 from opuntia.cli.reading import Source
 
 GROUPS = QUESTION, OUTPUTS, DETAILS, READING = "The question", "Outputs", "More about the question", "Reading files"
+Command = TypeVar("Command", bound=Callable[..., None])
 
 
 class MethodName(StrEnum):
@@ -114,7 +116,11 @@ _ASKED = (
     ),
     _question("existing", "FILE", "Centers already built: a table of ids or a saved solution.", kind=Path),
     _question("within", "TRIP", "Serve the most people within this trip, as 8, 8min or 2km."),
-    _question("capacity", "CAPACITY", "The most people that a center takes: a number, or a column of --sites."),
+    _question(
+        "capacity",
+        "CAPACITY",
+        "The most people that a center takes: a number, a column of the files of places, or both, as beds,300.",
+    ),
     _question("time_limit", "SECONDS", "Stop the search with the best placement so far.", kind=float),
     _detail("share", "SHARE", "Serve only this part of the weight, as 90% or 0.9. The cost is then a distance."),
     _detail("travel", "WAY", "On one-way edges, or a matrix of one set of places: from-center or to-center."),
@@ -145,17 +151,43 @@ _SHOWN = (
 )
 
 
+def taking(*names: str, **helps: str | None) -> Callable[[Command], Command]:
+    """For a command with only some options of a question: those `names`, and those with other `helps`.
+
+    A help of None leaves out an option of the outputs.
+    """
+
+    def mark(command: Command) -> Command:
+        command.takes = dict.fromkeys(names, "") | helps  # type: ignore[attr-defined]
+        return command
+
+    return mark
+
+
+def _offered(parameters: Iterable[inspect.Parameter], helps: Mapping[str, str | None]) -> Iterator[inspect.Parameter]:
+    for parameter in parameters:
+        if help := helps.get(parameter.name):
+            kind, info = get_args(parameter.annotation)
+            (info := copy.copy(info)).help = help
+            yield parameter.replace(annotation=Annotated[kind, info])
+        elif helps.get(parameter.name, None if parameter in _ASKED else "") is not None:
+            yield parameter
+
+
 def with_parameters(command: Callable[..., None], asks: bool) -> Callable[..., None]:
     """Give a command the shared options in place of its first parameter, a `Job`. Without `asks` it only reads."""
     _, *own = inspect.signature(command, eval_str=True).parameters.values()
     asked, shown = (_ASKED, _SHOWN) if asks else ((), (_JSON,))
-    roles = [p.name for p in (*asked, *own) if p.name in ("sites", "existing", "centers")]
+    offered = list(_offered((*asked, *shown), getattr(command, "takes", {p.name: "" for p in asked})))
+    roles = [p.name for p in (*offered, *own) if p.name in ("sites", "existing", "centers")]
     parts = [_reading(f"{role}_layer", "NAME", f"The layer or sheet of --{role}.", f"--{role}-sheet") for role in roles]
 
     @functools.wraps(command)
     def run(network: Path, **arguments: Any) -> None:
         terminal.set_level(arguments.pop("quiet"), arguments.pop("verbose"))
-        read, options, outputs = ({p.name: arguments.pop(p.name) for p in some} for some in (_SOURCE, asked, shown))
+        read, options, outputs = (
+            {p.name: arguments.pop(p.name, p.default) for p in some} for some in (_SOURCE, asked, shown)
+        )
         chosen = {role: arguments.pop(f"{role}_layer") for role in roles}
         given = {
             name: value
@@ -176,7 +208,7 @@ def with_parameters(command: Callable[..., None], asks: bool) -> Callable[..., N
         command(Job(source, options, **outputs), **arguments)
 
     keywords = [parameter.replace(kind=inspect.Parameter.KEYWORD_ONLY) for parameter in own]
-    parameters = [_NETWORK, *keywords, *_SOURCE, *asked, *shown, *_LEVELS, *parts]
+    parameters = [_NETWORK, *keywords, *_SOURCE, *offered, *_LEVELS, *parts]
     run.__signature__ = inspect.Signature(parameters)  # type: ignore[attr-defined]
     run.__annotations__ = {parameter.name: parameter.annotation for parameter in parameters}
     return run

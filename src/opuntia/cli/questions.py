@@ -75,7 +75,7 @@ def curve(
     """
     ks = parse_ks(k)
     check_k(ks[0], job.options["existing"] is not None)
-    job = replace(job, curve=True)
+    job = replace(job, kind="curve")
 
     def ask(network: Network | Matrix, bar: Bar) -> Answer:
         return Answer.of(opuntia.curve(network, ks, **job.begin_search(network, bar, len(ks))))
@@ -96,7 +96,7 @@ def evaluate(
     """
     if k is None and job.options["sites"].lower() != "anywhere" and job.capacity_column is None:
         raise InputError("--sites says where the optimum may put its centers. Add -k to see it, or leave --sites out.")
-    job = replace(job, centers=centers, places_new=k is not None)
+    job = replace(job, places_new=k is not None)
 
     def ask(network: Network | Matrix, bar: Bar) -> Answer:
         given, options = _given(job, centers, network, bar)
@@ -129,7 +129,7 @@ def leeway(
             raise InputError(f"Leeway is for serving everyone from the nearest center. Leave out --{name}.")
     if k is not None:
         check_k(k, False)
-    (factor, most), job = parse_allowance(cost), replace(job, centers=centers, places_new=k is not None, leeway=True)
+    (factor, most), job = parse_allowance(cost), replace(job, places_new=k is not None, kind="leeway")
 
     def ask(network: Network | Matrix, bar: Bar) -> Answer:
         from opuntia.report.summary.leeway import Leeway
@@ -162,9 +162,25 @@ def _given(job: Job, path: Path, network: Network | Matrix, bar: Bar) -> tuple[S
     new, built = job.placement(path, network, "centers")
     then = job.asked_of(path)
     options = then | options | {"existing": list(dict.fromkeys(built + options["existing"]))}
+    if job.capacity_column is not None:  # the list of sites may be where the centers' capacities are
+        new, options = _with_columns(network, new, options, job.places_new)
     asked = {name: options[name] for name in _OF_EVALUATE if name in options}
     if "capacity" in then:  # a new search might not find as good an assignment as the saved one
         with warnings.catch_warnings(action="ignore"):  # its placement has been read, and remarked on
             whole = opuntia.load(path, network)
         return opuntia.evaluate(network, whole, **asked), options
-    return opuntia.evaluate(network, new, **asked), options
+    given = opuntia.evaluate(network, new, **asked)
+    return given, options | {"existing": list(given.existing)}
+
+
+def _with_columns(
+    network: Network | Matrix, centers: list[Any], options: dict[str, Any], places_new: bool
+) -> tuple[list[Any], dict[str, Any]]:
+    from opuntia.questions.by_site import read_columns
+    from opuntia.questions.facilities import by_status
+
+    given = options | {"network": network, "centers": centers}
+    closed = by_status(given)
+    read_columns(given, places_new)
+    del given["network"]
+    return [*given.pop("centers"), *closed], given

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import inspect
+import os
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -69,23 +70,14 @@ class Source:
 
         return any("capacities" in load_question(self.places[role]) for role in self.places.keys() - self._unread)
 
-    def locations(self, path: Path, network: Network | Matrix, role: str = "sites") -> list[Location]:
-        """The places in the file that was given as `--sites`, `--existing` or `--centers`."""
+    def locations(self, path: Path, network: Network | Matrix, role: str, by_column: bool = False) -> list[Location]:
+        """The places in a file of "sites", "existing" or "centers". With `by_column`, a column has the capacities."""
         from opuntia.io.locations import locations_in
 
-        locations = locations_in(path, network, self._reading(role))
+        locations = locations_in(path, network, self._reading(role), by_column)
+        self._unread.difference_update(one for one, other in self.places.items() if other == path)
         self._done_with(role)
         return locations
-
-    def capacities(
-        self, path: Path, network: Network | Matrix, role: str, column: str, known: Mapping[Location, float]
-    ) -> dict[Location, float]:
-        """The same places, each with its number in `column`, or without that from `known`: what other files gave."""
-        from opuntia.io.locations import capacities_in
-
-        capacities = capacities_in(path, network, column, self._reading(role), known)
-        self._done_with(role)
-        return capacities
 
     def _reading(self, role: str) -> Reading:
         from opuntia.io.options import Reading
@@ -104,8 +96,9 @@ class Source:
             reading.raise_warnings()
 
     def paths(self) -> list[Path]:
-        """Every file that the network is read from."""
-        return [part for path in (self.path, self.nodes) if path is not None for part in with_sidecars(path)]
+        """Every file that is read."""
+        paths = (self.path, self.nodes, *(Path(os.path.expanduser(path)) for path in self.places.values()))
+        return [part for path in paths if path is not None for part in with_sidecars(path)]
 
 
 def with_sidecars(path: Path) -> list[Path]:

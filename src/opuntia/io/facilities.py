@@ -40,6 +40,8 @@ def facilities(table: Table, places: Sequence[Location], reading: Reading) -> li
         or (key(name) == "id" and not has_own_ids)
         or (is_own(table) and (_OF_A_PLAN.fullmatch(name) or table.column(column).blank().all()))
     ]
+    if reading.decimal and any(table.column(i).matches("[0-9][.,][0-9]").any() for i in range(len(table.names))):
+        reading.use("decimal")  # it may yet be, for a capacity or a price
     status = [[cell.lower() for cell in table.column(column)] for column in table.candidates("status", "status")]
     rows = Rows(kept.columns_of(table, said), next(iter(status), None), (table, reading.decimal))
     return [Facility.at(at, name or None, rows, row) for row, (at, name) in enumerate(zip(places, names, strict=True))]
@@ -51,14 +53,17 @@ def record_of(at: Location) -> dict[str, Any]:
     return {key: value for key, value in own.items() if value}
 
 
-def from_records(places: Sequence[Location], records: Sequence[Mapping[str, Any]]) -> list[Location]:
+def from_records(
+    places: Sequence[Location], records: Sequence[Mapping[str, Any]], capacities: Sequence[float] = ()
+) -> list[Location]:
     """The way back from `record_of`. What is not as that wrote it is passed over, since no answer rests on it."""
     found = list(places)
     for i, record in enumerate(records):
         name, columns = record.get("name"), record.get("columns")
         cells = {key: _cells(cell) for key, cell in columns.items()} if isinstance(columns, dict) else {}
-        if isinstance(name, str) or cells:
-            found[i] = Facility.at(places[i], name if isinstance(name, str) else None, Rows(cells), 0)
+        if isinstance(name, str) or cells or i < len(capacities):
+            rows = Rows(cells, capacity=capacities[i] if i < len(capacities) else None)
+            found[i] = Facility.at(places[i], name if isinstance(name, str) else None, rows, 0)
     return found
 
 

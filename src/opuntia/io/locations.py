@@ -4,14 +4,12 @@ from __future__ import annotations
 
 import math
 import re
-from collections.abc import Mapping
 from dataclasses import replace
 from fractions import Fraction
 
 import numpy as np
 from numpy.typing import NDArray
 
-from opuntia.base.wording import decimal
 from opuntia.errors import InputError
 from opuntia.io import effects, formats
 from opuntia.io.cells import flags, headers, identity, numerals
@@ -21,7 +19,7 @@ from opuntia.io.column import Column, text_of
 from opuntia.io.draft import EndIds
 from opuntia.io.facilities import facilities, is_own
 from opuntia.io.listings import lie_elsewhere, open_places, xy_of
-from opuntia.io.options import Reading, option
+from opuntia.io.options import Reading
 from opuntia.io.raw.documents import documents
 from opuntia.io.raw.files import File
 from opuntia.io.raw.frames import Input, Source, source_of
@@ -67,11 +65,11 @@ def read_locations(
     return locations
 
 
-def locations_in(given: object, network: Network | Matrix, reading: Reading) -> list[Location]:
-    """For a question whose capacities, if any, come from no column."""
+def locations_in(given: object, network: Network | Matrix, reading: Reading, by_column: bool = False) -> list[Location]:
+    """`by_column` says that the question takes its capacities from a column."""
     source = source_of(given, reading.subject)
     table, locations = _read(source, network, reading)
-    if table is not None and isinstance(source, File) and not is_own(table):
+    if table is not None and isinstance(source, File) and not (by_column or is_own(table)):
         flags.warn_of_capacities(table, reading)
     reading.raise_warnings(every_note=True)
     return locations
@@ -80,35 +78,6 @@ def locations_in(given: object, network: Network | Matrix, reading: Reading) -> 
 def locations_of_frame(frame: object, network: Network | Matrix, role: str) -> list[Location]:
     """The frame that a question was given as its "sites", "existing" or "centers"."""
     return locations_in(frame, network, Reading(subject=role))
-
-
-def capacities_in(
-    given: object, network: Network | Matrix, name: str, reading: Reading, known: Mapping[Location, float]
-) -> dict[Location, float]:
-    """The places of `locations_in`, each with its number in the column `name`, or without that from `known`."""
-    source = source_of(given, reading.subject)
-    table, locations = _read(source, network, reading)
-    reading.raise_warnings(every_note=True)
-    if table is None or not (columns := table.candidates("capacity", name)):
-        lack = f"{source} has no column {name!r}. {table.inventory if table else 'It is a saved solution.'}"
-        for row in [row for row, location in enumerate(locations) if location not in known][:1]:
-            whose = table.row_name(row) if table else f"center {row + 1}"
-            lack += f" Nor does another file give a capacity for its {whose}." * bool(known)
-            raise InputError(f"{lack} Give a column or a number as {option('capacity', 'CAPACITY')}.")
-        return {location: known[location] for location in locations}
-    capacities: dict[Location, float] = {}
-    reading.notes.clear()
-    values = numerals.amounts(table, columns[0], "capacity", reading).tolist()
-    for row, (location, value) in enumerate(zip(locations, values, strict=True)):
-        if location in capacities:
-            is_site = reading.subject == "sites"
-            value = max(value, capacities[location]) if is_site else value + capacities[location]
-            rule = "A site takes one center, so the larger capacity counts" if is_site else "Their capacities add up"
-            first = table.row_name(locations.index(location))
-            reading.warn(f"{table.where(row)} is at the same place as {first}. {rule}: {decimal(value)}.")
-        capacities[location] = value
-    reading.raise_warnings(every_note=True)
-    return capacities
 
 
 def _read(source: Source, network: Network | Matrix, reading: Reading) -> tuple[Table | None, list[Location]]:

@@ -135,6 +135,12 @@ def buildable_vertices(network: Network) -> NDArray[np.bool_]:
     return is_site
 
 
+def open_spots(network: Network | Matrix) -> Spots:
+    """All the sites of a matrix, or the vertices at which one can build."""
+    is_open = np.ones(len(network.sites), np.bool_) if isinstance(network, Matrix) else buildable_vertices(network)
+    return Spots(np.flatnonzero(is_open).astype(np.int32), places(0), [])
+
+
 def exact_length(network: Network, edge: int) -> Fraction:
     return network._exact_length.get(edge) or as_fraction(network.length[edge])
 

@@ -34,6 +34,7 @@ class Rows(NamedTuple):
     columns: Mapping[str, Cells]
     status: Sequence[str] | None = None
     source: Any = None
+    capacity: float | None = None  # that a center of a saved solution had
 
 
 class Facility(Location):

@@ -17,6 +17,7 @@ from opuntia.errors import InputWarning, Interrupted
 from opuntia.model.location import Location
 from opuntia.model.rows import Facility, status_of
 from opuntia.model.solution import Solution
+from opuntia.questions.by_site import read_columns
 
 _Ask = TypeVar("_Ask", bound=Callable[..., Any])
 _ROLES = ("centers", "sites", "existing")
@@ -35,7 +36,10 @@ def with_facilities(ask: _Ask) -> _Ask:
                 given[role] = hooks.locations_of_frame(given[role], given["network"], role)
             elif isinstance(given[role], Iterator):
                 given[role] = list(given[role])
-        closed = _by_status(given)
+        if isinstance(given.get("ks"), Iterator):
+            given["ks"] = list(given["ks"])
+        closed = by_status(given)
+        read_columns(given, "centers" not in given and not np.array_equiv(given.get("k", given.get("ks", 1)), 0))
         new, sites, built = (_facilities(given.get(role)) for role in _ROLES)
         if isinstance(plan := given.get("centers"), Solution):
             new, built = _facilities(plan.centers), _facilities(plan.existing + plan.closed) + built
@@ -52,7 +56,7 @@ def with_facilities(ask: _Ask) -> _Ask:
     return cast(_Ask, asked)
 
 
-def _by_status(given: dict[str, Any]) -> tuple[Location, ...]:
+def by_status(given: dict[str, Any]) -> tuple[Location, ...]:
     """Obey a column `status`. Returns the centers that a plan has closed."""
     if shut := [at for at in _facilities(given.get("existing")) if status_of(at) == "closed"]:
         some = some_of([at.name or at.vertex or at for at in shut])

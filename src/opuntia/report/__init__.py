@@ -12,13 +12,15 @@ from opuntia.errors import InputError
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
+    from opuntia.model.comparison import Comparison
+    from opuntia.model.matrix import Matrix
     from opuntia.model.solution import Solution
 
 __all__ = ["plot", "write"]
 
 
-def plot(solution: Solution | Sequence[Solution], ax: Axes | None = None) -> Axes:
-    """Draw a solution as a map, or the solutions of `curve` as a chart of cost against k. Returns the Axes.
+def plot(solution: Solution | Sequence[Solution] | Comparison, ax: Axes | None = None) -> Axes:
+    """Draw a solution as a map, or what `curve`, `tradeoff` or `compare` gave as a chart. Returns the Axes.
 
     The map colours the network by trip, sizes clients by weight and rings the worst-served. A network without
     coordinates is laid out as a schematic. Needs the `plot` extra.
@@ -31,22 +33,26 @@ def plot(solution: Solution | Sequence[Solution], ax: Axes | None = None) -> Axe
     from opuntia.report.coordinates import NO_MAP, has_map
     from opuntia.report.pictures.picture import draw
 
-    if not (answer.curve or has_map(answer.solution.network)):
+    if not (answer.curve or answer.comparison or has_map(answer.solution.network)):
         raise InputError(NO_MAP)
 
     return draw(answer, ax)
 
 
-def write(solution: Solution | Sequence[Solution], path: str | os.PathLike[str]) -> list[Path]:
-    """Write a solution, or the solutions of `curve`, in the format that the extension of `path` names.
+def write(solution: Solution | Sequence[Solution] | Comparison | Matrix, path: str | os.PathLike[str]) -> list[Path]:
+    """Write a solution, or what `curve`, `tradeoff` or `compare` gave, in the format that `path` ends in.
 
     The formats are .json, .csv, .xlsx, .geojson, .gpkg, .png, .svg, .pdf and .html. A file is written whole or not
     at all. Returns the paths written: x.csv holds the centers and comes with x.assignments.csv.
+    A `Matrix` goes to .csv or .parquet, with a row for each pair.
     """
+    from opuntia.model.matrix import Matrix
     from opuntia.report.answer import Answer
     from opuntia.report.outputs import Outputs
 
+    if isinstance(solution, Matrix):
+        return Outputs([Path(path)], kind="table of trips").write(solution)
     answer = Answer.of(solution)
-    outputs = Outputs([Path(path)], curve=bool(answer.curve))
+    outputs = Outputs([Path(path)], kind=answer.kind)
     outputs.check_network(answer.solution.network)
     return outputs.write(answer)

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from functools import partial
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -9,40 +10,45 @@ import polars as pl
 
 from opuntia.base.extras import require
 from opuntia.errors import InputError
+from opuntia.model.comparison import Comparison
 from opuntia.model.solution import Solution
+from opuntia.report.answer import Answer
 from opuntia.report.coordinates import crs_of
-from opuntia.report.files import tables
-from opuntia.report.files.assignments import assignments, flows
+from opuntia.report.files.assignments import flows
+from opuntia.report.files.tables import tables_of
 
 if TYPE_CHECKING:
     import geopandas
     import pandas
 
-_TABLES = {"centers": tables.centers, "assignments": assignments, "flows": flows}
 
-
-def to_pandas(solution: Solution, table: str) -> pandas.DataFrame:
+def to_pandas(result: Solution | Comparison, table: str) -> pandas.DataFrame:
     require("pandas", "frames", "to_pandas")
-    if not isinstance(table, str) or table not in _TABLES:
-        raise InputError(
-            f'There is no table {table!r}. Give "centers", "assignments" or "flows", or to_geopandas("catchments").'
-        )
-    return _as_pandas(_TABLES[table](solution))
+    return _as_pandas(_table(result, table, ' Or ask for to_geopandas("catchments").'))
 
 
-def to_geopandas(solution: Solution, table: str) -> geopandas.GeoDataFrame:
+def _table(result: Solution | Comparison, name: str, more: str) -> pl.DataFrame:
+    tables = tables_of(Answer.of(result))
+    if isinstance(result, Solution):
+        tables["flows"] = partial(flows, result)
+    if not isinstance(name, str) or name not in tables:
+        known = ", ".join(f'"{one}"' for one in tables)
+        raise InputError(f"There is no table {name!r}. Give one of {known}.{more * isinstance(result, Solution)}")
+    return tables[name]()
+
+
+def to_geopandas(result: Solution | Comparison, table: str) -> geopandas.GeoDataFrame:
     """As in a GeoPackage, the geometry takes the place of x and y, and is None where they are unknown."""
     geopandas = require("geopandas", "frames", "to_geopandas")
-    if not isinstance(table, str) or table not in (*_TABLES, "catchments"):
-        raise InputError(f'There is no table {table!r}. Give "centers", "assignments", "flows" or "catchments".')
-    if (geography := solution.network.geography) is None:
+    if (geography := result.network.geography) is None:
         raise InputError("There are no coordinates, and so no geometry. Give x and y in nodes, or use to_pandas.")
-    if table == "catchments":
+    if table == "catchments" and isinstance(result, Solution):
         from opuntia.report.catchments import catchments
 
-        rows, shapes = catchments(solution)
+        rows, shapes = catchments(result)
+    elif "x" not in (rows := _table(result, table, ' Or give "catchments".')).columns:
+        raise InputError(f"The table {table!r} has no geometry. Use to_pandas.")
     else:
-        rows = _TABLES[table](solution)
         xy = rows.select("x", "y").to_numpy()
         shapes = np.asarray(geopandas.points_from_xy(*xy.T))
         rows, shapes[~np.isfinite(xy).all(axis=1)] = rows.drop("x", "y"), None

@@ -12,25 +12,28 @@ from typing import TYPE_CHECKING, NamedTuple
 
 from opuntia.base.extras import require
 from opuntia.errors import InputError
+from opuntia.report.answer import Answer
 from opuntia.report.staging import publish, staged
 
 if TYPE_CHECKING:
     from opuntia.model.matrix import Matrix
     from opuntia.model.network import Network
-    from opuntia.report.answer import Answer
 
 
 class Format(NamedTuple):
-    """`module` has `write(answer, path)`. A `geographic` format needs coordinates, and cannot hold a curve."""
+    """`module` has `write(answer, path)`, which is also told the `table` if there is one.
+
+    A `geographic` format needs coordinates.
+    """
 
     module: str
     extra: str = ""
     libraries: tuple[str, ...] = ()
     geographic: bool = False
+    table: str | None = None
 
 
 _PICTURE = Format("pictures.picture", "plot", ("matplotlib",))
-_ASSIGNMENTS, _FLOWS = Format("files.csv_assignments"), Format("files.csv_flows")
 FORMATS = {
     ".json": Format("files.record"),
     ".csv": Format("files.csv"),
@@ -42,19 +45,27 @@ FORMATS = {
     ".pdf": _PICTURE,
     ".html": Format("pictures.page"),
 }
+_CHARTS = {suffix: format for suffix, format in FORMATS.items() if not format.geographic}
+# For each kind of answer: its formats, and the tables that x.csv stands for. All but the first go to x.TABLE.csv.
+_KINDS: dict[str, tuple[dict[str, Format], tuple[str, ...]]] = {
+    "plan": (FORMATS, ("centers", "assignments")),
+    "leeway": (FORMATS, ("leeway",)),
+    "curve": (_CHARTS, ("curve",)),
+    "tradeoff": (_CHARTS, ("tradeoff", "centers")),
+    "comparison": (FORMATS, ("plans", "clients", "centers")),
+    "table of trips": (dict.fromkeys((".csv", ".parquet"), Format("files.trips")), ()),
+}
 
 
 class Outputs:
     """Making one refuses every path that could not be written, or that is one of `inputs`."""
 
-    def __init__(
-        self, paths: Iterable[Path], inputs: Iterable[Path] = (), *, curve: bool = False, leeway: bool = False
-    ) -> None:
-        self._inputs, self._curve = list(inputs), curve
+    def __init__(self, paths: Iterable[Path], inputs: Iterable[Path] = (), kind: str = "plan") -> None:
+        self._inputs, self._kind = list(inputs), kind
         self.files: dict[Path, Format] = {}
         for given in paths:
-            for path, kind in _files_for(Path(os.path.expanduser(given)), curve, leeway):
-                self._add(path, kind)
+            for path, format in _files_for(Path(os.path.expanduser(given)), kind):
+                self._add(path, format)
 
     def check_network(self, network: Network | Matrix) -> list[str]:
         """Refuse the maps that it has no coordinates for. Returns what the other outputs will lack."""
@@ -62,49 +73,60 @@ class Outputs:
             return []
         from opuntia.report.coordinates import NO_MAP, check_coordinates, has_map
 
-        for path, kind in self.files.items():
-            if kind.geographic or (kind is _PICTURE and not self._curve):
-                check_coordinates(network, path, kind.geographic)
-        return [NO_MAP] if FORMATS[".html"] in self.files.values() and not (self._curve or has_map(network)) else []
+        for path, format in self.files.items():
+            if format.geographic or (format is _PICTURE and self._kind in ("plan", "leeway")):
+                check_coordinates(network, path, format.geographic)
+        wants_map = FORMATS[".html"] in self.files.values() and _KINDS[self._kind][0] is FORMATS
+        return [NO_MAP] if wants_map and not has_map(network) else []
 
-    def write(self, answer: Answer) -> list[Path]:
+    def write(self, answer: Answer | Matrix) -> list[Path]:
         """Write them all, or none if one fails. A hurried answer is only saved, as JSON."""
-        for path in [path for path, kind in self.files.items() if kind is _ASSIGNMENTS and answer.solution.asked.split]:
-            self._add(path.with_suffix("").with_suffix(".flows" + path.suffix), _FLOWS)
-        files = {path: kind for path, kind in self.files.items() if not answer.hurried or kind is FORMATS[".json"]}
-        with ExitStack() as stack:
-            made = {}
-            for path, kind in files.items():
-                with _blaming(path):
-                    made[path] = stack.enter_context(staged(path))
-                    import_module(f"opuntia.report.{kind.module}").write(answer, made[path])
-            for path, scratch in made.items():
-                with _blaming(path):
-                    publish(scratch, path)
-        return list(files)
+        return write_together([(self, answer)])
 
-    def _add(self, path: Path, kind: Format) -> None:
+    def _due(self, answer: Answer | Matrix) -> dict[Path, Format]:
+        if isinstance(answer, Answer) and answer.hurried:
+            return {path: format for path, format in self.files.items() if format is FORMATS[".json"]}
+        for path, format in list(self.files.items()):
+            if format.table == "assignments" and isinstance(answer, Answer) and answer.solution.asked.split:
+                self._add(path.with_suffix("").with_suffix(f".flows{path.suffix}"), format._replace(table="flows"))
+        return self.files
+
+    def _add(self, path: Path, format: Format) -> None:
         with _blaming(path):
             _check_path(path, self._inputs)
         twin = next((other for other in self.files if os.path.realpath(other) == os.path.realpath(path)), None)
         if twin is None:
-            self.files[path] = kind
-        elif self.files[twin] is not kind:
+            self.files[path] = format
+        elif self.files[twin] != format:
             raise InputError(f"Two different outputs would both go to {path}. Choose another name for one.")
 
 
-def _files_for(path: Path, curve: bool, leeway: bool) -> list[tuple[Path, Format]]:
-    suffix = path.suffix.lower()
-    kind = FORMATS.get(suffix)
-    if kind is None or (curve and kind.geographic):
-        known = ", ".join(name for name, other in FORMATS.items() if not (curve and other.geographic))
-        cause = "its extension names no format" if kind is None else "a curve has no coordinates"
-        raise InputError(f"Cannot write {path}: {cause}. End the name in one of {known}.")
-    for library in kind.libraries:
-        require(library, kind.extra, f"Writing {path}")
-    if suffix == ".csv" and not (curve or leeway):
-        return [(path, kind), (path.with_suffix(".assignments" + path.suffix), _ASSIGNMENTS)]
-    return [(path, kind)]
+def write_together(answers: Iterable[tuple[Outputs, Answer | Matrix]]) -> list[Path]:
+    with ExitStack() as stack:
+        made = {}
+        for outputs, answer in answers:
+            for path, format in outputs._due(answer).items():
+                with _blaming(path):
+                    made[path], table = stack.enter_context(staged(path)), [format.table] if format.table else []
+                    import_module(f"opuntia.report.{format.module}").write(answer, made[path], *table)
+        for path, scratch in made.items():
+            with _blaming(path):
+                publish(scratch, path)
+    return list(made)
+
+
+def _files_for(path: Path, kind: str) -> list[tuple[Path, Format]]:
+    (formats, tables), suffix = _KINDS[kind], path.suffix.lower()
+    if (format := formats.get(suffix)) is None:
+        cause = "its extension names no format" if suffix not in FORMATS else f"a {kind} does not go into that format"
+        cause = f"a {kind} has no coordinates" if formats is _CHARTS and suffix in FORMATS else cause
+        raise InputError(f"Cannot write {path}: {cause}. End the name in one of {', '.join(formats)}.")
+    for library in format.libraries:
+        require(library, format.extra, f"Writing {path}")
+    if suffix != ".csv" or not tables:
+        return [(path, format)]
+    paths = [path, *(path.with_suffix(f".{table}{path.suffix}") for table in tables[1:])]
+    return [(each, format._replace(table=table)) for each, table in zip(paths, tables, strict=True)]
 
 
 def _check_path(path: Path, inputs: list[Path]) -> None:

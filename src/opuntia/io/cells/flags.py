@@ -71,8 +71,8 @@ def warn_of_capacities(table: Table, reading: Reading) -> None:
     for column, name in enumerate(table.names):
         if re.search("capacit|^cap$", key(name)) and (table.column(column).floats() > 0).any():
             reading.warn(
-                f"{table.label}: the {table.noun} {name!r} is not used. To give each place its own capacity, have that "
-                f"{table.noun} in every file of places, and name it with {option('capacity', 'COLUMN')}."
+                f"{table.label}: the {table.noun} {name!r} is not used. To give each place its own capacity, name it "
+                f"with {option('capacity', 'COLUMN')}. A number for the files without it may follow, as in {name},300."
             )
 
 

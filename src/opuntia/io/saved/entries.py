@@ -14,6 +14,7 @@ from opuntia.io.saved.fields import (
     PARTS,
     Damaged,
     Record,
+    amounts,
     elsewhere,
     field,
     number,
@@ -54,7 +55,8 @@ def locations_in(path: FilePath, record: Record, network: Network | Matrix) -> l
             _on_edge(path, entry, network) if entry.get("vertex") is None else Location(next(vertices))
             for entry in entries
         ]
-        locations = facilities.from_records(locations, entries)
+        capacities = amounts(record, "capacities", len(entries) - len(record.get("closed") or ()))
+        locations = facilities.from_records(locations, entries, capacities or ())
     except (Damaged, RecursionError) as error:
         raise refusal(path, error) from None
     return locations

@@ -65,6 +65,9 @@ def open_file(path: Path, network: Network | Matrix) -> Opened:
         )
     if record.get("question") == "curve":
         raise InputError(f"{path} holds a curve, not one solution. Run solve with the k you chose and -o FILE.json.")
+    if (kind := record.get("question")) in ("tradeoff", "compare"):
+        remedy = "Save each plan with --each FILE.json." if kind == "tradeoff" else "Give one of its plans' own files."
+        raise InputError(f"{path} holds the plans of {kind}, not one solution. {remedy}")
     if "network" not in record:
         return Opened(record, locations_in(path, record, network))
     saved, actual = record["network"], network_record(as_travelled(network, record))

@@ -25,7 +25,7 @@ def assignments(solution: Solution) -> pl.DataFrame:
     worst[network.ids.find(assignment.worst)] = True
     has_room = solution.capacities is not None
     by_vertex = [
-        *_centers(solution, assignment.center),
+        *centers_of(solution, assignment.center),
         floats("distance", distance),
         floats("cost", (network.weight if terms.multiplies(solution) else np.sign(network.weight)) * distance),
         pl.Series("worst", worst),
@@ -48,7 +48,7 @@ def flows(solution: Solution) -> pl.DataFrame:
         [
             text("id", network.ids.take(client)),
             *([] if network.names is None else [text("name", network.names).gather(client)]),
-            *_centers(solution, every.center[order]),
+            *centers_of(solution, every.center[order]),
             floats("people", every.of(people_of(network))[order]),
             floats("distance", every.trip[order]),
             *([] if network.geography is None else xy(network.geography.xy[client])),
@@ -98,7 +98,7 @@ def vertices_of(network: Network | Matrix) -> Indices:
     return np.arange(len(network.weight)) if network._rows is None else network.ids.find(network._rows.ids)
 
 
-def _centers(solution: Solution, center: np.ndarray) -> list[pl.Series]:
+def centers_of(solution: Solution, center: np.ndarray) -> list[pl.Series]:
     everywhere = solution.centers + solution.existing
     number = pl.Series("center", np.where(center >= 0, center, np.nan), nan_to_null=True).cast(pl.Int64)
     names = labels("center_name", names_of(solution.network, everywhere))

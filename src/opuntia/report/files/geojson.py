@@ -17,8 +17,6 @@ from opuntia.report.answer import Answer
 from opuntia.report.coordinates import crs_of
 from opuntia.report.files.tables import layers
 
-_KINDS = {"centers": "center", "assignments": "assignment", "flows": "flow", "leeway": "leeway"}
-
 
 def write(answer: Answer, path: Path) -> None:
     geography = answer.solution.network.geography
@@ -27,7 +25,7 @@ def write(answer: Answer, path: Path) -> None:
     tables = layers(answer)
     with path.open("w", encoding="utf-8") as file:
         file.write('{"type": "FeatureCollection", "features": [')
-        features = (line for name, table in tables.items() for line in _features(_KINDS[name], table, crs))
+        features = (line for name, table in tables.items() for line in _features(name.removesuffix("s"), table, crs))
         file.writelines(("\n" if i == 0 else ",\n") + line for i, line in enumerate(features))
         file.write("\n]}\n")
 

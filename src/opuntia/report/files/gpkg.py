@@ -28,7 +28,8 @@ def write(answer: Answer, path: Path) -> None:
                 xy = table.select("x", "y").to_numpy()
                 points = np.where(np.isfinite(xy).all(axis=1), shapely.points(xy), np.array(None))
                 _add_layer(path, name, table.drop("x", "y"), points, "Point", crs_of(geography))
-            _add_layer(path, "catchments", *catchments(answer.solution), "MultiPolygon", crs_of(geography))
+            if answer.comparison is None:
+                _add_layer(path, "catchments", *catchments(answer.solution), "MultiPolygon", crs_of(geography))
     except (pyogrio.errors.DataSourceError, pyogrio.errors.DataLayerError) as error:
         raise OSError(str(error)) from error
 

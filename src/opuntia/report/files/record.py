@@ -10,6 +10,7 @@ from opuntia.io.fingerprint import network_record, plain
 from opuntia.io.saved import FORMAT, Record, as_record, location_record, long_lists, number_record
 from opuntia.model.solution import Solution
 from opuntia.report.answer import Answer
+from opuntia.report.files import compared
 from opuntia.report.summary.curve import gains, has_trips
 from opuntia.report.summary.goals import improvement
 
@@ -20,7 +21,10 @@ def write(answer: Answer, path: Path) -> None:
 
 def as_json(answer: Answer) -> str:
     network = answer.solution.network
-    record = _curve(answer) if answer.curve else _single(answer)
+    if answer.comparison is not None:
+        record = {"format": FORMAT, **compared.record(answer.comparison)}
+    else:
+        record = _curve(answer) if answer.curve else _single(answer)
     shared = {"length_unit": network.length_unit, "notes": list(network.notes), "network": network_record(network)}
     return dumps(record | shared)
 
@@ -82,4 +86,4 @@ def _curve(answer: Answer) -> Record:
     steps = zip(answer.curve, gains(answer.curve), strict=True)
     served = not answer.hurried and has_trips(answer.curve)
     solutions = [as_record(one) | number_record("gain", fall) | (_trips(one) if served else {}) for one, fall in steps]
-    return {"format": FORMAT, "question": "curve", "solutions": solutions}
+    return {"format": FORMAT, "question": answer.kind, "solutions": solutions}

@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Callable, Mapping, Sequence
+from functools import partial
+from typing import Any
 
 import numpy as np
 import polars as pl
@@ -15,6 +17,7 @@ from opuntia.model.solution import Solution
 from opuntia.model.tracing import coordinates_of
 from opuntia.report.answer import Answer
 from opuntia.report.columns import floats, joined, numbers, of_facilities, text, xy
+from opuntia.report.files import compared
 from opuntia.report.files.assignments import assignments, flows
 from opuntia.report.names import names_of, statuses
 from opuntia.report.outage import longest_without
@@ -22,12 +25,18 @@ from opuntia.report.summary.curve import gains, has_trips
 from opuntia.report.summary.leeway import Leeway
 from opuntia.report.summary.places import addresses, has_streets
 
+_MOST_LISTED = 100
 
-def centers(solution: Solution) -> pl.DataFrame:
-    """A row for each center, numbered from 1, in the columns that `read_locations` reads back. The closed come last."""
+
+def centers(solution: Solution, same: Sequence[pl.Series] = ()) -> pl.DataFrame:
+    """A row for each center, numbered from 1, in the columns that `read_locations` reads back. The closed come last.
+
+    The table starts with the `same` cells in every row.
+    """
     network, loads, without = solution.network, solution.assignment.loads, longest_without(solution)
     every = solution.centers + solution.existing + solution.closed
     columns = [
+        *(cell.new_from_index(0, len(every)) for cell in same),
         pl.Series("center", np.arange(1, len(every) + 1)),
         text("status", statuses(solution)),
         *_places(network, every),
@@ -76,14 +85,74 @@ def _on_the_ground(network: Network | Matrix, locations: Sequence[Location]) -> 
     return [*xy(coordinates_of(network, locations)), *streets]
 
 
-def layers(answer: Answer) -> dict[str, pl.DataFrame]:
+def tables_of(answer: Answer) -> dict[str, Callable[[], pl.DataFrame]]:
+    """By name, and made only when called. Those with x and y can be layers of a map."""
     solution = answer.solution
+    if (comparison := answer.comparison) is not None:
+        plans = {plan.name: plan.solution for plan in comparison.plans}
+        return {
+            "plans": partial(compared.plans, comparison),
+            "clients": partial(compared.clients, comparison),
+            "centers": partial(_centers_of_each, plans),
+        }
+    if answer.tradeoff:
+        numbered = dict(enumerate(answer.curve, 1))
+        return {"tradeoff": partial(tradeoff, answer.curve), "centers": partial(_centers_of_each, numbered)}
+    if answer.curve:
+        return {"curve": partial(curve, answer.curve)}
     return {
-        "centers": centers(solution),
-        "assignments": assignments(solution),
-        **({"flows": flows(solution)} if solution.asked.split else {}),
-        **({} if answer.leeway is None else {"leeway": leeway(solution, answer.leeway)}),
+        "centers": partial(centers, solution),
+        "assignments": partial(assignments, solution),
+        **({"flows": partial(flows, solution)} if solution.asked.split else {}),
+        **({} if answer.leeway is None else {"leeway": partial(leeway, solution, answer.leeway)}),
     }
+
+
+def layers(answer: Answer) -> dict[str, pl.DataFrame]:
+    tables = {name: table() for name, table in tables_of(answer).items()}
+    return {name: table for name, table in tables.items() if "x" in table.columns}
+
+
+def _centers_of_each(plans: Mapping[Any, Solution]) -> pl.DataFrame:
+    tables = [centers(plan, [pl.Series("plan", [name])]) for name, plan in plans.items()]
+    spelt: dict[str, str] = {}  # a GeoPackage does not tell Beds from beds
+    tables = [table.rename({name: spelt.setdefault(name.lower(), name) for name in table.columns}) for table in tables]
+    return pl.concat(tables, how="diagonal_relaxed")
+
+
+def tradeoff(plans: Sequence[Solution]) -> pl.DataFrame:
+    return pl.DataFrame(
+        [
+            pl.Series("plan", np.arange(1, len(plans) + 1)),
+            floats("longest_trip", (plan.cost for plan in plans)),
+            floats("mean_trip", (plan.mean for plan in plans)),
+            floats("mean_bound", (plan.mean_bound for plan in plans)),
+            pl.Series("optimal", [bool(plan.optimal) for plan in plans]),
+            pl.Series("centers", [len(plan.centers) for plan in plans]),
+            *_of_limits(plans),
+        ]
+    )
+
+
+def _of_limits(plans: Sequence[Solution]) -> list[pl.Series]:
+    """What the limits that were asked add to a row for each plan, and the sites that each takes."""
+    asked = plans[0].asked
+    return [
+        *([floats("budget", (plan.asked.budget for plan in plans))] if "budget" in asked.limits else []),
+        *([floats("spent", (plan.spent for plan in plans))] if "price" in asked.limits else []),
+        *([text("closed", (_listed(plan, plan.closed) for plan in plans))] if "close" in asked.limits else []),
+        text("sites", (_listed(plan, plan.centers) for plan in plans)),
+    ]
+
+
+def _listed(plan: Solution, places: Sequence[Location]) -> str | None:
+    """A spreadsheet's cell has room for only so many."""
+    some = places[:_MOST_LISTED]
+    names = [
+        name or (f"edge {at.edge}" if at.vertex is None else str(at.vertex))
+        for name, at in zip(names_of(plan.network, some), some, strict=True)
+    ]
+    return "; ".join([*names, *[f"{len(places) - len(some):,} more"] * (len(places) > len(some))]) or None
 
 
 def curve(solutions: Sequence[Solution]) -> pl.DataFrame:
@@ -103,6 +172,8 @@ def curve(solutions: Sequence[Solution]) -> pl.DataFrame:
             ),
             floats("served", (solution.served for solution in solutions)),
             floats("served_bound", (solution.served_bound for solution in solutions)),
+            *([floats("mean_bound", (s.mean_bound for s in solutions))] if solutions[0].asked.aim == "mean" else []),
+            *_of_limits(solutions),
         ]
     )
 

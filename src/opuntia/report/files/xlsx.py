@@ -1,4 +1,4 @@
-"""An Excel workbook: centers, assignments and the summary, or a curve and its summary."""
+"""An Excel workbook: a sheet for each of an answer's tables, and the summary."""
 
 from __future__ import annotations
 
@@ -31,9 +31,7 @@ def write(answer: Answer, path: Path) -> None:
 def _sheets(answer: Answer) -> dict[str, pl.DataFrame]:
     document = answer.describe(most=0)
     summary = pl.DataFrame({"summary": document._replace(tables=()).text().splitlines()})
-    if answer.curve:
-        return {"curve": tables.curve(answer.curve), "summary": summary}
-    return {**tables.layers(answer), "summary": summary}
+    return {**{name: table() for name, table in tables.tables_of(answer).items()}, "summary": summary}
 
 
 def _add_sheet(book: xlsxwriter.Workbook, name: str, table: pl.DataFrame) -> None:

@@ -13,6 +13,7 @@ from matplotlib.figure import Figure
 
 from opuntia.report.answer import Answer
 from opuntia.report.pictures.chart import draw_chart
+from opuntia.report.pictures.compared import MOST_GROUPS, draw_comparison, draw_groups, draw_tradeoff
 from opuntia.report.pictures.map import draw_map
 from opuntia.report.pictures.scene import compose
 
@@ -22,7 +23,11 @@ def draw(answer: Answer, ax: Axes | None = None) -> Axes:
         from matplotlib import pyplot
 
         ax = pyplot.figure(figsize=_inches(answer), layout="constrained").add_subplot()
-    if answer.curve:
+    if answer.comparison is not None:
+        draw_comparison(answer.comparison, ax)
+    elif answer.tradeoff:
+        draw_tradeoff(answer.curve, ax)
+    elif answer.curve:
         draw_chart(answer, ax)
     else:
         draw_map(answer, ax)
@@ -34,13 +39,20 @@ def write(answer: Answer, path: Path) -> None:
     with matplotlib.rc_context({"svg.fonttype": "none", "svg.hashsalt": "opuntia"}), warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph .* missing from|Matplotlib currently does not support")
         figure = Figure(figsize=_inches(answer), layout="constrained")
-        draw(answer, figure.add_subplot())
+        if (comparison := answer.comparison) is not None and comparison.by is not None:
+            height = 1.2 + 0.22 * min(len(comparison.plans[0].groups), MOST_GROUPS)
+            figure.set_figheight(5 + height)
+            whole, groups = figure.subplots(2, height_ratios=[5, height])
+            draw(answer, whole)
+            draw_groups(comparison, groups)
+        else:
+            draw(answer, figure.add_subplot())
         figure.savefig(drawn := io.BytesIO(), format=path.suffix[1:], dpi=160)
     path.write_bytes(drawn.getvalue())  # Matplotlib's own writing of a PDF hides a full disk behind another error
 
 
 def _inches(answer: Answer) -> tuple[float, float]:
-    if answer.curve:
+    if answer.curve or answer.comparison:
         return 8.0, 5.0
     points = answer.once(compose).everything
     width, height = np.ptp(points.real), np.ptp(points.imag)
