@@ -19,7 +19,7 @@ from opuntia import InputError, InputWarning
 
 # Each value differs from what would be taken without it. The inputs have a column "other" for those that name one.
 PROBES = {
-    **{"raster_unit": "km2", "merge_cells": False},
+    **{"raster_unit": "km2", "merge_cells": False, "through_traffic": True},
     **dict.fromkeys(("source", "target", "length", "weight", "id", "name", "x", "y"), "other"),
     **dict.fromkeys(("sheet", "layer", "nodes_sheet", "nodes_layer"), "second"),
     **dict.fromkeys(("label_ids", "ignore_direction", "unweighted", "largest_piece", "legs"), True),

@@ -1,12 +1,14 @@
 """A solution that an earlier release saved opens on a file whose reading has been corrected since."""
 
 import json
+import pkgutil
 
 import pytest
 
 import opuntia
 from opuntia import Location
 from opuntia.io import former
+from opuntia.io.former.readings import FIRST
 from opuntia.model.tracing import coordinates_of
 
 # The fingerprints are those that the release wrote for these layers.
@@ -85,3 +87,8 @@ def test_centers_are_found_again_by_their_coordinates_and_their_way(save, tmp_pa
     assert centers == (Location(None, 2, "1", "2", pytest.approx(100)), Location("3"))
     with pytest.raises(opuntia.InputError, match="another network: its center 1 lies"):
         opuntia.load(tmp_path / "plan.json", opuntia.read(save(EXTRACT.replace('lat="0"', 'lat="1"'), "far.osm")))
+
+
+@pytest.mark.parametrize("name", FIRST.steps)
+def test_each_earlier_step_replaces_one_that_is_marked(name):
+    assert pkgutil.resolve_name(f"opuntia.io.{name}").__code__.co_qualname == "amended.<locals>.taken"

@@ -79,6 +79,9 @@ _SOURCE = (
     _reading("mode", "MODE", "For OpenStreetMap and layers made from it: drive (the default), bike or walk."),
     _reading("area", "AREA", "Read only this part of an extract or layer: W,S,E,N in degrees, or a FILE of polygons."),
     _switch(READING, "turns", "Obey OpenStreetMap's turn restrictions. On by default.", None),
+    _reading(
+        "through_traffic", None, "Let trips pass along ways that are for destinations only, as a fire engine does."
+    ),
     _reading("legs", None, "Add each point's straight way to the network to its trips."),
     _reading("leg_speed", "SPEED", "The km/h of those ways, where lengths are minutes. 5 by default.", kind=float),
     _switch(READING, "largest_piece", "Keep only the largest piece that is all in reach. On for OpenStreetMap.", None),

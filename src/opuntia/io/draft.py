@@ -26,7 +26,7 @@ from opuntia.model.geography import WGS84, Geography
 from opuntia.model.network import Network
 from opuntia.model.rows import ClientRows
 
-_BY_EDGE = ("length", "back", "way", "speed", "distance", "buildable", "enterable", "streets", "way_id")
+_BY_EDGE = ("length", "back", "way", "speed", "distance", "buildable", "enterable", "local", "streets", "way_id")
 
 
 class EndIds(TextIds):
@@ -60,6 +60,7 @@ class Draft:
     distance_unit: str | None = None
     buildable: NDArray[np.bool_] | None = None
     enterable: NDArray[np.bool_] | None = None
+    local: NDArray[np.bool_] | None = None
     streets: NDArray[np.object_] | None = None
     way_id: NDArray[np.int64] | None = None
     turns: Turns | None = None
@@ -165,6 +166,7 @@ class Draft:
             notes=(*reading.notes, *notes),
             _turns=turns,
             _copies=copies,
+            _local=self.local,
             _absent=self.absent,
             _counts=counted_by(*reading.weighed_by[-1:]),
             _rows=self.rows,

@@ -47,6 +47,7 @@ _PURPOSES = {
     "mode": "is for OpenStreetMap's streets",
     "max_snap legs": "is for points that are snapped to the edges",
     "raster_unit merge_cells": "is for a raster of people",
+    "through_traffic": "is for streets that OpenStreetMap keeps for destinations",
     "leg_speed": "is for --legs, where lengths are minutes",
 }
 

@@ -55,6 +55,7 @@ def network_record(network: Network | Matrix) -> dict[str, object]:
         fractions.append("turns")
         rules.append(np.unique(np.column_stack([before, np.argsort(order)[via], after]), axis=0).astype("<i4", "C"))
         rules += [] if network._copies is None else [network._copies.astype("<i4")]
+        rules += [] if network._local is None else [network._local]
     return {
         "vertices": len(network.weight),
         "edges": len(network.length),

@@ -10,17 +10,18 @@ from numpy.typing import NDArray
 from opuntia.base.pieces import pieces
 from opuntia.base.wording import count, percent
 from opuntia.io.cells import identity
-from opuntia.io.cells.directions import AGAINST, BOTH, Ways
+from opuntia.io.cells.directions import AGAINST, BOTH
 from opuntia.io.draft import Draft
 from opuntia.io.options import Reading
 from opuntia.io.turns import dead_ends
+from opuntia.model.convert.drawing import lines_of, runs
 
 Marks = NDArray[np.bool_]
 
 
 def keep_largest_piece(draft: Draft, reading: Reading) -> None:
     """Of pieces with as many vertices, the longest is the largest."""
-    kept, is_kept_edge = _largest(draft, draft.open_ways(reading), reading)
+    kept, is_kept_edge = largest_piece(draft, reading)
     if kept.all() and is_kept_edge.all():
         return
     edges, vertices = np.flatnonzero(is_kept_edge), np.flatnonzero(kept)
@@ -35,6 +36,12 @@ def keep_largest_piece(draft: Draft, reading: Reading) -> None:
         draft.leave_out(draft.weight[~kept])
     else:
         reading.note(f"{went}.", "pieces out of reach")
+    if draft.geography is not None:
+        gone = np.flatnonzero(~is_kept_edge & (True if draft.enterable is None else draft.enterable))
+        line, start = lines_of(draft.geography, draft.source, draft.target)
+        steps = runs(start[gone], start[gone + 1] - 2)[0]
+        dropped = np.stack([line[steps], line[steps + 1]], axis=1)
+        draft.geography = replace(draft.geography, _dropped=dropped[~np.isnan(dropped).any(axis=(1, 2))])
     draft.keep_edges(edges)
     place = np.cumsum(kept) - 1
     draft.source, draft.target, draft.ids = place[draft.source], place[draft.target], draft.ids.take(vertices)
@@ -46,11 +53,11 @@ def keep_largest_piece(draft: Draft, reading: Reading) -> None:
         draft.turns = draft.turns._replace(turning=np.isin(vertices, np.flatnonzero(draft.turns.turning)) | ends)
 
 
-def _largest(draft: Draft, way: Ways, reading: Reading) -> tuple[Marks, Marks]:
+def largest_piece(draft: Draft, reading: Reading) -> tuple[Marks, Marks]:
     """Its vertices and its edges."""
-    ends, size = (draft.source, draft.target), len(draft.ids)
+    ends, size, way = (draft.source, draft.target), len(draft.ids), draft.open_ways(reading)
     if draft.turns:
-        edges = draft.roads(reading).largest_piece(draft.settle_lengths(reading))
+        edges = draft.roads(reading).round_trip(draft.settle_lengths(reading)).reshape(-1, 2).any(axis=1)
         kept = np.bincount(np.append(draft.source[edges], draft.target[edges]), minlength=size) > 0
         return kept if edges.any() else np.arange(size) == 0, edges
     piece = pieces(size, np.where(way == AGAINST, *ends[::-1]), np.where(way == AGAINST, *ends), way != BOTH)

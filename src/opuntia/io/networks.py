@@ -26,6 +26,7 @@ from opuntia.io.raw.files import File
 from opuntia.io.raw.frames import Input, Source, source_of
 from opuntia.io.tables.edges import from_edge_table
 from opuntia.io.tables.vertices import add_vertex_table
+from opuntia.io.through_traffic import settle_local_edges
 from opuntia.model.convert.doubts import marks_in
 from opuntia.model.network import Network
 
@@ -74,6 +75,7 @@ def read(
     leg_speed: float = 5,
     area: Area | None = None,
     turns: bool = True,
+    through_traffic: bool = False,
     raster_unit: str | None = None,
     merge_cells: bool = True,
 ) -> Network:
@@ -89,7 +91,8 @@ def read(
     network to its trips, at `leg_speed` km/h where lengths are minutes. `mode` is "drive" (an extract's default),
     "bike" or "walk", and `turns` obeys its turn restrictions. `area`, W,S,E,N in degrees or a file of polygons, reads
     only that part of an extract or layer. A raster's people are per "cell", "km2" or "ha", by `raster_unit`. Its cells
-    that snap to one place are one client, unless `merge_cells` is false, as capacities need. See docs/formats.md.
+    that snap to one place are one client, unless `merge_cells` is false, as capacities need. `through_traffic` lets
+    trips pass along ways that are for destinations only. docs/formats.md has the rest.
 
     Ids are text, as typed. Edges keep the order of the file. Vertices come in the order in which the network's file
     first names them, and then those that only `nodes` has. What the reader assumed is in `Network.notes`, and
@@ -122,6 +125,7 @@ def read_with(arguments: dict[str, Any], used: set[str] | None = None, later: Co
         _add_nodes(draft, nodes, replace(reading, subject="nodes", **part))
     elif reading.largest_piece:
         keep_largest_piece(draft, reading)
+    settle_local_edges(draft, reading)
     if draft.weight is not None:
         reading.use("unweighted")
     if draft.back is not None or np.any(draft.way):

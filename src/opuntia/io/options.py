@@ -69,6 +69,7 @@ class Reading:
     leg_speed: float = 5
     area: Area | None = None
     turns: bool = True
+    through_traffic: bool = False
     raster_unit: str | None = None
     merge_cells: bool = True
     subject: str = "network"

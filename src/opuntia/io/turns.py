@@ -55,8 +55,8 @@ class Roads:
     def leaving(self, vertex: int) -> list[int]:
         return self._arcs[self._first[vertex] : self._first[vertex + 1]].tolist()
 
-    def largest_piece(self, length: NDArray[np.float64]) -> NDArray[np.bool_]:
-        """The edges of the round trip that passes the most vertices."""
+    def round_trip(self, length: NDArray[np.float64]) -> NDArray[np.bool_]:
+        """The arcs of the round trip that passes the most vertices."""
         arcs, special = len(self.tail), self._states()
         number = {state: arcs + i for i, state in enumerate(state for state in special if len(state) > 1)}
         plain = np.setdiff1d(self._arcs, [state[0] for state in special])
@@ -71,7 +71,7 @@ class Roads:
         sizes = np.bincount(np.unique(piece * len(self._turning) + self.head[arc]) // len(self._turning))
         best = np.lexsort((-np.arange(len(sizes)), np.bincount(piece, length[arc >> 1]), sizes))[-1]
         is_round = (piece[moves] == best).all(axis=1).any()
-        return np.bincount(arc[piece == best] >> 1, minlength=arcs // 2) * is_round > 0
+        return np.bincount(arc[piece == best], minlength=arcs) * is_round > 0
 
     def forbidden_turns(self, length: NDArray[np.float64]) -> tuple[list[int], list[tuple[int, int, int]]]:
         """The arcs to be copied, and rows of (arc in, vertex, arc out). `length` is by arc.

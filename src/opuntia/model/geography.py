@@ -32,5 +32,8 @@ class Geography:
     # By edge: whether points snap to it, and the id of its way in OpenStreetMap.
     _enterable: NDArray[np.bool_] | None = field(default=None, kw_only=True)
     _way_id: NDArray[np.int64] | None = field(default=None, kw_only=True)
+    _dropped: NDArray[np.float64] | None = field(
+        default=None, kw_only=True
+    )  # the segments of pieces that were left out
     # By vertex, the legs that snapped clients would have had with `legs`.
     _off_road: NDArray[np.float64] | None = field(default=None, kw_only=True)

@@ -57,6 +57,7 @@ class Network:
     _turns: NDArray[np.int32] | None = field(default=None, kw_only=True)  # forbidden: rows of edge in, vertex, edge out
     # One-way copies of edges for those who have begun a longer forbidden path: rows of edge, and 1 if it runs back.
     _copies: NDArray[np.int32] | None = field(default=None, kw_only=True)  # `_turns` numbers them after the edges
+    _local: NDArray[np.bool_] | None = field(default=None, kw_only=True)  # edges that a trip may only begin or end on
     _absent: Absent = field(default=Absent(), kw_only=True)
     _people: NDArray[np.float64] | None = field(default=None, kw_only=True)  # the weights before `unweighted`
     _counts: str = field(default="weight", kw_only=True)  # what those are, by `counted_by`
@@ -70,8 +71,8 @@ class Network:
             object.__setattr__(self, "leg", None)
         if self.buildable is not None and self.buildable.all():
             object.__setattr__(self, "buildable", None)
-        if self._turns is not None and not len(self._turns):
-            object.__setattr__(self, "_turns", None)
+        if self._turns is None or not len(self._turns):  # local edges forbid turns too, though no row names them
+            object.__setattr__(self, "_turns", None if self._local is None else np.empty((0, 3), np.int32))
         for array in (self.source, self.target, self.length, self.weight, self.oneway, self.leg, self.buildable):
             if array is not None:
                 array.setflags(write=False)

@@ -13,6 +13,8 @@ from opuntia.model.ids import NumberedIds
 from opuntia.model.locating import Spots, exact_length, outward
 from opuntia.model.network import Network
 
+_LEAVING, _THROUGH, _ARRIVING = range(3)  # the stages of a trip from a center, of which the middle is on no local edge
+
 
 class Ported(NamedTuple):
     """`network` begins with the user's vertices and edges, as places for centers, so that `Spots` hold in both.
@@ -28,7 +30,7 @@ class Ported(NamedTuple):
 
 def ported(network: Network, travel: str) -> Ported:
     """The result is to be driven by the same `travel`."""
-    network = _with_copies(network)
+    network, original, stage = _in_stages(_with_copies(network))
     n, m = len(network.weight), len(network.length)
     own = np.arange(n, dtype=np.int32)
     if network._turns is None:
@@ -36,7 +38,8 @@ def ported(network: Network, travel: str) -> Ported:
     before, via, after = network._turns.T[:: 1 if travel == "from-center" else -1].astype(np.int64)
     oneway = np.zeros(m, np.bool_) if network.oneway is None else network.oneway
     source, target = outward(network, travel)
-    junctions, is_junction = np.unique(via), np.isin(own, via)
+    junctions = np.unique(np.concatenate([via, source[stage != _THROUGH], target[stage != _THROUGH]]))
+    is_junction = np.isin(own, junctions)
 
     # Arc e runs along edge e, and the others run back.
     edge = np.append(np.arange(m), np.flatnonzero(~oneway))
@@ -56,8 +59,9 @@ def ported(network: Network, travel: str) -> Ported:
     near[inner], far[inner] = stubs
     one, other = _pairs(head, entering, tail, leaving)
     forbidden = set(zip(before.tolist(), via.tolist(), after.tolist(), strict=True))
-    turns = zip(edge[one].tolist(), head[one].tolist(), edge[other].tolist(), strict=True)
+    turns = zip(original[edge[one]].tolist(), head[one].tolist(), original[edge[other]].tolist(), strict=True)
     allowed = np.array([turn not in forbidden for turn in turns], np.bool_)
+    allowed &= np.isin(stage[edge[other]] - stage[edge[one]], (0, 1))
     leaving = leaving[~oneway[edge[leaving]]]
     driven = np.append(leaving, other[allowed])
     tails = np.concatenate([near, tail[leaving], end[one[allowed]], junctions, end[entering], *stubs], dtype=np.int32)
@@ -96,7 +100,18 @@ def _with_copies(network: Network) -> Network:
         oneway=np.append(np.zeros(m, bool) if network.oneway is None else network.oneway, np.ones(len(edge), bool)),
         buildable=np.pad(np.ones(m, bool) if network.buildable is None else network.buildable, (0, len(edge))),
         _copies=None,
+        _local=None if network._local is None else np.append(network._local, network._local[edge]),
     )
+
+
+def _in_stages(network: Network) -> tuple[Network, Indices, Indices]:
+    """With a copy of the local edges for those who arrive; and for each edge its original, and its stage of a trip."""
+    edges, local = np.arange(len(network.length)), network._local
+    if local is None:
+        return network, edges, np.full(len(edges), _THROUGH)
+    arcs = np.argwhere(np.column_stack([local, local if network.oneway is None else local & ~network.oneway]))
+    stage = np.append(np.where(local, _LEAVING, _THROUGH), np.full(len(arcs), _ARRIVING))
+    return _with_copies(replace(network, _copies=arcs.astype(np.int32))), np.append(edges, arcs[:, 0]), stage
 
 
 def _pairs(head: Places, entering: Indices, tail: Places, leaving: Indices) -> tuple[Indices, Indices]:

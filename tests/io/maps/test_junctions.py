@@ -61,7 +61,7 @@ def test_random_lines_against_all_pairs(layer, junctions, seed):
 def test_a_side_street_a_bridge_and_a_line_drawn_twice(layer):
     path = layer(lines("0 0, 150 0, 200 0", "100 0, 100 50", "180 -9, 180 9", "200 0, 150 0, 0 0"))
     network = opuntia.read(path)
-    assert network.length.tolist() == [100, 50, 18, 100, 100, 100]
+    assert network.length.tolist() == [100, 50, 18, 100]
     assert "cut in 2 places" in network.notes[1]
 
 

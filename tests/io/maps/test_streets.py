@@ -27,7 +27,8 @@ def trip(network, start, end):
         ("highway=motorway_link", False, False),
         ("tunnel=yes", False, False),
         ("route=ferry", False, False),
-        ("bridge=viaduct", True, False),
+        ("bridge=viaduct", False, False),
+        ("bridge=boardwalk", True, False),
         ("highway=trunk bridge=no", True, True),
     ],
 )
@@ -178,3 +179,31 @@ def test_a_graph_of_osmnx_keeps_its_tags():
     graph.add_edge(2, 3, length=1, highway="primary", bridge="yes")
     network = opuntia.Network.from_networkx(graph)
     assert network.buildable.tolist() == [True, False, False] and network.geography.streets == ["Quay", None, None]
+
+
+@pytest.mark.parametrize(
+    ("raised", "ground", "is_entered"),
+    [
+        ({"bridge": "yes"}, {"bridge": ""}, False),
+        ({"F_ELEV": 1, "T_ELEV": 1}, {"F_ELEV": 0, "T_ELEV": 0}, False),
+        ({"highway": "primary", "bridge": "yes", "osmid": "7"}, {"highway": "primary"}, False),
+        ({"highway": "primary", "bridge": "yes", "osmid": "[7, 8]"}, {"highway": "primary"}, True),
+    ],
+)
+def test_a_home_beneath_a_bridge_of_a_layer(layer, save, raised, ground, is_entered):
+    lines = layer([line("0 0", "100 0", **ground), line("0 30", "100 30", **raised)])
+    with pytest.warns(InputWarning, match="separate pieces"):
+        network = opuntia.read(lines, save("x,y,pop\n50,29,1\n"))
+    assert network.geography.xy[-1].tolist() == [50, 30 * is_entered]
+
+
+def test_a_home_beside_a_piece_that_was_dropped(town, homes):
+    path = town(LOOP | {5: (0, 300), 6: (100, 300)}, [([1, 2], ""), ([2, 3], ""), ([5, 6], "")])
+    people = homes((50, 290), (500, 200))
+    with pytest.warns(InputWarning, match=r"row 2: .* dropped .* 290 m away \(1 such point\)"):
+        network = opuntia.read(path, people)
+    with pytest.warns(InputWarning) as caught:
+        opuntia.read_locations(homes((60, 310), name="sites.csv"), network)
+    assert any("dropped" in str(warning.message) for warning in caught)
+    whole = opuntia.read(path, people, largest_piece=False)
+    assert opuntia.evaluate(whole, ["5", "1"]).assignment["h0"][1] == pytest.approx(50, abs=0.1)

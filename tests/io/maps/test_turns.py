@@ -3,6 +3,7 @@
 import heapq
 import math
 import random
+import re
 import warnings
 from itertools import pairwise, product
 
@@ -93,11 +94,19 @@ def test_trips_are_the_shortest_lawful_ones(town, homes, seed):
         assert [back[start][1] for start in lawful] == pytest.approx(due, abs=0.2)
 
 
-@pytest.mark.parametrize("seed", range(15))
+LOCAL = '<tag k="access" v="destination"/>'
+
+
+@pytest.mark.parametrize("seed", [*range(20), 61, 152, 181, 598])
 def test_in_the_largest_piece_all_reach_all(town, homes, seed):
     rng = random.Random(seed)
     points = [(rng.uniform(-50, 650), rng.uniform(-50, 650)) for _ in range(12)]
-    network = opuntia.read(saved(town, *random_town(rng)), homes(*points), max_snap=9000)
+    nodes, ways, *rules = random_town(rng)
+    path = saved(town, nodes, ways, *rules)
+    marked = re.sub("</way>", lambda _: LOCAL * (rng.random() < seed % 3 / 5) + "</way>", path.read_text())
+    path.write_text(marked)
+    with warnings.catch_warnings(action="ignore"):  # of points beside the pieces that were dropped
+        network = opuntia.read(path, homes(*points), max_snap=9000)
     for center in network.ids:
         assert opuntia.evaluate(network, [center]).assignment.distance.max() < math.inf
 

@@ -32,7 +32,8 @@ def _unchanged(_: object, given: object, *__: object) -> object:
     return given
 
 
-THIRD = Release({}, {"merge_cells": True})
+# It took a street that is drawn twice for two. Its other readings do not matter: on a map it saved coordinates.
+THIRD = Release({"maps.twins.merge_twins": _always(None)}, {"merge_cells": True})
 
 # It knew no barriers, turns, ferries or levels, and no tags in layers. An id counted for more than coordinates.
 SECOND = Release(

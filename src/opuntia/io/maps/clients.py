@@ -22,6 +22,7 @@ from opuntia.io.maps import area, crowds
 from opuntia.io.maps.legs import legs_of
 from opuntia.io.maps.segments import Places
 from opuntia.io.maps.snapping import Snapped, near_rows, nearest_places, on_map
+from opuntia.io.maps.twins import merge_twins
 from opuntia.io.options import Reading
 from opuntia.io.tables.vertices import names_of, warn_no_weights, weights_of
 from opuntia.io.turns import Turns
@@ -41,6 +42,8 @@ def add_clients(draft: Draft, table: Table, points: Geography | None, reading: R
     if weights is None and not reading.unweighted:
         warn_no_weights(table, reading)
     assert draft.geography is not None
+    if draft.way_id is None:  # an extract's turns name its edges
+        merge_twins(draft, reading)
     weights, known = np.ones(table.size) if weights is None else weights, len(draft.ids)
     geography = replace(draft.geography, _enterable=draft.enterable)
     points, xy = on_map(geography, draft.source, draft.target, table, points, reading)

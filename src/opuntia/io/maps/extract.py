@@ -38,6 +38,7 @@ if TYPE_CHECKING:
 osmium = require("osmium", "osm", "Reading OpenStreetMap")
 _stage = logging.getLogger("opuntia.stage")
 _AT_ONCE = 50_000
+_RANGES = 64  # of ids, that one pass looks for
 
 
 class Relation(NamedTuple):
@@ -199,9 +200,12 @@ def _read_area(file: File, area: Area, catalog: Catalog, reading: Reading) -> tu
 
 
 def places_of_nodes(file: File, ids: Ints) -> Floats:
-    """By one more pass. `ids` are sorted. Osmium's filter takes no negative ones, and holds 4 MiB for each 2^25."""
-    quick = [osmium.filter.IdFilter(ids.tolist())] if len(ids) and ids[0] >= 0 and ids[-1] < 2**36 else []
-    return _looked_up(ids, *_nodes(file, lambda some, _: pbf.is_among(some, ids), *quick)[:2])
+    """`ids` are sorted. Osmium's filter takes no negative ones, and holds 4 MiB for each range of 2^25."""
+    if not len(ids) or ids[0] < 0 or ids[-1] >= 2**36:
+        return _looked_up(ids, *_nodes(file, lambda some, _: pbf.is_among(some, ids))[:2])
+    parts = np.split(ids, np.unique(ids >> 25, return_index=True)[1][_RANGES::_RANGES])
+    found = (_nodes(file, lambda some, _: some >= 0, osmium.filter.IdFilter(part.tolist())) for part in parts)
+    return np.vstack([_looked_up(part, *some[:2]) for part, some in zip(parts, found, strict=True)])
 
 
 def _nodes(

@@ -43,6 +43,14 @@ class Levels(NamedTuple):
     def differ(self) -> bool:
         return bool(self.deck.any() or np.fmax.reduce(self.height) - np.fmin.reduce(self.height) > self.slack)
 
+    def on_ground(self, start: Places) -> NDArray[np.bool_]:
+        """By line: no bridge or tunnel, and not at another level than the usual one at both its ends."""
+        ends = self.of_ends(start).reshape(-1, 2)
+        if self.are_heights or np.isnan(ends).all():
+            return self.deck == 0
+        levels, sizes = np.unique(ends[~np.isnan(ends)], return_counts=True)
+        return (self.deck == 0) & ~(np.abs(ends - (0 if 0 in levels else levels[sizes.argmax()])) > 0).all(axis=1)
+
     def of_ends(self, start: Places) -> Floats:
         return self.height[np.column_stack([start[:-1], start[1:] - 1]).ravel()]
 

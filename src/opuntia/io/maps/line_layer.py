@@ -24,6 +24,7 @@ from opuntia.io.maps.layers import Layer, read_layer
 from opuntia.io.maps.levels import Levels, by_height, levels_of
 from opuntia.io.maps.line_lengths import set_lengths
 from opuntia.io.maps.segments import Places
+from opuntia.io.maps.twins import merge_twins
 from opuntia.io.options import Reading, option
 from opuntia.io.raw.files import File
 from opuntia.io.roads import columns
@@ -45,6 +46,7 @@ def read_draft(file: File, format: str, reading: Reading) -> Draft:
     features = int(layer.feature.max()) + 1
     against, row_of = np.zeros(features, bool), np.zeros(features, np.int64)
     row_of[layer.feature] = np.arange(len(layer.feature))
+    is_on_ground = None if levels is None else levels.on_ground(layer.start)[row_of]
     if named is not None:
         taken = _turned(layer, named)
         layer, vertex = layer._replace(points=layer.points[taken]), named.vertex
@@ -69,6 +71,10 @@ def read_draft(file: File, format: str, reading: Reading) -> Draft:
     draft.take_ways(layer.table, column, _ways(layer, against[layer.feature], roads, reading), reading)
     draft.back = None if draft.back is None else draft.back * share
     columns.describe_edges(draft, layer.table, roads, reading, layer.feature)
+    if roads is None and is_on_ground is not None:
+        draft.enterable = is_on_ground[layer.feature]
+    draft.drop_closed(reading)
+    merge_twins(draft, reading)
     if not reading.largest_piece:
         _report_pieces(draft, draft.geography, by_columns, levels is not None and levels.differ, reading)
     return draft

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -24,6 +25,8 @@ from opuntia.model.network import Network
 
 _AT_END = 1e-9  # of an edge: nearer than this, a point is at the vertex but for rounding
 _FAR = 1000  # metres from any road
+_ASIDE = 50  # metres more than to a road that was dropped
+_MOST_CHECKED = 100_000
 
 
 class Snapped(NamedTuple):
@@ -160,4 +163,29 @@ def near_rows(
         reading.warn(f"{text} {who} is far from any road{others}. Check it, or {legs}leave it out with {leave}.")
     else:
         reading.note(text, "snapping")
+    _warn_of_dropped_roads(table, points, np.where(is_near, gaps, 0), geography, reading)
     return is_near
+
+
+def _warn_of_dropped_roads(
+    table: Table, points: Geography, gaps: Floats, geography: Geography, reading: Reading
+) -> None:
+    """The points beside a road that is out of reach, and that went far to another."""
+    if (dropped := geography._dropped) is None or not len(dropped):
+        return
+    aside = _ASIDE / measure.metres_in_unit(geography)
+    rows = np.flatnonzero(gaps > aside)
+    rows = rows[:: (every := len(rows) // _MOST_CHECKED + 1)]
+    if not len(rows):
+        return
+    xy = measure.transformed(replace(points, xy=points.xy[rows]), geography)
+    feet = Segments(dropped[:, 0], dropped[:, 1], geography.lonlat).nearest(xy)
+    farther = gaps[rows] - measure.distances(xy, feet.xy, geography)
+    if moved := every * int(np.count_nonzero(farther > aside)):
+        row, some = rows[farther.argmax()], "about " * (every > 1) + count(moved, "such point")
+        leave = f", or leave them out with {option('max-snap', 'DISTANCE')}" * (reading.subject in ("nodes", "sites"))
+        reading.warn(
+            f"{table.where(row)}: its nearest road is on a piece that was dropped as cut off, so it was snapped to "
+            f"another, {measure.spelt(gaps[row], geography)} away ({some}). Keep every piece with --no-largest-piece "
+            f"(largest_piece=False in Python){leave}."
+        )

@@ -110,7 +110,9 @@ def passage(tags: Tags, mode: str) -> Passage:
     if oneway not in _ONEWAY:
         unknown.add(f"{key}={oneway}")
     way |= _ONEWAY.get(oneway, BOTH)
-    return Passage(way, tuple(sorted(unknown)), bool(values & _LOCAL), "dismount" in values)
+    # A sign for residents only is often mapped as `access`, and does not mean walkers.
+    is_local = all(_is_local(leave) and (mode != "walk" or leave.key == "foot") for leave in leaves if leave.is_open)
+    return Passage(way, tuple(sorted(unknown)), is_local, "dismount" in values)
 
 
 def passage_at(tags: Tags, mode: str) -> Passage:
@@ -129,8 +131,12 @@ def passage_at(tags: Tags, mode: str) -> Passage:
     return Passage(CLOSED if stops else BOTH, leave.unknown + (f"barrier={barrier}",) * (not is_known))
 
 
+def _is_local(leave: _Leave) -> bool:
+    return bool(leave.values & _LOCAL) and not leave.values & _ALLOWED - _LOCAL
+
+
 def _opens(leave: _Leave, kind: str, mode: str) -> bool:
-    """A way whose class is closed. Through traffic is not told from local, so that is not enough for a car."""
+    """A way whose class is closed. Leave for destinations is not enough for a car: it is for deliveries."""
     if mode == "drive" and (kind in _NEVER_DRIVEN or (kind not in _ROADS and not leave.values & _ALLOWED - _LOCAL)):
         return False
     return leave.key in NAMES[mode] or (leave.key is not None and kind == "track")
@@ -185,4 +191,6 @@ def _oneway(tags: Tags, mode: str) -> tuple[str, str]:
     if mode == "walk" or is_contraflow:  # a one-way sign is for vehicles
         return "oneway", "no"
     is_implied = tags.get("highway") == "motorway" or tags.get("junction") in ("roundabout", "circular")
-    return "oneway", tags.get("oneway", "yes" if is_implied else "no")
+    oneway = tags.get("oneway", "yes" if is_implied else "no")
+    against = {ALONG: "backward", AGAINST: "forward"}.get(_ONEWAY.get(oneway, BOTH))
+    return "oneway", "no" if any(tags.get(f"{key}:{against}") in _ALLOWED for key in NAMES[mode]) else oneway

@@ -29,7 +29,7 @@ VERBS = {"drive": "driven", "bike": "cycled", "walk": "walked"}
 _TELLING = (
     "highway$|route$|ferry$|duration$|service$|area$|junction$|bridge$|tunnel$|layer$|motorroad$|hov$|surface$|smoothness$|"
     "impassable$|status$|construction$|width$|tracktype$|access|vehicle|motorcar|motor_vehicle|bicycle|foot(:|$)|oneway|cycleway|"
-    "man_made$|max|zone:|source:maxspeed"
+    "osmid$|man_made$|max|zone:|source:maxspeed"
 )
 
 
@@ -64,16 +64,18 @@ class Catalog:
     @amended
     def mark_edges(self, draft: Draft, kind: Places) -> None:
         draft.buildable, draft.enterable = self.marks(kind, is_buildable), self.marks(kind, is_enterable)
+        if self._reading.has_mode or draft.way_id is not None:
+            draft.local = np.array([entry.passage.is_local for entry in self.kinds], bool)[kind]
 
     def report(self, label: str, kind: Places, nodes: Iterable[Passage] = ()) -> None:
         """Name what was not understood or not obeyed. `kind` has an entry for each way."""
         reading, ways = self._reading, np.bincount(kind, minlength=len(self.kinds)).tolist()
         unknown = Counter(tag for at in nodes for tag in at.unknown)
-        local = timed = assumed = 0
+        timed = assumed = 0
         keys = [f"{name}:conditional" for name in (*access.NAMES[reading.mode], "access", "oneway")]
         for (tags, passage), size in zip(self.kinds, ways, strict=True):
             unknown.update({tag: size for tag in passage.unknown if not (reading.ignore_direction and "oneway" in tag)})
-            local, timed = local + size * passage.is_local, timed + size * any(key in tags for key in keys)
+            timed += size * any(key in tags for key in keys)
             is_ferry = class_of(tags) == "ferry" and passage.way != CLOSED and reading.mode == "drive"
             assumed += size * (is_ferry and not tags.keys() & {*access.NAMES["drive"], "ferry"})
         if assumed:
@@ -82,11 +84,6 @@ class Catalog:
             reading.warn(
                 f"{label}: tags with values that are not known ({unknown.total():,}) were passed over, but for "
                 f"barriers, which stop cars: {some_of([tag for tag, _ in unknown.most_common()])}."
-            )
-        if local:
-            reading.note(
-                f"Ways for destinations or customers only ({local:,}) are open to through traffic too.",
-                "ways for destinations only",
             )
         if timed:
             reading.note(

@@ -12,12 +12,13 @@ from opuntia.io.amended import amended
 from opuntia.io.cells import flags, headers
 from opuntia.io.cells.speeds import metres_in, speeds_of
 from opuntia.io.cells.table import Table
+from opuntia.io.column import Column
 from opuntia.io.draft import Draft
 from opuntia.io.options import Reading, key
 from opuntia.io.roads import access, pace
 from opuntia.io.roads.catalog import Catalog
 from opuntia.model.convert.drawing import Places
-from opuntia.model.convert.streets import first_of
+from opuntia.model.convert.streets import MERGED, first_of
 from opuntia.model.geography import OSM_CREDIT
 
 _PAIR = re.compile(r'"((?:[^"\\]|\\.)*+)"=>"((?:[^"\\]|\\.)*+)"')
@@ -49,7 +50,11 @@ def tagged(table: Table, reading: Reading) -> Tagged | None:
         return None
     catalog, is_geofabrik = Catalog(reading), "fclass" in map(str.lower, table.names)
     told = [column for column, name in enumerate(names) if catalog.is_telling(name) or name == "other_tags"]
-    rows = list(zip(*(table.column(column) for column in told), strict=True))
+    cells = [table.column(column) for column in told]
+    if MERGED in names:
+        is_merged = table.column(names.index(MERGED)).matches(",")
+        cells[told.index(names.index(MERGED))] = Column(["yes" * flag for flag in is_merged.tolist()])
+    rows = list(zip(*cells, strict=True))
     kinds = {row: catalog.kind_of(_tags([names[c] for c in told], row, is_geofabrik)) for row in dict.fromkeys(rows)}
     kind = np.array([kinds[row] for row in rows], np.int64)
     return Tagged(catalog, kind) if catalog.marks(kind, access.is_way).any() else None

@@ -14,7 +14,7 @@ from opuntia.base.numbers import checked
 from opuntia.errors import InputError
 from opuntia.model.convert.directions import Parts, edges_among_arcs, obeyed
 from opuntia.model.convert.drawing import bends_of, placed, with_lines
-from opuntia.model.convert.streets import first_of, is_buildable, is_enterable, unbuildable
+from opuntia.model.convert.streets import MERGED, first_of, is_buildable, is_enterable, unbuildable
 from opuntia.model.geography import OSM_CREDIT, WGS84, Geography
 
 _COORDINATES = (("x", "y"), ("lon", "lat"), ("longitude", "latitude"), ("Longitude", "Latitude"), ("pos",))
@@ -52,6 +52,10 @@ def from_networkx(graph: Any, length: Hashable, weight: Hashable | None, ignore_
 def _as_streets(parts: Parts, attributes: list[Mapping[str, object]]) -> Parts:
     """With what OpenStreetMap's tags say."""
     ways = [{key: first_of(data[key]) for key in _TAGS if data.get(key) is not None} for data in attributes]
+    ways = [
+        tags | {MERGED: "yes"} if isinstance(data.get(MERGED), list) else tags
+        for tags, data in zip(ways, attributes, strict=True)
+    ]
     buildable, enterable = (np.array(list(map(test, ways)), bool) for test in (is_buildable, is_enterable))
     geography = parts.geography and replace(
         parts.geography, streets=[tags.get("name") for tags in ways], _enterable=enterable

@@ -11,6 +11,7 @@ from numpy.typing import NDArray
 from opuntia.base.wording import count, routine
 
 Tags = Mapping[str, str]
+MERGED = "osmid"  # as a tag, it is only there if OSMnx lists several
 
 
 def class_of(tags: Tags) -> str:
@@ -21,11 +22,14 @@ def class_of(tags: Tags) -> str:
 
 
 def is_enterable(tags: Tags) -> bool:
-    return class_of(tags) not in ("motorway", "ferry") and not is_tunnel(tags)
+    """An edge that is `MERGED` from several ways has the bridges and tunnels of any, but is mostly on land."""
+    is_raised = is_yes(bridge := tags.get("bridge", "")) and bridge not in ("boardwalk", "low_water_crossing")
+    return class_of(tags) not in ("motorway", "ferry") and (MERGED in tags or not (is_raised or is_tunnel(tags)))
 
 
 def is_buildable(tags: Tags) -> bool:
-    return is_enterable(tags) and not is_yes(tags.get("bridge", "")) and tags.get("tunnel") != "building_passage"
+    is_covered = is_tunnel(tags) or tags.get("tunnel") == "building_passage"
+    return is_enterable(tags) and not is_yes(tags.get("bridge", "")) and not is_covered
 
 
 def unbuildable(buildable: NDArray[np.bool_]) -> list[str]:
