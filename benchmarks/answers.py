@@ -21,14 +21,14 @@ def moves(page: Page, solution: opuntia.Solution) -> list[float]:
     """Drag a center round the map. A move lasts from the mouse's event until the map's pixels can be read."""
     with tempfile.TemporaryDirectory() as folder:
         page.goto(opuntia.write(solution, Path(folder, "map.html"))[0].as_uri())
-    box, (x, y) = page.locator("#map").bounding_box(), page.evaluate("marks.get(state.centers[0])")
+    box, (x, y) = page.locator("#map").bounding_box(), page.evaluate("drawn.marks.get(1)")
     page.mouse.move(box["x"] + x, box["y"] + y)
     page.mouse.down()
 
     def move(angle: float) -> None:
         x, y = box["width"] / 2 + 120 * math.cos(angle), box["height"] / 2 + 120 * math.sin(angle)
         page.mouse.move(box["x"] + x, box["y"] + y)
-        assert page.evaluate("pen.getImageData(0, 0, 1, 1) && state.changed")
+        assert page.evaluate("pen.getImageData(0, 0, 1, 1) && state.draft !== null")
 
     taken = [1000 * seconds(partial(move, step / 6)) for step in range(38)]
     page.mouse.up()

@@ -29,7 +29,7 @@ def test_a_saved_solution_keeps_its_direction_and_its_share(run):
 def test_a_matrix_has_tables_and_a_page_but_no_map(run):
     done = run("solve m.csv --matrix -k 1 -o plan.csv -o plan.xlsx -o plan.json -o plan.html")
     assert "at south" in done.out and "There is no map" in done.err
-    assert "There is no map" in (page := Path("plan.html").read_text("utf-8")) and "Share of the clients served" in page
+    assert "There is no map" in (page := Path("plan.html").read_text("utf-8")) and "Share of the places" in page
     assert [row["center_id"] for row in csv.DictReader(Path("plan.assignments.csv").read_text().splitlines())] == [
         "south"
     ] * 3
@@ -45,7 +45,7 @@ def test_a_matrix_has_tables_and_a_page_but_no_map(run):
 def test_with_coordinates_a_matrix_has_a_map(run):
     done = run("solve m.csv --matrix --nodes xy.csv -k 1 --share 0.8 -o map.png -o map.html -o map.gpkg -o t.csv")
     assert done.code == 0 and "Left out: 1 client with 1 person (10%)." in done.out
-    assert '"leftOut":[0]' in Path("map.html").read_text("utf-8")
+    assert '"share":0.8' in Path("map.html").read_text("utf-8")
     assert [row["left_out"] for row in csv.DictReader(Path("t.assignments.csv").read_text().splitlines())] == [
         "true",
         "false",
@@ -57,7 +57,7 @@ def test_evaluate_compares_the_trips_and_draws_both(run):
     Path("today.csv").write_text("id\nd\n")
     done = run("evaluate NET --centers today.csv -k 1 -o page.html")
     assert "Given Optimum Cost 24 6 Mean trip 6.33 3.67 Longest trip 12 6" in " ".join(done.out.split())
-    assert "--unweighted" in done.out and 'class="best"' in Path("page.html").read_text("utf-8")
+    assert "--unweighted" in done.out and ">Best plan</button>" in Path("page.html").read_text("utf-8")
 
 
 def test_titles_are_brief(run):

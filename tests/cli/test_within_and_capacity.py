@@ -21,7 +21,7 @@ def test_within_says_and_shows_who_is_reached(run):
     done = run("solve NET -k 1 --within 2 -o plan.json -o plan.csv -o map.svg -o map.html -o map.gpkg")
     assert done.out.startswith("4 of 6 people (66.7%) within 2 with 1 center: optimal\n")
     assert column("plan.assignments.csv", "left_out") == ["false", "false", "true", "true"]
-    assert all("Left out<" in Path(name).read_text("utf-8") for name in ("map.svg", "map.html"))
+    assert all("Not reached" in Path(name).read_text("utf-8") for name in ("map.svg", "map.html"))
     again = run("evaluate NET --centers plan.json -k 2 --json").json
     assert (again["served"], again["optimum"]["served"], again["optimum"]["served_bound"], again["gain"]) == (
         4,
@@ -36,7 +36,7 @@ def test_its_curve_is_of_people(run):
     done = run("curve NET -k 1-2 --within 2 -o chart.svg -o chart.html -o curve.csv")
     assert done.out.startswith("People within 2 with 1 to 2 centers: optimal\n")
     assert column("curve.csv", "served") == ["4.0", "6.0"] and column("curve.csv", "gain") == ["", "2.0"]
-    assert "k = 2: 6<" in Path("chart.html").read_text("utf-8")
+    assert "6 of 6 people (100%) within 2 with 2 centers<" in Path("chart.html").read_text("utf-8")
 
 
 def test_nobody_need_be_within_reach(run):
@@ -54,7 +54,7 @@ def test_capacities_are_in_every_output(run):
     )
     assert column("plan.csv", "weight") == column("plan.csv", "capacity") == ["3.0", "3.0"]
     assert column("plan.assignments.csv", "displaced") == ["true", "true", "false", "false"]
-    assert Path("map.svg").read_text("utf-8").count(">3 of 3<") == 2
+    assert Path("map.svg").read_text("utf-8").count(">3 of 3, full<") == 2
     for given in ("plan.json", "plan.csv --capacity capacity"):
         record = run(f"evaluate NET --centers {given} --json").json
         assert (record["cost"], record["capacities"], record["displaced"]) == (8, [3, 3], 4)

@@ -1,251 +1,367 @@
-"""The page in a real browser, with a real mouse and fingers."""
+"""The page as a planner uses it, in real browsers."""
 
 import csv
 import math
-import random
 import re
-import shutil
 from dataclasses import replace
 from pathlib import Path
 
-import networks
-import numpy as np
+import browsers
 import pytest
-from playwright.sync_api import sync_playwright
 
 import opuntia
-from opuntia import Location, Matrix, cli
-from opuntia.base.shares import Absent, people_of
+from opuntia import cli
 from opuntia.base.wording import brief
-from opuntia.model.geography import Geography
-from opuntia.report.pictures import page_data
+from opuntia.report.pictures import page, page_model
 
 VALLEY = Path(__file__).parents[3] / "examples" / "valley"
-FLAGS = ["--disable-gpu", "--disable-quic"]
+ON_VALLEY = [VALLEY / "edges.csv", "--nodes", VALLEY / "nodes.csv"]
+QUARTERS = [7 * 30 + 7, 7 * 30 + 22, 22 * 30 + 7, 22 * 30 + 22]  # of the town: no trip is over 14 minutes
 
 
-@pytest.fixture(scope="module")
-def tab():
-    if not (path := shutil.which("chromium") or shutil.which("chromium-browser")):
-        pytest.skip("chromium is not on PATH")
-    with sync_playwright() as playwright, playwright.chromium.launch(executable_path=path, args=FLAGS) as browser:
-        yield browser.new_page(has_touch=True, offline=True)
+def run(*arguments):
+    assert cli.run(list(map(str, arguments))) == 0
 
 
 @pytest.fixture
-def visit(tab, tmp_path):
-    """Open a solution's page. No script may fail, and nothing else may be fetched."""
-    faults = []
-
-    def visit(solution, width=1200):
-        tab.set_viewport_size({"width": width, "height": 800})
-        tab.goto(opuntia.write(solution, tmp_path / "map.html")[0].as_uri())
-        return tab
-
-    listeners = {
-        "pageerror": lambda error: faults.append(error.stack),
-        "request": lambda request: request.url.endswith("/map.html") or faults.append(request.url),
-    }
-    for event, listener in listeners.items():
-        tab.on(event, listener)
-    yield visit
-    for event, listener in listeners.items():
-        tab.remove_listener(event, listener)
-    assert faults == []
+def quartered(town):
+    return replace(opuntia.evaluate(town, QUARTERS), question="solve", sites="anywhere", optimal=True)
 
 
-def on_screen(page, place):
-    x, y = page.evaluate(place)
-    box = page.locator("#map").bounding_box()
-    return box["x"] + x, box["y"] + y
-
-
-def vertex_at(page, vertex):
-    return on_screen(page, f"[screenX(vertices.xy, {vertex}), screenY(vertices.xy, {vertex})]")
-
-
-def center_at(page, center):
-    return on_screen(page, f"marks.get(state.centers[{center}])")
-
-
-def drag(page, start, end):
-    page.mouse.move(*start)
-    page.mouse.down()
-    page.mouse.move(*end, steps=2)
-    page.mouse.up()
-
-
-def download(page, tmp_path):
-    with page.expect_download() as started:
-        page.click("#download")
-    started.value.save_as(tmp_path / "centers.csv")
-    return tmp_path / "centers.csv"
-
-
-def row(page, name):
-    return page.locator(f"#{name} td").all_inner_texts()
+@pytest.fixture
+def beside_existing(valley):
+    return opuntia.solve(
+        valley, 2, existing=["Kingsford"], sites=["Northfold", "Marsh End", *list(valley.ids)[5:12]], use_all=True
+    )
 
 
 def test_dragging_adding_and_removing_show_what_the_command_scores(visit, valley, tmp_path, capsys):
     best = opuntia.solve(valley, 3, sites="vertices")
-    page, places = visit(best), [at.vertex for at in best.centers]
+    tab, places = visit(best), [at.vertex for at in best.centers]
 
-    def check():
+    def check(is_changed=True):
         scored = opuntia.evaluate(valley, places).assignment
-        assert row(page, "cost") == [brief(best.cost), brief(scored.cost)]
-        assert row(page, "mean") == [f"{brief(best.assignment.mean)} km", f"{brief(scored.mean)} km"]
-        assert row(page, "near")[1].split()[0] == brief(valley.weight[scored.distance <= 7.5].sum())
-        loads = page.locator("#loads span:last-child").all_inner_texts()
-        assert [text.split()[0] for text in loads] == [brief(load.weight) for load in scored.loads]
+        assert tab.row("cost") == [brief(best.cost) * is_changed, brief(scored.cost)]
+        assert tab.row("mean") == [f"{brief(best.mean)} km" * is_changed, f"{brief(scored.mean)} km"]
+        assert tab.row("near")[1].split()[0] == brief(valley.weight[scored.distance <= 7.5].sum())
+        assert tab.texts("#loads .load") == [brief(load.weight) for load in scored.loads]
         return scored
 
-    page.fill("#time", "7.5")
-    check()
-    drag(page, center_at(page, 0), vertex_at(page, valley.ids.index("Northfold")))
+    tab.fill("#time", 7.5)
+    check(False)
+    tab.drag(tab.center(1), tab.vertex(valley.ids.index("Northfold")))
     places[0] = "Northfold"
     check()
-    page.click("#add")
-    page.mouse.click(*vertex_at(page, valley.ids.index("Marsh End")))
+    tab.click("#add")
+    tab.click(tab.vertex(valley.ids.index("Marsh End")))
     places.append("Marsh End")
     check()
-    page.mouse.click(*center_at(page, 1))
-    page.click("#remove")
+    tab.click(tab.center(2))
+    tab.click("#remove")
     del places[1]
-    cost, path = check().cost, download(page, tmp_path)
+    cost, path = check().cost, tab.download(tmp_path / "plan.csv")
     for question in (["evaluate", "--centers", path], ["solve", "-k", "0", "--existing", path]):
-        assert cli.run(list(map(str, [*question, VALLEY / "edges.csv", "--nodes", VALLEY / "nodes.csv"]))) == 0
-        assert f" {brief(cost)} " in capsys.readouterr().out.splitlines()[0]
-    page.click("#restore")
+        run(*question, *ON_VALLEY)
+        assert brief(cost) in capsys.readouterr().out.splitlines()[0]
+    tab.click("#restore")
     places[:] = [at.vertex for at in best.centers]
-    check()
+    check(False)
 
 
-def town(rng, seed):
-    """With one-way edges, turns, legs, edges that are not buildable, and people who are absent."""
-    edges, weights = networks.meshed(rng, rng.randint(8, 14), "mixed")
-    edges += [(u, v, 0) for u, v, _ in edges[: seed % 2]]
-    oneway, buildable = ([rng.random() < part for _ in edges] for part in (0.25, 0.8))
-    network = networks.network(edges, weights, oneway, leg=[rng.choice([0, 2.5]) for _ in weights], buildable=buildable)
-    geography = Geography(np.array([[rng.random(), rng.random()] for _ in weights]))
-    turns = np.array(networks.turns(rng, edges), np.int32).reshape(-1, 3)
-    network = replace(network, _turns=turns, geography=geography, _absent=Absent(1, 2.0))
-    return network.unweighted() if seed % 3 == 1 else network, networks.places(rng, edges, len(weights), 2, 0.5)
+def pick_with_leeway(tab, number, allowed):
+    tab.click(f"#loads button:nth-child({number})")
+    tab.fill("#allowed", allowed)
+    tab.wait(f"leeway.isDone && state.allowed === {allowed}")
 
 
-def table(rng, seed):
-    costs = [[rng.choice([math.inf, *range(1, 30)]) for _ in range(6)] for _ in range(12)]
-    matrix = Matrix(costs, [rng.choice([0, 1, 3]) for _ in costs], sites=list("abcdef"))
-    object.__setattr__(matrix, "geography", Geography(np.array([[rng.random(), rng.random()] for _ in range(18)])))
-    return matrix, ["a", "b"]
+def test_a_center_that_is_dropped_by_a_mark_of_its_leeway_lands_on_it(visit, quartered):
+    tab = visit(quartered)
+    pick_with_leeway(tab, 1, 15)
+    tab.click("#fit")
+    mark = tab.js("leeway.sites.map((site) => sites[site].vertex).sort((a, b) => a - b).at(-1)")
+    x, y = tab.vertex(mark)
+    tab.drag(tab.center(1), (x + 8, y))  # along the street, where it could stand too, and the trips are longer
+    assert tab.places()[0] == mark != QUARTERS[0] and tab.row("longest") == ["14 min", "15 min"]
 
 
-@pytest.mark.parametrize("seed", range(10))
-def test_figures_and_leeway_agree_with_the_library(visit, tmp_path, seed):
-    rng = random.Random(seed)
-    network, centers = (table if seed == 9 else town)(rng, seed)
-    rule = {3: {"share": 0.7}, 4: {"share": 0.6}, 5: {"within": 25.0}}.get(seed, {})
-    asked = rule | ({"travel": "to-center"} if seed in (1, 2, 5, 6) else {})
-    clients = network.sites if seed == 9 else network.ids
-
-    def placed(places):
-        """Unlike `evaluate`, this need not reach everyone."""
-        places = tuple(at if isinstance(at, Location) else Location(at) for at in places)
-        return opuntia.Solution(1.0, 0.0, False, places, len(places), network, **asked)
-
-    while not (placed(centers).assignment.center >= 0)[network.weight > 0].all():
-        centers.append(rng.choice(list(clients)))
-    page = visit(placed(opuntia.evaluate(network, centers, travel=asked.get("travel")).centers))
-    box = page.locator("#map").bounding_box()
-    for center in (0, 1):
-        end = [box[a] + box[size] * rng.uniform(0.3, 0.7) for a, size in (("x", "width"), ("y", "height"))]
-        drag(page, center_at(page, center), end)
-    moved = placed(opuntia.read_locations(download(page, tmp_path), network))
-    now, assignment = page.evaluate("({ ...now, trip: [...now.trip], leftOut: [...now.leftOut] })"), moved.assignment
-    assert now["trip"] == pytest.approx(assignment.distance.tolist())
-    assert all(network.buildable[at.edge] for at in moved.centers[:2] if at.vertex is None)
-    assert now["cost"] == pytest.approx(assignment.cost)
-    if assignment.cost < math.inf:
-        assert now["mean"] == pytest.approx(assignment.mean)
-        assert now["loads"] == pytest.approx([load.weight for load in assignment.loads])
-        assert sorted(now["leftOut"]) == np.flatnonzero(assignment.left_out).tolist()
-    page.fill("#time", "30")
-    people = people_of(network)[assignment.distance <= 30].sum()
-    share = 100 * people / (people_of(network).sum() + network._absent.weight)
-    assert row(page, "near")[1].split() == [brief(people), f"{brief(share)}%"]
-    if rule:
-        assert page.is_hidden("#leeway")
-        return
-    costs = sorted(opuntia.leeway(moved, 1e9)[1].values()) or [1]
-    page.fill("#most", str(most := costs[len(costs) // 2]))
-    page.wait_for_function("() => !byId('places').textContent.startsWith('Searching')")
-    assert page.evaluate("state.leeway.length / 2") == len(opuntia.leeway(moved, most)[1])
+def test_a_small_leeway_is_zoomed_to_and_listed_by_street(visit, quartered, town):
+    tab = visit(quartered)
+    pick_with_leeway(tab, 1, 15)
+    wanted = opuntia.leeway(quartered, 15)[0]
+    assert tab.js("view.scale / wholeScale") > 2
+    gaps = sorted(math.dist(tab.center(1), tab.vertex(at.vertex)) for at in wanted)
+    assert gaps[1] > 30 and tab.js("leeway.sites.every((_, i) => inSight(leeway.xy, i))")
+    assert tab.text("#places").startswith(f"{len(wanted) - 1} other places")
+    corners = {frozenset(text.split(" at ")) for text in tab.texts("#offers .name")}
+    others = [at.vertex for at in wanted if at.vertex != QUARTERS[0]]
+    assert len(corners) == 12 and corners < {frozenset([f"Avenue {v // 30}", f"Street {v % 30}"]) for v in others}
+    tab.click("#offers button")
+    assert tab.places()[0] in others
 
 
-def test_a_finger_drags_a_center_on_a_phone(visit, valley):
-    best = opuntia.solve(valley, 1, sites=["Kingsford", "Northfold"])
-    page = visit(best, width=375)
-    assert page.evaluate("document.documentElement.scrollWidth") == 375
-    (free,) = {"Kingsford", "Northfold"} - {best.centers[0].vertex}
-    start, (x, y) = center_at(page, 0), vertex_at(page, valley.ids.index(free))
-    finger = page.context.new_cdp_session(page)
-    for kind, points in (("touchStart", [start]), ("touchMove", [(x + 20, y - 10)]), ("touchEnd", [])):
-        finger.send("Input.dispatchTouchEvent", {"type": kind, "touchPoints": [{"x": x, "y": y} for x, y in points]})
-    page.wait_for_function("() => state.changed")
-    assert page.inner_text("#hint") == f"Center 1: at {free}"
+def test_the_heading_and_the_tables_follow_the_plan_or_say_that_they_do_not(visit, quartered, town):
+    tab = visit(quartered)
+    assert tab.text("h1") == "Longest trip 14 min with 4 centers" and tab.text("#standing").startswith("Proved best")
+    assert "not the plan" not in tab.text("summary")
+    line = tab.js("byId('own').getAttribute('points')")
+    tab.drag(tab.center(1), tab.vertex(12 * 30 + 12))
+    assert tab.text("h1") == "Your plan: longest trip 24 min with 4 centers" and "Proved" not in tab.text("header")
+    assert tab.text("#farthest-title").startswith("Your plan") and "24 min from center 1" in tab.texts("#farthest *")
+    assert tab.js("byId('other').getAttribute('points')") == line != tab.js("byId('own').getAttribute('points')")
+    assert tab.text("summary") == "Technical report on “Best plan”: not the plan on the map"
+
+
+def test_changes_are_undone_and_redone_and_outlast_a_reload(visit, quartered):
+    tab = visit(quartered)
+    tab.drag(tab.center(1), tab.vertex(0))
+    tab.click("#add")
+    tab.click(tab.vertex(465))
+    tab.click("#loads button:nth-child(2)")
+    tab.press("Delete")
+    steps = [QUARTERS, [0, *QUARTERS[1:]], [0, *QUARTERS[1:], 465], [0, *QUARTERS[2:], 465]]
+    assert tab.places() == steps[3]
+    tab.click("#undo")
+    assert tab.places() == steps[2] and len(tab.texts("#loads button")) == 5
+    tab.reload()
+    assert tab.places() == steps[2] and tab.text("h1").startswith("Your plan")
+    tab.click("#redo")
+    assert tab.places() == steps[3] and tab.js("byId('redo').disabled")
+    tab.press(*["Control+z"] * 3)
+    assert tab.places() == steps[0] and tab.js("byId('undo').disabled") and "Your plan" not in tab.text("h1")
+    tab.press("Control+y")
+    tab.click("#restore")
+    tab.click("#undo")
+    assert tab.places() == steps[1]
+
+
+def test_a_downloaded_plan_loads_again_and_a_wrong_file_is_refused(visit, quartered, tmp_path):
+    tab = visit(quartered)
+    (x, y), (other, _) = tab.vertex(400), tab.vertex(430)
+    tab.drag(tab.center(1), ((x + other) / 2, y))
+    figures, path, where = tab.text("#figures"), tab.download(tmp_path / "plan.csv"), tab.center(1)
+    assert tab.places()[0] == -1
+    resaved = tmp_path / "resaved.csv"
+    resaved.write_text(path.read_text().replace(",", ";").replace(".", ","), newline="\r\n")
+    for file in (path, resaved):
+        tab.click("#restore")
+        tab.upload(file)
+        tab.wait(f"state.message === 'Loaded {file.name}.'")
+        assert tab.text("#figures") == figures and tab.center(1) == pytest.approx(where, abs=0.1)
+    for text, fault in (("id\n5\nnowhere\n", "row 3 is not on this map"), ("a,b\n1,2\n", "not a table of centers")):
+        (wrong := tmp_path / "wrong.csv").write_text(text)
+        tab.upload(wrong)
+        tab.wait(f"byId('hint').textContent.includes('{fault}')")
+        assert tab.text("#figures") == figures
+
+
+def test_an_existing_center_is_locked_but_can_be_closed(visit, beside_existing, valley, tmp_path):
+    tab = visit(beside_existing)
+    before = tab.places()
+    tab.drag(tab.center(3), tab.vertex(valley.ids.index("Marsh End")))
+    assert tab.places() == before and "stays where it is" in tab.text("#hint") and tab.text("#remove") == "Close"
+    tab.click("#remove")
+    assert tab.texts("#loads .tag") == ["", "", "closed"] and "Closed" in tab.texts("#key span")
+    assert tab.row("cost")[1] == brief(opuntia.evaluate(valley, beside_existing.centers).cost)
+    rows = csv.DictReader(tab.download(tmp_path / "plan.csv").read_text().splitlines())
+    assert [row["status"] for row in rows] == ["new", "new", "closed"]
+    tab.click("#remove")
+    assert tab.text("#shown") == "Best plan"
+
+
+def test_sites_and_kinds_of_center_look_different_and_have_a_key(visit, beside_existing, valley):
+    tab = visit(beside_existing)
+    assert tab.texts("#key span")[:3] == ["New center", "Existing center", "Possible site"]
+    assert len(set(tab.js("[...document.querySelectorAll('#key canvas')].map((sign) => sign.toDataURL())"))) == 3
+    site = next(at for at in beside_existing._sites if at not in beside_existing.centers)
+    box, places = tab.box("#map"), [tab.center(1), tab.center(3), tab.vertex(valley.ids.index(site.vertex))]
+    offsets = [(x - box["x"] + aside, y - box["y"]) for (x, y), aside in zip(places, (7, 7, 0), strict=True)]
+    seen = [tuple(tab.js(f"[...pen.getImageData({x}, {y}, 1, 1).data]")) for x, y in offsets]
+    assert seen == [(255, 194, 10, 255), (29, 35, 41, 255), (255, 255, 255, 255)]
+
+
+def test_today_stands_beside_the_plan_and_the_change_is_mapped(visit, beside_existing, valley):
+    tab, today = visit(beside_existing), opuntia.evaluate(valley, ["Kingsford"])
+    assert tab.row("cost") == [brief(today.cost), brief(beside_existing.cost)]
+    gained = valley.weight[beside_existing.assignment.distance < today.assignment.distance].sum()
+    assert re.findall(r"\d[\d,]*", tab.text("#gains")) == [brief(gained), "0"]
+    tab.click("#change")
+    assert tab.pixels("better") > 500 and tab.texts("#bands span")[1:] == ["Shorter", "Longer", "No change"]
+    tab.click("[data-plan='0']")
+    assert tab.text("h1").startswith("Today") and tab.texts("#loads .number") == ["3"] and tab.pixels("better") == 0
+    assert "Only in Best plan" in tab.texts("#key span")
+
+
+def test_adding_and_removing_leave_the_map_readable(visit, quartered):
+    tab = visit(quartered)
+    tab.click("#add")
+    tab.click(tab.vertex(465))
+    tab.wait("leeway.isDone")
+    assert tab.text("#places").startswith("Anywhere") and 0 < tab.pixels("marked") < 400  # the ring round it
+    pick_with_leeway(tab, 1, 16)
+    assert tab.pixels("marked") > 400
+    tab.click("#remove")
+    assert tab.pixels("marked") == 0
+
+
+def test_a_curve_shows_the_centers_of_the_k_that_is_picked(visit, valley):
+    curve = opuntia.curve(valley, range(1, 5), sites="vertices")
+    tab = visit(curve)
+
+    def check(k):
+        assert tab.places() == [valley.ids.index(at.vertex) for at in curve[k - 1].centers]
+        assert tab.js("drawn.marks.size") == len(curve[k - 1].centers) and brief(curve[k - 1].cost) in tab.text("h1")
+
+    check(4)
+    tab.js("byId('slider').focus()")
+    tab.press("ArrowLeft")
+    check(3)
+    tab.click("circle[data-plan='1']")
+    check(2)
+    assert tab.text("#picked") == "2 centers" and tab.row("cost") == [brief(s.cost) for s in curve[:2]]
+
+
+def test_the_keyboard_adds_and_moves_and_escape_cancels(visit, quartered):
+    tab = visit(replace(quartered, sites="vertices"))
+    tab.js("byId('add').focus()")
+    tab.press("Enter", "Enter")
+    (added,) = tab.places()[4:]
+    tab.js("byId('move').focus()")
+    tab.press("Enter", "ArrowUp", "Enter")
+    assert tab.places() == [*QUARTERS, added + 1]
+    tab.js("byId('move').focus()")
+    tab.press("Enter", "ArrowLeft")
+    assert tab.js("selectedCenter().vertex") == added + 1 - 30
+    tab.press("Escape")
+    assert tab.js("selectedCenter().vertex") == added + 1
+    figures = tab.text("#figures")
+    tab.mouse(tab.center(1), "down", tab.vertex(400), tab.vertex(430))
+    assert tab.text("#figures") != figures
+    tab.press("Escape")
+    tab.mouse(tab.vertex(460), "up")
+    assert tab.places() == [*QUARTERS, added + 1] and tab.text("#figures") == figures
+
+
+def test_on_a_phone_a_swipe_scrolls_and_a_center_moves_only_when_asked(visit, quartered):
+    is_chromium = isinstance(tab := visit(quartered, width=500), browsers.Chromium)
+    tab = visit(quartered, width=360) if is_chromium else tab  # Firefox has no narrower window
+    assert tab.js("document.documentElement.scrollWidth <= innerWidth")
+    x, y = tab.center(1)
+    tab.finger(*((x, y - 25 * step) for step in range(5)))
+    if is_chromium:  # Firefox's driven finger sends the events, but does not scroll
+        tab.wait("scrollY > 0")
+    assert tab.places() == QUARTERS and tab.js("state.selected") is None
+    tab = visit(quartered, width=360 if is_chromium else 500)
+    tab.finger(tab.center(1))
+    tab.wait("leeway.isDone")
+    tab.click("#move")
+    tab.finger(tab.center(1), tab.vertex(400), tab.vertex(430))
+    tab.wait("isChanged(state.plan)")
+    assert math.dist(tab.center(1), tab.vertex(430)) < 3
+
+
+def test_the_list_keeps_its_place(visit, town):
+    tab = visit(opuntia.evaluate(town, range(31, 880, 23)))
+    tab.js("byId('loads').scrollTop = 150")
+
+    def place():
+        return tab.box("#loads button:nth-child(9)")["y"], tab.box("#map"), tab.js("scrollY")
+
+    before, box = place(), tab.box("#loads button:nth-child(9)")
+    tab.click((box["x"] + 50, box["y"] + 10))
+    assert tab.js("state.selected") == 9 and place() == before
+    tab.wait("leeway.isDone")
+    tab.click("#fit")
+    tab.drag(tab.center(9), tab.vertex(0))
+    assert tab.places()[8] == 0 and place() == before and tab.texts("#loads .number")[8] == "9"
+
+
+def test_with_capacities_full_centers_are_marked_and_nothing_moves(visit, crowded):
+    tab = visit(crowded)
+    assert "cannot score a change" in tab.text("#plain") and not tab.texts("#download")
+    assert tab.texts("#loads .load") == ["50 of 50", "50 of 80"] and tab.texts("#loads .tag") == ["full", ""]
+    assert tab.js("drawn.labels").count("full") == 1 and tab.pixels("full") > 100 and "Full" in tab.texts("#key span")
+    tab.drag(tab.center(1), tab.vertex(2))
+    assert tab.places() == [0, 3]
+
+
+def test_the_worst_served_stand_out(visit, quartered):
+    tab = visit(quartered)
+
+    def lightness(colour):
+        return sum(part * byte for part, byte in zip((0.3, 0.59, 0.11), bytes.fromhex(colour[1:]), strict=True))
+
+    ramp = [lightness(colour) for colour, _ in tab.js("data.bands")[1:-1]]
+    assert ramp == sorted(ramp, reverse=True)
+    tab.drag(tab.center(1), tab.vertex(12 * 30 + 12))
+    box = tab.box("#map")
+    for vertex, is_red in ((2 * 30 + 2, True), (10 * 30 + 10, False)):  # 20 minutes away, and 4
+        x, y = tab.vertex(vertex)
+        pixel = tab.js(f"[...pen.getImageData({x - box['x']}, {y - box['y']}, 1, 1).data]")
+        assert (pixel == [224, 27, 27, 255]) == is_red
+    tab.click("#farthest button")
+    assert "Worst served" in tab.text("#tip") and "Avenue 0" in tab.text("#tip")
+
+
+def test_it_reads_in_plain_words_with_names_to_steer_by(visit, quartered, tmp_path):
+    note = "Trips end at the road. Give --legs (legs=True in Python) to count it."
+    tab = visit(replace(quartered, network=replace(quartered.network, notes=(note,))))
+    tab.click(tab.center(1))
+    tab.wait("leeway.isDone")
+    assert not re.search("cost|client|vert(ex|ices)|optim|leeway", tab.text("body"), re.IGNORECASE)
+    tab.click("#fit")
+    assert len([name for name in tab.js("drawn.labels") if name.startswith(("Avenue", "Street"))]) > 5
+    tab.click("summary")
+    assert "Trips end at the road." in tab.text("#notes") and "--" not in tab.text("body")
 
 
 def test_the_map_pans_and_zooms_about_the_pointer(visit, valley):
-    page = visit(opuntia.solve(valley, 2))
-    home, corner = vertex_at(page, 0), on_screen(page, "[5, 50]")
-    drag(page, corner, (corner[0] + 40, corner[1] - 25))
-    moved, other = vertex_at(page, 0), vertex_at(page, 1)
+    tab = visit(opuntia.solve(valley, 2))
+    home, corner = tab.vertex(0), tuple(map(round, tab.on_map("[5, 50]")))
+    tab.drag(corner, (corner[0] + 40, corner[1] - 25))
+    moved, other = tab.vertex(0), tab.vertex(1)
     assert moved == pytest.approx((home[0] + 40, home[1] - 25))
-    page.mouse.move(*moved)
-    page.mouse.wheel(0, -360)
-    page.wait_for_function("() => view.scale > wholeScale")
-    assert vertex_at(page, 0) == pytest.approx(moved, abs=1.5)
-    assert math.dist(moved, vertex_at(page, 1)) > 2 * math.dist(moved, other)
-    page.click("#fit")
-    assert vertex_at(page, 0) == pytest.approx(home) and page.is_visible("#scale")
+    tab.wheel(moved, -400)
+    tab.wait("view.scale > wholeScale")
+    assert tab.vertex(0) == pytest.approx(moved, abs=2)
+    assert math.dist(moved, tab.vertex(1)) > 2 * math.dist(moved, other)
+    tab.click("#fit")
+    assert tab.vertex(0) == pytest.approx(home) and tab.text("#scale").endswith("km")
 
 
 def test_users_text_stays_text(visit, awkward, tmp_path):
     network, marked = awkward.network, "</script><b>$title<!--"
     geography = replace(network.geography, streets=[None] * 10 + [marked], credit=marked)
     network = replace(network, geography=geography, length_unit=marked, notes=(marked,))
-    page = visit(replace(awkward, network=network))
-    path = download(page, tmp_path)
+    tab = visit(replace(awkward, network=network))
+    places, path = tab.places(), tab.download(tmp_path / "plan.csv")
     assert tuple(opuntia.read_locations(path, network)) == awkward.centers
     cells = {cell for line in csv.reader(path.read_text("utf-8-sig").splitlines()) for cell in line}
     assert {cell for cell in cells if cell.startswith(("=", "+", "-", "@"))} == {"-5"}
-    page.mouse.click(*center_at(page, 6))
-    page.keyboard.press("Delete")
-    page.mouse.move(*vertex_at(page, 6))
-    assert page.inner_text("#tip").startswith(f"</script><b>\n2 {marked} from center 6")
-    drag(page, center_at(page, 5), vertex_at(page, 11))
-    assert page.inner_text("#hint") == f"Center 6: {marked}"
-    assert marked in page.inner_text("#notes") and marked in page.inner_text("#legend")
-    assert page.locator("b").count() == 0 and page.locator("script").count() == 2
+    tab.click(tab.center(7))
+    tab.press("Delete")
+    tab.mouse(tab.vertex(5), tab.vertex(6))
+    assert tab.text("#tip").startswith(f"off {marked}\n2 {marked} from center 6")
+    tab.upload(path)
+    tab.wait("!isChanged(state.plan)")
+    tab.click("summary")
+    assert tab.places() == places and marked in tab.text("#notes") and marked in tab.text("#legend")
+    assert not tab.texts("b") and len(tab.texts("body script")) == 2
 
 
-def test_with_capacities_it_is_a_plain_map_of_the_loads(visit, crowded):
-    page = visit(crowded)
-    assert "with capacities" in page.inner_text("#plain") and page.locator("#download").count() == 0
-    assert page.locator("#loads span:last-child").all_inner_texts() == ["50 of 50", "50 of 80"]
-    before = page.evaluate("state.centers")
-    drag(page, center_at(page, 0), vertex_at(page, 2))
-    assert page.evaluate("state.centers") == before
-
-
-def test_a_network_too_large_is_a_plain_map(visit, valley, monkeypatch):
-    monkeypatch.setattr(page_data, "MOST_EDGES", 10)
-    page = visit(opuntia.solve(valley, 2))
-    page.mouse.move(*center_at(page, 1))
-    assert "too large" in page.inner_text("#plain") and page.inner_text("#tip").startswith("Center 2\n")
+def test_a_map_too_large_to_score_still_shows_the_plans_of_a_curve(visit, valley, monkeypatch):
+    monkeypatch.setattr(page_model, "MOST_EDGES", 10)
+    monkeypatch.setattr(page, "MOST_STORED", 1)
+    curve = opuntia.curve(valley, range(1, 5))
+    tab = visit(curve)
+    tab.mouse(tab.center(2))
+    assert "too large" in tab.text("#plain") and tab.text("#tip").startswith("Center 2\n")
+    assert tab.row("cost") == [brief(curve[0].cost), brief(curve[3].cost)] and len(tab.texts("[data-plan]")) == 2
 
 
 def test_a_page_refers_to_nothing_outside(valley, tmp_path):
-    for result, figure in ((opuntia.solve(valley, 3), "<canvas"), (opuntia.curve(valley, [1, 2]), "<svg")):
-        page = opuntia.write(result, tmp_path / "page.html")[0].read_text("utf-8")
-        assert figure in page and "<table>" in page
-        assert not re.search(r"https?:|\bsrc=|\bhref=|url\(|@import", page)
+    matrix = opuntia.Matrix([[1, 2], [2, 1]])
+    for network, figure in ((valley, "<canvas"), (matrix, "There is no map")):
+        for result in (opuntia.solve(network, 1), opuntia.curve(network, [1, 2])):
+            text = opuntia.write(result, tmp_path / "page.html")[0].read_text("utf-8")
+            assert figure in text and "<table>" in text and "<svg" in text
+            assert not re.search(r"https?:|\bsrc=|\bhref=|url\(|@import", text)

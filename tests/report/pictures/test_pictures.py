@@ -41,8 +41,7 @@ def test_an_edge_goes_to_the_nearest_center_and_is_coloured_by_the_trip():
     drawn = scene.compose(opuntia.evaluate(network, [opuntia.Location(None, 0, 0, 1, 4.0), 1]))
     x = drawn.segments.real.mean(axis=1)
     assert drawn.segment_center.tolist() == (x > 7).tolist()
-    assert drawn.bands.labels == ["0–1", "1–2", "2–3", "3–4", "over 4"]
-    assert drawn.segment_band.tolist() == (np.minimum(abs(x - 4), 10 - x) // 1).tolist()
+    assert drawn.segment_trip == pytest.approx(np.minimum(abs(x - 4), 10 - x))
     assert drawn.borders.real == pytest.approx(7, abs=0.03)
 
 
@@ -51,9 +50,31 @@ def test_a_one_way_edge_is_coloured_in_its_direction(travel):
     network = Network.from_edges([(0, 1, 4), (1, 0, 4)], oneway=True)
     network = replace(network, geography=Geography(np.array([[0.0, 0], [4, 0]])))
     drawn = scene.compose(opuntia.evaluate(network, [0], travel=travel))
-    along = 4 * (drawn.pieces.edge + drawn.pieces.share.mean(axis=1))
+    pieces = scene.backdrop_of(network).pieces
+    along = 4 * (pieces.edge + pieces.share.mean(axis=1))
     trips = along if travel == "from-center" else 8 - along
-    assert drawn.segment_band.tolist() == np.minimum(np.ceil(trips - 1e-9) - 1, 4).tolist()
+    assert drawn.segment_trip == pytest.approx(trips)
+
+
+def test_a_trip_beyond_the_bands_is_red_only_as_far_as_anyone_lives():
+    bands = scene.bands_of(opuntia.evaluate(Network.from_edges([(0, 1, 4), (1, 2, 5)]), [0], within=4))
+    assert bands.labels == ["no one this far", "0–1", "1–2", "2–3", "3–4", "over 4"]
+    assert bands.of(np.array([0, 1, 1.5, 4, 4.5, 9, 9.5]), 9).tolist() == [1, 1, 2, 4, 5, 5, 0]
+    assert bands.colours[5] == scene.COLOURS.alarm
+
+
+def test_a_figure_states_its_result_fits_the_clients_and_tells_centers_apart():
+    network = Network.from_arrays([0, 1, 2, 3], [1, 2, 3, 4], [1, 1, 1, 97], [1, 1, 1, 1, 0])
+    network = replace(network, geography=Geography(np.array([[0.0, 0], [1, 1], [2, 0], [3, 1], [100, 0]])))
+    solution = opuntia.solve(network, 1, existing=[0], sites=[3])
+    ax = opuntia.plot(replace(solution, closed=(opuntia.Location(1),)), Figure().add_subplot())
+    ax.figure.canvas.draw()
+    assert ax.get_title("left") == "Longest trip 1 with 1 new center and 1 existing, closing 1"
+    assert -1 < ax.get_xlim()[0] < 0 and 3 < ax.get_xlim()[1] < 4
+    marks = [each for each in ax.collections if each.get_zorder() == 4]
+    assert [each.get_offsets().tolist() for each in marks] == [[[3, 1]], [[0, 0]], [[1, 1]]]
+    assert len({each.get_facecolor().tobytes() for each in marks}) == 3
+    assert len({each.get_paths()[0].vertices.tobytes() for each in marks}) == 3
 
 
 def texts_of(solution, tmp_path):

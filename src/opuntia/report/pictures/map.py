@@ -17,16 +17,30 @@ from opuntia.model.location import Location
 from opuntia.model.solution import Solution
 from opuntia.model.tracing import Points
 from opuntia.report.answer import Answer
-from opuntia.report.pictures.scene import ALARM, BORDER, MARKED, Scene, compose, legend_title, round_step, spots
+from opuntia.report.names import names_of
+from opuntia.report.pictures import captions
+from opuntia.report.pictures.scene import (
+    COLOURS,
+    FULL,
+    Bands,
+    Scene,
+    bands_of,
+    compose,
+    farthest,
+    round_step,
+    spots,
+    unserved,
+)
 from opuntia.report.pieces import span
-from opuntia.report.summary import sentences, terms
 from opuntia.report.summary.leeway import Leeway
 from opuntia.report.summary.places import addresses, labels
 
-INK, GREY = "#1d2329", "#68717a"
+INK, GREY, ALARM, MARKED = COLOURS.ink, COLOURS.grey, COLOURS.alarm, COLOURS.marked
 AS_TEXT: dict[str, Any] = {"parse_math": False, "usetex": False}  # an id such as $x$ is not a formula
 
-_MOST_NUMBERED, _MOST_NAMED = 60, 6
+_MOST_NUMBERED, _MOST_NAMED, _MOST_NAMED_CENTERS = 60, 6, 15
+# For new, existing and closed centers: the shape, its size, its colour, and that of its edge and number.
+_MARKS = (("D", 0.85, COLOURS.new, INK), ("s", 1.0, INK, "white"), ("X", 1.1, "white", ALARM))
 _MOST_VECTORS = 20_000  # beyond this a PDF or SVG is slow to open, so the lines and dots go in as an image
 _PATH_SEGMENTS = 2_000  # Agg refuses a path that covers too many pixels
 _BACKED = {"boxstyle": "round,pad=0.1", "facecolor": "white", "linewidth": 0, "alpha": 0.8}
@@ -35,23 +49,31 @@ _BACKED = {"boxstyle": "round,pad=0.1", "facecolor": "white", "linewidth": 0, "a
 def draw_map(answer: Answer, ax: Axes) -> None:
     solution, scene = answer.solution, answer.once(compose)
     scale = _scale(int(np.count_nonzero(solution.network.weight)))
-    for band, colour in reversed(list(enumerate(scene.bands.colours))):
-        _draw_lines(ax, scene.segments[scene.segment_band == band], colour, 3 * _scale(len(scene.shown)), 1)
-    _draw_lines(ax, scene.borders, BORDER, 4, 0.5)
-    _draw_lines(ax, scene.detours, MARKED, 0.8 * _scale(len(scene.detours)), 1.5)
-    _draw_clients(ax, solution, scene, scale)
+    bands = bands_of(solution)
+    band = bands.of(scene.segment_trip, farthest(solution))
+    for i, colour in enumerate(bands.colours):
+        _draw_lines(ax, scene.segments[band == i], colour, 3 * _scale(len(scene.shown)), 1)
+    _draw_lines(ax, scene.borders, COLOURS.border, 4, 0.5)
+    _draw_lines(ax, scene.detours, GREY + "80", 0.8 * _scale(len(scene.detours)), 1.5)
+    _draw_clients(ax, solution, scene, bands, scale)
     _draw_centers(ax, solution, scene)
     _draw_worst(ax, solution, scene, scale)
-    title = sentences.headline(solution)
+    title, standing = captions.title(solution), captions.standing(solution)
     if answer.leeway is not None:
         _draw_leeway(ax, solution, scene, answer.leeway)
-        title = answer.describe(0).headline
-    ax.set_title(textwrap.fill(printable(title), 90), loc="left", color=INK, weight="bold", **AS_TEXT)
+        title, standing = answer.describe(0).headline, title
+    set_title(ax, title, standing)
+    ax.dataLim.set_points(np.column_stack([scene.frame.real, scene.frame.imag]))
     ax.set_aspect("equal", adjustable="datalim")
     ax.margins(0.06)
     ax.set_axis_off()
     _add_scale_bar(ax, scene)
-    _add_legends(ax, answer, scene)
+    _add_legends(ax, answer, scene, bands, set(band.tolist()))
+
+
+def set_title(ax: Axes, title: str, beneath: str) -> None:
+    ax.set_title(textwrap.fill(printable(title), 90), loc="left", color=INK, weight="bold", pad=20, **AS_TEXT)
+    ax.annotate(printable(beneath), (0, 1), (0, 6), "axes fraction", "offset points", size=10, color=GREY, **AS_TEXT)
 
 
 def _scale(items: int) -> float:
@@ -65,22 +87,25 @@ def _draw_lines(ax: Axes, segments: Points, colour: str, width: float, layer: fl
         ax.plot(path.real, path.imag, color=colour, lw=width, solid_capstyle="round", zorder=layer, rasterized=is_image)
 
 
-def _draw_clients(ax: Axes, solution: Solution, scene: Scene, scale: float) -> None:
-    """A dot's area grows with its people, and the heaviest lie lowest."""
+def _draw_clients(ax: Axes, solution: Solution, scene: Scene, bands: Bands, scale: float) -> None:
+    """A dot's area grows with its people. The heaviest lie lowest, and those who are not served on top."""
     weight, assignment = people_of(solution.network), solution.assignment
     clients = scene.shown[weight[scene.shown] > 0]
     clients = clients[np.argsort(-weight[clients], kind="stable")]
-    colours = np.array(scene.bands.colours)[scene.bands.of(assignment.distance[clients])]
-    ax.scatter(
-        scene.vertices[clients].real,
-        scene.vertices[clients].imag,
-        s=_areas(weight[clients], solution) * scale**2,
-        c=np.where(assignment.left_out[clients], ALARM, colours),
-        edgecolors="white",
-        linewidths=0.8 * scale if scale > 0.25 else 0,
-        zorder=2,
-        rasterized=len(clients) > _MOST_VECTORS,
-    )
+    left = unserved(solution)
+    served, out = clients[left[clients] < weight[clients]], clients[left[clients] > 0]
+    colours = np.array(bands.colours)[bands.of(assignment.distance[served], np.inf)]
+    for some, people, colour in ((served, weight, colours), (out, left, ALARM)):
+        ax.scatter(
+            scene.vertices[some].real,
+            scene.vertices[some].imag,
+            s=_areas(people[some], solution) * scale**2,
+            c=colour,
+            edgecolors="white",
+            linewidths=0.8 * scale if scale > 0.25 else 0,
+            zorder=2,
+            rasterized=len(clients) > _MOST_VECTORS,
+        )
 
 
 def _draw_leeway(ax: Axes, solution: Solution, scene: Scene, leeway: Leeway) -> None:
@@ -95,25 +120,41 @@ def _draw_leeway(ax: Axes, solution: Solution, scene: Scene, leeway: Leeway) -> 
 def _areas(weights: np.ndarray, solution: Solution) -> np.ndarray:
     every = people_of(solution.network)
     if ((every == 0) | (every == every.max())).all():
-        return np.full(len(weights), 60.0)
+        return 60.0 * weights / (every.max(initial=0) or 1)
     return 16 + 260 * weights / every.max()
 
 
 def _draw_centers(ax: Axes, solution: Solution, scene: Scene) -> None:
-    total, new = len(scene.centers), len(solution.centers)
+    total, groups = len(scene.centers), (solution.centers, solution.existing, solution.closed)
     numbered = total <= _MOST_NUMBERED
     area = 230 if numbered else max(3.0, 4000 / total)
     marks = _apart(scene) if numbered else scene.centers
     for true, mark in zip(scene.centers[marks != scene.centers], marks[marks != scene.centers], strict=True):
         ax.plot([true.real, mark.real], [true.imag, mark.imag], color=INK, linewidth=1, marker=".", ms=4, zorder=3.5)
     edge, is_image = min(1.3, area / 60), total > _MOST_VECTORS
-    for at, marker, size in ((marks[:new], "D", 0.85 * area), (marks[new:], "s", area)):
-        ax.scatter(at.real, at.imag, size, INK, marker=marker, ec="white", lw=edge, zorder=4, rasterized=is_image)
-    for i, at in enumerate(marks if numbered else ()):
-        ax.text(at.real, at.imag, str(i + 1), ha="center", va="center_baseline", c="w", weight="bold", size=8, zorder=5)
-        if solution.capacities is not None:
-            load = f"{brief(solution.assignment.loads[i].weight)} of {brief(solution.capacities[i])}"
-            _label(ax, load, at, 12, INK)
+    kind = np.repeat(np.arange(len(groups)), list(map(len, groups)))
+    for i, (marker, size, face, rim) in enumerate(_MARKS):
+        at = marks[kind == i]
+        ax.scatter(at.real, at.imag, size * area, face, marker=marker, ec=rim, lw=edge, zorder=4, rasterized=is_image)
+    names = names_of(solution.network, sum(groups, ())) if numbered else []
+    for i, (at, name) in enumerate(zip(marks, names, strict=False)):
+        said = (
+            [name]
+            if name and (total <= _MOST_NAMED_CENTERS or (kind[i] != 1 and (kind != 1).sum() <= _MOST_NAMED_CENTERS))
+            else []
+        )
+        if i < len(solution.centers + solution.existing):
+            style = {"ha": "center", "va": "center_baseline", "weight": "bold", "size": 8, "zorder": 5}
+            ax.text(at.real, at.imag, str(i + 1), style, color=_MARKS[kind[i]][3])
+        if i < len(solution.capacities or ()):
+            said.append(_load(solution, i))
+        if said:
+            _label(ax, ": ".join(said), at, 12, INK)
+
+
+def _load(solution: Solution, center: int) -> str:
+    load, room = solution.assignment.loads[center].weight, (solution.capacities or ())[center]
+    return f"{brief(load)} of {brief(room)}" + ", full" * (0 < FULL * room <= load)
 
 
 def _label(ax: Axes, text: str, point: complex, above: float, colour: str) -> None:
@@ -134,7 +175,7 @@ def _label(ax: Axes, text: str, point: complex, above: float, colour: str) -> No
 
 def _apart(scene: Scene) -> np.ndarray:
     """Where to draw each center's mark: in its place, or if another is there, as near as there is room."""
-    marks, size = scene.centers.copy(), span(scene.everything) / 30
+    marks, size = scene.centers.copy(), span(scene.frame) / 30
     spiral = size * np.append(0, np.outer(1.1 * np.arange(1, 6), np.exp(0.25j * np.pi * np.arange(8))))
     for i in range(1, len(marks)):
         is_free = (np.abs((marks[i] + spiral)[:, None] - marks[:i]) >= size).all(axis=1)
@@ -152,14 +193,14 @@ def _draw_worst(ax: Axes, solution: Solution, scene: Scene, scale: float) -> Non
     ids = network.ids.take(scene.worst)
     names, streets = labels(network, ids).values(), addresses(network, [Location(vertex) for vertex in ids], 1)
     for name, street, point, radius in zip(names, streets, at, np.sqrt(area) / 2, strict=True):
-        off = (scene.centers - point) / (span(scene.everything) or 1)
+        off = (scene.centers - point) / (span(scene.frame) or 1)
         is_taken = ((abs(off.real) < 0.1) & (abs(off.imag - 0.025) < 0.025)).any()  # by a center just above
         _label(ax, street if street and network.names is None else name, point, (3 + radius) * (-1) ** is_taken, ALARM)
 
 
 def _add_scale_bar(ax: Axes, scene: Scene) -> None:
     """Below the left end of the drawing, where it covers nothing."""
-    points = scene.everything
+    points = scene.frame
     if scene.where.scale is None or not span(points):
         return
     size, unit = scene.where.scale
@@ -168,10 +209,12 @@ def _add_scale_bar(ax: Axes, scene: Scene) -> None:
     ax.add_artist(Line2D([left, left + length / size], [0.015] * 2, c=INK, lw=1.5, marker="|", transform=where))
     text = f"{brief(length / 1000)} km" if unit == "m" and length >= 1000 else f"{brief(length)} {unit}".strip()
     right = (left + length / size, 0.015)
-    ax.annotate(printable(text), right, (6, 0), where, "offset points", va="center", size=9, color=INK, **AS_TEXT)
+    ax.annotate(
+        printable(text), right, (6, 0), where, "offset points", va="center", size=9, color=INK, bbox=_BACKED, **AS_TEXT
+    )
 
 
-def _add_legends(ax: Axes, answer: Answer, scene: Scene) -> None:
+def _add_legends(ax: Axes, answer: Answer, scene: Scene, bands: Bands, used: set[int]) -> None:
     solution = answer.solution
 
     def mark(label: str, marker: str, face: str, edge: str = "white") -> Line2D:
@@ -180,19 +223,28 @@ def _add_legends(ax: Axes, answer: Answer, scene: Scene) -> None:
     def line(label: str, colour: str, width: float) -> Line2D:
         return Line2D([], [], label=label, color=colour, linewidth=width, solid_capstyle="butt")
 
-    noun = terms.whom(solution)
+    groups = {
+        captions.new_center(solution): solution.centers,
+        "Existing center": solution.existing,
+        "Closed": solution.closed,
+    }
     keys = [
-        (solution.centers, mark("New center" if solution.existing else "Center", "D", INK)),
-        (solution.existing, mark("Existing center", "s", INK)),
-        (True, mark("Client" if noun == "clients" else f"Client, sized by {noun}", "o", GREY)),
+        *(
+            (some, mark(label, shape, *colours))
+            for (label, some), (shape, _, *colours) in zip(groups.items(), _MARKS, strict=True)
+        ),
+        (True, mark(captions.dots(solution), "o", GREY)),
         (len(scene.worst), mark("Worst served", "o", "none", ALARM)),
-        (solution.assignment.left_out.any(), mark("Left out", "o", ALARM)),
+        (solution.assignment.left_out.any(), mark(captions.left_out(solution), "o", ALARM)),
         (answer.leeway, mark("Where it could stand", "D", MARKED)),
-        (len(scene.borders), line("Catchment border", BORDER, 4)),
-        (len(scene.detours), line("To a center that is not the nearest", MARKED, 0.8)),
+        (len(scene.borders), line("Edge of a center's area", COLOURS.border, 4)),
+        (len(scene.detours), line("Sent past a nearer center", GREY, 0.8)),
     ]
-    bands = [line(label, colour, 8) for label, colour in zip(scene.bands.labels, scene.bands.colours, strict=True)]
-    bands.insert(0, line(f"{legend_title(solution)}:", "none", 0))
+    order = [*range(1, len(bands.labels)), *used & {0}]
+    colours = [
+        line(f"{captions.trip(solution)}:", "none", 0),
+        *(line(bands.labels[i], bands.colours[i], 8) for i in order),
+    ]
 
     def legend(handles: list[Line2D], drop: float) -> Legend:
         below = ax.transAxes + ScaledTranslation(0, -drop / 72, ax.figure.dpi_scale_trans)
@@ -216,7 +268,7 @@ def _add_legends(ax: Axes, answer: Answer, scene: Scene) -> None:
         ax.add_artist(found).set_clip_on(False)
         return found
 
-    legend(bands, 0)
+    legend(colours, 0)
     last = legend([handle for is_shown, handle in keys if is_shown], 18)
     caption = textwrap.fill(printable(" ".join(scene.remarks)), 130)
     ax.annotate(caption, (0.5, 0), xycoords=last, ha="center", va="top", size=8, color=GREY, **AS_TEXT)

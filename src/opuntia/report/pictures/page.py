@@ -1,40 +1,58 @@
-"""One HTML page that needs nothing else: the summary, and a map to explore and to change, or the chart of a curve."""
+"""One HTML page that needs nothing else: plans on a map, to explore and to change, and the summary beneath."""
 
 from __future__ import annotations
 
+import hashlib
 import json
+import re
 from collections.abc import Iterable
 from importlib.resources import files
 from pathlib import Path
 from string import Template
 
+import numpy as np
+
+from opuntia.base.wording import brief, capitalized
+from opuntia.model.network import Network
 from opuntia.report.answer import Answer
 from opuntia.report.coordinates import NO_MAP, has_map
-from opuntia.report.pictures.page_chart import chart_svg, service_svg
-from opuntia.report.pictures.page_data import page_data, why_plain
-from opuntia.report.pictures.scene import compose, legend_title
-from opuntia.report.summary import terms
+from opuntia.report.pictures import captions
+from opuntia.report.pictures.choices import Choices, choices_of
+from opuntia.report.pictures.page_chart import series_svg, service_svg
+from opuntia.report.pictures.page_data import page_data
+from opuntia.report.pictures.page_model import why_plain
+from opuntia.report.pictures.scene import Backdrop, backdrop_of, streets_remark
 from opuntia.report.summary.document import escaped
 
 MOST_ROWS = 2_000  # a browser takes seconds to lay out many more
+MOST_STORED = 1_500_000  # dots and lines in all the plans of a series, as far as the page cannot score them
+_CENTER = 20  # dots, for the room that a center takes
+_ADVICE = re.compile(r"(?:^|(?<=[.;] ))(?:(?![.;] ).)*(?<!\S)--[a-z].*?(?:[.;] |$)")  # a clause that names an option
+_SCRIPTS = ("data", "plan", "outcome", "view", "labels", "map", "panel", "hands")
+_EDITING = ("trips", "places", "leeway", "editing", "table")
 
 
 def write(answer: Answer, path: Path) -> None:
-    document = answer.describe(MOST_ROWS, "a .csv or .xlsx output has them all")
-    solution, figure, chart = answer.solution, "", ""
-    if answer.curve:
-        figure = chart_svg(answer.curve)
+    document, solution = answer.describe(MOST_ROWS, "a spreadsheet of the result has them all"), answer.solution
+    if has_map(solution.network):
+        backdrop = backdrop_of(solution.network)
+        refusal = why_plain([each.solution for each in choices_of(answer, False).each], backdrop)
+        choices = _thinned(choices_of(answer, not refusal), backdrop, not refusal)
+        desk = _desk(answer, choices, backdrop, refusal)
     else:
-        figure = _map(answer) if has_map(solution.network) else f"<p>{escaped(NO_MAP)}</p>"
-        if solution.network.weight.any():
-            chart = f"<h4>Who is served how soon</h4>\n{service_svg(solution, answer.best)}"
+        choices = choices_of(answer, False)
+        desk = f"<p>{escaped(NO_MAP.partition('. ')[0])}.</p>\n{_charts(answer, choices, False)}"
+    first = choices.each[choices.first]
     page = Template(_asset("page.html")).substitute(
-        title=escaped(document.headline),
+        title=escaped(first.title or ""),
+        standing=escaped(first.standing),
         style=_asset("page.css"),
+        desk=desk,
+        open="" if has_map(solution.network) else " open",
+        about="all the plans" if choices.slider else f"“{escaped(first.name)}”",
+        headline=escaped(document.headline),
         sentences=_items(document.sentences),
-        figure=figure,
         tables="\n".join(f"<section>{table.html()}</section>" for table in document.tables),
-        chart=chart,
         closing=_items(document.closing),
     )
     path.write_text(page, "utf-8")
@@ -45,30 +63,57 @@ def _asset(name: str) -> str:
 
 
 def _items(lines: Iterable[str]) -> str:
-    return "\n".join(f"<li>{escaped(line)}</li>" for line in lines)
+    """Without advice on the command's options, which a reader of the page cannot take."""
+    kept = (_ADVICE.sub("", line).strip() for line in lines)
+    return "\n".join(f"<li>{escaped(re.sub(';$', '.', line))}</li>" for line in kept if line)
 
 
-def _map(answer: Answer) -> str:
-    solution, scene = answer.solution, answer.once(compose)
-    noun, refusal = terms.whom(solution), why_plain(solution, scene)
-    bands = zip(scene.bands.colours, scene.bands.labels, strict=True)
-    keys = [
-        (True, "center", "Center"),
-        (solution.existing, "existing", "Existing center"),
-        (True, "client", "Client" if noun == "clients" else f"Client, sized by {noun}"),
-        (solution.within is None, "worst", "Worst served"),
-        (terms.leaves_out(solution), "out", "Left out"),
-        (len(scene.borders), "border", "Catchment border"),
-        (len(scene.detours), "detour", "To a center that is not the nearest"),
-    ]
-    scripts = ["map.js", "panel.js", *(() if refusal else ("trips.js", "whatif.js"))]
+def _thinned(choices: Choices, backdrop: Backdrop, can_score: bool) -> Choices:
+    """Of a long series on a large map, as many plans as a page can hold, evenly spaced."""
+    drawn = 0 if can_score else len(backdrop.shown) + len(backdrop.segments)
+    size = sum(drawn + _CENTER * len(each.solution.centers + each.solution.existing) for each in choices.each)
+    if not choices.slider or size <= MOST_STORED:
+        return choices
+    kept = np.linspace(0, len(choices.each) - 1, max(2, len(choices.each) * MOST_STORED // size)).round().astype(int)
+    each = [choices.each[at]._replace(against=i - 1 if i else None) for i, at in enumerate(np.unique(kept))]
+    return choices._replace(each=each, first=len(each) - 1)
+
+
+def _desk(answer: Answer, choices: Choices, backdrop: Backdrop, refusal: str | None) -> str:
+    solution, data = answer.solution, page_data(answer, choices, backdrop, not refusal)
+    text = json.dumps(data, separators=(",", ":"), allow_nan=False)
+    remarks = [*_absent(answer), *streets_remark(solution) * isinstance(solution.network, Network), *backdrop.remarks]
     return Template(_asset("map.html")).substitute(
-        measure=escaped(legend_title(solution)),
-        bands=" ".join(f'<span><i style="background:{colour}"></i>{escaped(label)}</span>' for colour, label in bands),
-        keys=" ".join(f'<span><i class="{kind}"></i>{label}</span>' for is_shown, kind, label in keys if is_shown),
-        remarks=escaped(" ".join(scene.remarks)),
-        panel=f'<p id="plain">{escaped(refusal)}</p>' if refusal else _asset("whatif.html"),
-        # With no "<" in it, no id can close the script element.
-        data=json.dumps(page_data(answer, scene), separators=(",", ":"), allow_nan=False).replace("<", "\\u003c"),
-        script="\n".join(map(_asset, scripts)),
+        picker=_picker(choices),
+        actions=f'<p id="plain">{escaped(refusal)}</p>' if refusal else _asset("actions.html"),
+        whom=escaped(capitalized(captions.noun(solution))),
+        unit=escaped(solution.network.length_unit or ""),
+        remarks=escaped(" ".join(remarks)),
+        charts=_charts(answer, choices, True),
+        key=hashlib.sha256(text.encode()).hexdigest()[:20],
+        data=text.replace("<", "\\u003c"),  # so that no id can close the script element
+        script="\n".join(_asset(f"{name}.js") for name in (*_SCRIPTS, *(() if refusal else _EDITING))),
     )
+
+
+def _absent(answer: Answer) -> list[str]:
+    solution = answer.solution
+    people = solution.network._absent.weight
+    return [f"Off the map, and so not served: {brief(people)} {captions.noun(solution)}."] * bool(people)
+
+
+def _picker(choices: Choices) -> str:
+    if len(choices.each) < 2:
+        return ""
+    if choices.slider:
+        slider = f'<input id="slider" type="range" max="{len(choices.each) - 1}" autocomplete="off">'
+        return f'<label>{choices.slider} {slider}</label> <output id="picked"></output>'
+    return "".join(f'<button data-plan="{i}">{escaped(each.name)}</button>' for i, each in enumerate(choices.each))
+
+
+def _charts(answer: Answer, choices: Choices, is_live: bool) -> str:
+    """A live chart is filled in by the page, and its points pick plans."""
+    charts = [series_svg(answer.curve, choices if is_live else None)] if answer.curve else []
+    if answer.solution.network.weight.any() and (is_live or not answer.curve):
+        charts.append(service_svg(choices, is_live))
+    return "\n".join(f"<figure>{chart}</figure>" for chart in charts)

@@ -1,184 +1,174 @@
-"""What a page's scripts are given: the scene, and the model with which they score other placements."""
+"""What a page's scripts are given: the map, the plans, and either a model that scores them or their outcomes."""
 
 from __future__ import annotations
 
-import base64
-from collections.abc import Sequence
-
 import numpy as np
-from numpy.typing import ArrayLike
 
-from opuntia.base.shares import REACHED, absent_weight, people_of
+from opuntia.base.arrays import Indices
+from opuntia.base.shares import REACHED, people_of
 from opuntia.base.wording import decimal, printable, with_unit
-from opuntia.model.locating import Spots, locations_of, outward, spots_of
 from opuntia.model.location import Location
 from opuntia.model.matrix import Matrix
 from opuntia.model.network import Network
-from opuntia.model.ports import at_junctions, ported
 from opuntia.model.solution import Solution
-from opuntia.model.tracing import Points
-from opuntia.questions.leeway import is_plain, open_sites
 from opuntia.report.answer import Answer
-from opuntia.report.pictures.scene import ALARM, BORDER, MARKED, MOST_VERTICES, Scene, spots
-from opuntia.report.pieces import span
+from opuntia.report.names import statuses
+from opuntia.report.pictures import captions
+from opuntia.report.pictures.choices import Choice, Choices
+from opuntia.report.pictures.packing import GRID, Grid, Record, packed
+from opuntia.report.pictures.page_model import model_of, places_of
+from opuntia.report.pictures.scene import (
+    COLOURS,
+    FULL,
+    Backdrop,
+    Scene,
+    bands_of,
+    compose,
+    farthest,
+    frame_of,
+    spots,
+    unserved,
+)
 from opuntia.report.summary import terms
-from opuntia.report.summary.places import addresses, named, whereabouts
+from opuntia.report.summary.places import addresses, whereabouts
 
-MOST_EDGES, MOST_CENTERS = 300_000, 500  # for which a move is still quick. A matrix has an edge for each pair
-_GRID = 10**7  # coordinates are whole numbers up to this, which a canvas's 32-bit floats hold exactly
-_USUAL_LEEWAY = 1.05
-
-Record = dict[str, object]
+_MOST_BORDERED = 3  # plans, since borders take their time
 
 
-def why_plain(solution: Solution, scene: Scene) -> str | None:
-    """Why centers cannot be moved on this page, if they cannot."""
-    network = solution.network
-    edges = network.costs.size if isinstance(network, Matrix) else len(network.length)
-    is_simplified = isinstance(network, Network) and scene.pieces is None
-    if solution.capacities is not None:
-        cause = "with capacities, who goes where takes a search"
-    elif edges > MOST_EDGES or len(network.weight) > MOST_VERTICES or is_simplified:
-        cause = f"the {'matrix' if isinstance(network, Matrix) else 'network'} is too large for a page"
-    elif len(scene.centers) > MOST_CENTERS:
-        cause = f"there are more than {MOST_CENTERS}"
-    else:
-        return None
-    return f"Centers cannot be moved on this map: {cause}. To try others, give them to opuntia evaluate."
-
-
-def page_data(answer: Answer, scene: Scene) -> Record:
-    solution, grid = answer.solution, _Grid(scene)
-    network, assignment, shown = solution.network, solution.assignment, scene.shown
-    names = [None] * len(shown) if network.names is None else [network.names[v] for v in shown.tolist()]
-    scale, loads = scene.where.scale, assignment.loads
+def page_data(answer: Answer, choices: Choices, backdrop: Backdrop, can_score: bool) -> Record:
+    solution, each = choices.each[choices.first].solution, choices.each
+    network, where, rule = solution.network, backdrop.where, answer.best or solution
+    is_composed = [not can_score or (len(each) <= _MOST_BORDERED and choice.title is not None) for choice in each]
+    scenes = [compose(c.solution, backdrop) if is_so else None for c, is_so in zip(each, is_composed, strict=True)]
+    shown = np.unique(np.concatenate([backdrop.shown, *(scene.worst for scene in scenes if scene)]))
+    centers = np.concatenate([spots(network, where, _everywhere(choice.solution)) for choice in each])
+    grid = Grid(np.concatenate([where.vertices, centers, backdrop.segments.ravel()]))
+    # All plans share their colours, which suit one in the middle.
+    solved = [choice.solution for choice in each if choice.title is not None]
+    bands = bands_of(solved[len(solved) // 2] if choices.slider else solution)
+    street = None if backdrop.street is None else packed(backdrop.street[backdrop.edge], "i4")
     return {
-        "size": grid.size,
-        "scale": scale and [scale[0] / grid.factor, printable(scale[1])],
-        "colours": {"bands": scene.bands.colours, "alarm": ALARM, "marked": MARKED, "border": BORDER},
-        "tops": [top * REACHED for top in scene.bands.tops],
-        "unit": printable(with_unit("", network.length_unit)),
-        "noun": terms.whom(solution),
-        "multiplies": terms.multiplies(solution),
-        "segments": {
-            "xy": grid.packed(scene.segments),
-            "band": _packed(scene.segment_band, "u1"),
-            "center": _packed(scene.segment_center, "i4"),
-        },
-        "borders": grid.packed(scene.borders),
-        "detours": grid.packed(scene.detours),
+        "size": GRID,
+        "full": FULL,
+        "frame": grid.packed(frame_of(network, where, centers)),
+        "scale": where.scale and [where.scale[0] / grid.factor, printable(where.scale[1])],
+        "colours": COLOURS._asdict(),
+        "tops": [top * REACHED for top in bands.tops],
+        "bands": list(zip(bands.colours, bands.labels, strict=True)),
+        "asked": _asked(rule),
+        "words": _words(solution),
+        "figures": _figures(rule, len(shown) == len(network.weight)),
+        "within": solution.within or float(decimal(bands.tops[round(0.6 * (len(bands.tops) - 1))], 3)),
+        "leeway": answer.leeway and answer.leeway.cost,
+        "everyone": terms.all_people(network),
+        "isWhole": len(shown) == len(network.weight),
+        "streets": [name and printable(name) for name in backdrop.streets],
+        "segments": None if isinstance(network, Matrix) else {"xy": grid.packed(backdrop.segments), "street": street},
         "vertices": {
-            "xy": grid.packed(scene.vertices[shown]),
-            "label": list(map(printable, map(named, network.ids.take(shown), names))),
-            "people": _packed(people_of(network)[shown], "f8"),
-            "center": _packed(assignment.center[shown], "i4"),
-            "trip": _packed(assignment.distance[shown], "f8"),
-            "leftOut": np.flatnonzero(assignment.left_out[shown]).tolist(),
-            "worst": np.searchsorted(shown, scene.worst).tolist(),
+            "xy": grid.packed(where.vertices[shown]),
+            "label": _labels(network, shown, has_streets=street is not None),
+            "people": packed(people_of(network)[shown], "f8"),
         },
-        "centers": {
-            "xy": grid.packed(scene.centers),
-            "firstExisting": len(solution.centers),
-            "place": _places(network, solution.centers + solution.existing),
-            "load": [float(load.weight) for load in loads],
-            "capacity": solution.capacities and _packed(solution.capacities, "f8"),
-        },
-        "model": None if why_plain(solution, scene) else _model(answer, scene, grid),
+        "sites": _listed(rule, backdrop, grid),
+        "first": choices.first,
+        "isSeries": choices.slider is not None,
+        "plans": [
+            _plan(choice, backdrop, grid)
+            | ({} if scene is None else {"borders": grid.packed(scene.borders), "detours": grid.packed(scene.detours)})
+            | ({} if can_score or scene is None else {"outcome": _outcome(choice.solution, scene, shown)})
+            for choice, scene in zip(each, scenes, strict=True)
+        ],
+        "model": model_of(rule, backdrop, grid) if can_score else None,
     }
 
 
-def _places(network: Network | Matrix, locations: Sequence[Location]) -> list[str]:
-    pairs = zip(addresses(network, locations), whereabouts(network, locations), strict=True)
-    return [printable(address or other) for address, other in pairs]
+def _everywhere(solution: Solution) -> tuple[Location, ...]:
+    return solution.centers + solution.existing + solution.closed
 
 
-def _model(answer: Answer, scene: Scene, grid: _Grid) -> Record:
-    solution, network, plane = answer.solution, answer.solution.network, scene.where.plane
-    beside = answer.best or solution
-    sites, is_known = open_sites(beside), beside.sites != "candidates" or beside._sites is not None
-    most = float(decimal(_USUAL_LEEWAY * float(solution.cost), 3)) if answer.leeway is None else answer.leeway.cost
-    return {
-        **(_from_matrix(network) if isinstance(network, Matrix) else _from_network(solution, network, scene)),
-        "weight": _packed(network.weight, "f8"),
-        "absent": {"weight": absent_weight(network), "people": network._absent.weight},
-        "share": solution.share,
-        "within": solution.within,
-        "costUnit": printable(with_unit("", terms.cost_unit(solution))),
-        "start": _spots(network, spots_of(network, solution.centers + solution.existing, "center")),
-        "beside": _spots(network, spots_of(network, beside.centers + beside.existing, "center")),
-        "besideName": "Given" if beside.question == "evaluate" else "Optimum" if beside.optimal else "Best found",
-        "sites": _spots(network, sites)
-        | {"xy": grid.packed(spots(network, scene.where, locations_of(network, sites)))},
-        "anywhere": isinstance(network, Network) and beside.sites == "anywhere",
-        "listed": isinstance(network, Matrix) or beside._sites is not None,
-        "leeway": most if is_plain(solution) and is_known else None,
-        "ground": plane and [grid.corner.real, grid.corner.imag, 1 / grid.factor, plane.squeeze, plane.across_180],
+def _goal(solution: Solution) -> str:
+    """Which of the page's figures it is."""
+    worst = "cost" if terms.multiplies(solution) else "longest"
+    return {"worst": worst, "share": "cost", "within": "served", "mean": "mean"}[solution.asked.aim]
+
+
+def _asked(solution: Solution) -> Record:
+    asked = solution.asked
+    return {name: getattr(asked, name) for name in ("share", "within", "longest", "budget", "backup")} | {
+        "goal": _goal(solution),
+        "multiplies": terms.multiplies(solution),
+        "capacity": asked.capacity is not None,
+        "isPlain": asked.aim == "worst" and not set(asked.limits) - {"close", "price"},
     }
 
 
-def _spots(network: Network | Matrix, places: Spots) -> Record:
-    """A vertex, or else an edge and an offset. The sites of a matrix are vertices that follow its clients."""
-    places = at_junctions(network, places) if isinstance(network, Network) else places
-    edge, offset = np.full(len(places.vertex), -1), np.zeros(len(places.vertex))
-    edge[places.vertex < 0], offset[places.vertex < 0] = places.edge, places.offset
-    vertex = places.vertex + (len(network.clients) if isinstance(network, Matrix) else 0)
-    return {"vertex": _packed(vertex, "i4"), "edge": _packed(edge, "i4"), "offset": _packed(offset, "f8")}
-
-
-def _from_network(solution: Solution, network: Network, scene: Scene) -> Record:
-    plain, arrival, _ = ported(network, solution.travel)
-    assert scene.pieces is not None
-    streets = None if network.geography is None else network.geography.streets
-    names = {None: 0} | {name: i + 1 for i, name in enumerate(dict.fromkeys(filter(None, streets or ())))}
-    return {
-        "graph": _graph(len(plain.weight), *outward(plain, solution.travel), plain.length, plain.oneway),
-        "arrival": _packed(arrival, "i4"),
-        "leg": _packed(np.zeros(len(arrival)) if network.leg is None else network.leg, "f8"),
-        "outward": solution.travel == "from-center",
-        "ids": [str(vertex) for vertex in network.ids],
-        "edges": {
-            "source": _packed(network.source, "i4"),
-            "target": _packed(network.target, "i4"),
-            "oneway": _packed(np.zeros(len(network.length)) if network.oneway is None else network.oneway, "u1"),
-            "buildable": None if network.buildable is None else _packed(network.buildable, "u1"),
-            "street": streets and _packed([names[name or None] for name in streets], "i4"),
-        },
-        "streets": [name and printable(name) for name in names],
-        "pieces": {"edge": _packed(scene.pieces.edge, "i4"), "share": _packed(scene.pieces.share, "f4")},
+def _words(solution: Solution) -> Record:
+    whose = " of those placed" if solution.asked.capacity is not None else " of anyone"
+    words = {
+        "longest": "Longest trip" + whose * solution.asked.leaves_out,
+        "mean": "Mean trip" + whose.replace("anyone", "everyone") * solution.asked.leaves_out,
+        _goal(solution): captions.goal_name(solution),
+        "unit": with_unit("", solution.network.length_unit),
+        "noun": captions.noun(solution),
+        "trip": captions.trip(solution),
+        "dots": captions.dots(solution),
+        "left": captions.left_out(solution),
     }
+    return {name: printable(text) for name, text in words.items()}
 
 
-def _from_matrix(matrix: Matrix) -> Record:
-    n, (client, site) = len(matrix.clients), np.nonzero(matrix.costs < np.inf)
-    return {
-        "graph": _graph(n + len(matrix.sites), n + site, client, matrix.costs[client, site], np.ones(len(site))),
-        "arrival": _packed(np.arange(n), "i4"),
-        "leg": _packed(np.zeros(n), "f8"),
-        "ids": [str(vertex) for vertex in (*matrix.clients, *matrix.sites)],
-        "siteLabels": [printable(str(site)) for site in matrix.sites],
+def _figures(solution: Solution, is_whole: bool) -> list[str]:
+    """The rows of the table beside the map. Those of `within` are already the people who are near."""
+    asked, goal = solution.asked, _goal(solution)
+    rows = {
+        "count": True,
+        "spent": asked.price is not None,
+        "cost": goal == "cost",
+        "served": goal == "served" and (not is_whole or solution.network._people is not None),
+        "longest": True,
+        "mean": True,
+        "left": asked.capacity is not None and asked.leaves_out and is_whole,
+        "near": is_whole,
     }
+    return [name for name, is_shown in rows.items() if is_shown]
 
 
-def _graph(size: int, tail: ArrayLike, head: ArrayLike, length: ArrayLike, oneway: ArrayLike | None) -> Record:
-    """One-way edges lead away from the centers."""
-    marks = np.zeros(np.shape(length)) if oneway is None else oneway
-    ends = {"tail": _packed(tail, "i4"), "head": _packed(head, "i4")}
-    return {"size": size, **ends, "length": _packed(length, "f8"), "oneway": _packed(marks, "u1")}
+def _labels(network: Network | Matrix, shown: Indices, has_streets: bool) -> list[str | None]:
+    """Beside the names of streets an id says nothing."""
+    names = [None] * len(shown) if network.names is None else [network.names[v] for v in shown.tolist()]
+    labels = zip(names, network.ids.take(shown), strict=True)
+    return [printable(name) if name else None if has_streets else printable(str(vertex)) for name, vertex in labels]
 
 
-class _Grid:
-    """The page's own coordinates, with y running down."""
-
-    def __init__(self, scene: Scene) -> None:
-        points = scene.everything
-        self.corner, self.factor = complex(points.real.min(), points.imag.max()), _GRID / (span(points) or 1)
-        self.size = [float(np.ptp(axis)) * self.factor for axis in (points.real, points.imag)]
-
-    def packed(self, points: Points) -> Record:
-        """x, y, x, y, ..."""
-        return _packed(np.round(((points.ravel() - self.corner) * self.factor).conj().view(np.float64)), "f4")
+def _listed(solution: Solution, backdrop: Backdrop, grid: Grid) -> Record | None:
+    network, where = solution.network, backdrop.where
+    if solution._sites is not None:
+        return grid.packed(spots(network, where, tuple(solution._sites)))
+    return grid.packed(where.vertices[len(network.clients) :]) if isinstance(network, Matrix) else None
 
 
-def _packed(values: ArrayLike, kind: str) -> Record:
-    """An array that the page reads without parsing, and in which infinity and every digit survive."""
-    return {"packed": kind, "bytes": base64.b64encode(np.asarray(values).astype(f"<{kind}").tobytes()).decode()}
+def _plan(choice: Choice, backdrop: Backdrop, grid: Grid) -> Record:
+    solution, everywhere = choice.solution, _everywhere(choice.solution)
+    pairs = zip(addresses(solution.network, everywhere), whereabouts(solution.network, everywhere), strict=True)
+    centers = places_of(solution, everywhere, backdrop, grid) | {
+        "status": statuses(solution),
+        "place": [printable(address or other.removeprefix("at ")) for address, other in pairs],
+        "capacity": solution.capacities and packed(solution.capacities, "f8"),
+    }
+    said = {name: getattr(choice, name) for name in ("title", "standing", "against")}
+    return {"name": printable(choice.name), **said, "firstNumber": choice.first_number, "centers": centers}
+
+
+def _outcome(solution: Solution, scene: Scene, shown: Indices) -> Record:
+    """As `scored` in trips.js has it."""
+    assignment = solution.assignment
+    mean = terms.trips_of_all(solution.network, assignment)[0]
+    figures = {"cost": assignment.cost, "mean": mean, "longest": farthest(solution), "served": assignment.served}
+    return {name: packed(float(figure), "f8") for name, figure in figures.items()} | {
+        "trip": packed(assignment.distance[shown], "f8"),
+        "center": packed(assignment.center[shown], "i4"),
+        "left": packed(unserved(solution)[shown], "f8"),
+        "worst": np.searchsorted(shown, scene.worst).tolist(),
+        "loads": [float(load.weight) for load in assignment.loads],
+        "lines": {"trip": packed(scene.segment_trip, "f4"), "center": packed(scene.segment_center, "i4")},
+    }

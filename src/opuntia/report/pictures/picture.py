@@ -54,6 +54,6 @@ def write(answer: Answer, path: Path) -> None:
 def _inches(answer: Answer) -> tuple[float, float]:
     if answer.curve or answer.comparison:
         return 8.0, 5.0
-    points = answer.once(compose).everything
+    points = answer.once(compose).frame
     width, height = np.ptp(points.real), np.ptp(points.imag)
     return 10.0, 1.5 + 9.5 * float(np.clip(height / width if width else 1, 0.35, 1))

@@ -1,64 +1,29 @@
-"use strict";
-// The map: drawing it, moving about on it, and pointing at things.
+// The map, drawn from the state.
 
-const byId = (id) => document.getElementById(id);
-const KINDS = { u1: Uint8Array, i4: Int32Array, f4: Float32Array, f8: Float64Array };
-
-function unpacked(value) {
-  if (value?.packed) {
-    const text = atob(value.bytes), bytes = new Uint8Array(text.length);
-    for (let i = 0; i < text.length; i++) bytes[i] = text.charCodeAt(i);
-    return new KINDS[value.packed](bytes.buffer);
-  }
-  if (value?.constructor === Object) for (const key in value) value[key] = unpacked(value[key]);
-  return value;
-}
-
-const data = unpacked(JSON.parse(byId("data").textContent));
-const { vertices, segments, colours } = data;
-const canvas = byId("map"), tip = byId("tip"), pen = canvas.getContext("2d");
-const INK = "#1d2329", PAPER = "#fbfbf9";
-const clamp = (value, low, high) => Math.min(Math.max(value, low), high);
-const digits = new Intl.NumberFormat("en", { maximumSignificantDigits: 3 });
-const wholes = new Intl.NumberFormat("en", { maximumFractionDigits: 0 });
-const brief = (value) => (Math.abs(value) >= 100 ? wholes : digits).format(value);
-
-// `vertices.center` and `segments.center` count through `centers`. A center keeps its number when others go.
-const state = {
-  centers: data.centers.place.map((place, c) => ({
-    number: c + 1, place, x: data.centers.xy[2 * c], y: data.centers.xy[2 * c + 1],
-    existing: c >= data.centers.firstExisting, load: data.centers.load[c], capacity: data.centers.capacity?.[c],
-  })),
-  selected: null,
-  changed: false,
-  sites: [],  // x, y, x, y, ... as is the leeway
-  leeway: [],
-};
-// What a page with movable centers puts in the place of these.
-const hands = { grab: () => false, drag() {}, tap: () => false, selected() {} };
-
-const clients = Array.from(vertices.people.keys()).filter((v) => vertices.people[v] > 0)
-  .sort((u, v) => vertices.people[v] - vertices.people[u]);
+const MOST_NUMBERED = 80, MOST_NAMED = 150, MOST_RINGED = 200, CROWD = 5000;
 const heaviest = vertices.people[clients[0]], allEqual = heaviest === vertices.people[clients.at(-1)];
-vertices.leftOut = new Set(vertices.leftOut);
+const sizeFor = (items) => clamp((60 / Math.max(items, 1)) ** 0.3, 0.16, 1);
+const isFull = (center, load) => center.capacity > 0 && load >= data.full * center.capacity;
 
-function bandOf(trip) {
-  let band = 0;
-  while (trip > data.tops[band]) band++;
-  return band;
+// What was last drawn: where each center's mark is, and which names found room.
+const drawn = { marks: new Map(), labels: [] };
+
+// Colours by trip, or by the change in it. `of` picks one, given the trip now and in the plan that it is compared with.
+// Those from `loud` on are drawn larger. The first is for what does not matter.
+function paletteOf(outcome) {
+  const { tops, bands } = data;
+  if (state.showsChange && referencePlan()) {
+    const keys = [[colours.idle, "No change"], [colours.better, "Shorter"], [colours.worse, "Longer"]];
+    return { keys, loud: 1, of: (trip, before) => [2, 0, 1][gainOf(trip, before) + 1] };
+  }
+  const farthest = Math.max(outcome.longest, tops.at(-1)) * (1 + 1e-6);
+  const of = (trip) => {
+    let band = 0;
+    while (trip > tops[band]) band++;
+    return trip > farthest ? 0 : band + 1;
+  };
+  return { keys: bands, loud: bands.length - 1, of };
 }
-
-// The point (x, y) of the data is drawn at (x * view.scale + view.x, y * view.scale + view.y).
-const view = { scale: 1, x: 0, y: 0 };
-const screenX = (xy, i) => xy[2 * i] * view.scale + view.x;
-const screenY = (xy, i) => xy[2 * i + 1] * view.scale + view.y;
-const onScreen = ({ x, y }) => [x * view.scale + view.x, y * view.scale + view.y];
-let width = 0, height = 0, wholeScale = 1;
-
-const isInSight = (x, y) => x > -20 && y > -20 && x < width + 20 && y < height + 20;
-const inSight = (xy, i) => isInSight(screenX(xy, i), screenY(xy, i));
-
-// Drawing
 
 function drawLines(xy, colour, lineWidth, isDrawn = () => true) {
   const isThin = lineWidth <= 1;  // hairlines are many times quicker
@@ -80,17 +45,25 @@ function drawLines(xy, colour, lineWidth, isDrawn = () => true) {
   pen.stroke();
 }
 
-// What the selected center does not serve is faded.
-function drawSegments(size) {
-  const chosen = state.centers.indexOf(state.selected), { band, center } = segments;
-  if (!state.changed) drawLines(data.borders, colours.border, 4);
-  for (const isFaded of chosen < 0 ? [false] : [true, false]) {
-    pen.globalAlpha = isFaded ? 0.35 : 1;
-    colours.bands.forEach((colour, b) => {
-      drawLines(segments.xy, colour, 3 * size, (s) => band[s] === b && (chosen >= 0 && center[s] !== chosen) === isFaded);
-    });
+// A matrix has no streets, so lines join its clients to their centers.
+function linesOf({ plan, outcome, before }) {
+  if (segments) return { ...outcome.lines, xy: segments.xy, before: before.lines.trip };
+  const served = clients.filter((v) => outcome.left[v] < vertices.people[v]), at = (v) => plan.centers[outcome.center[v]];
+  const [trip, center, earlier] = [outcome.trip, outcome.center, before.trip].map((values) => served.map((v) => values[v]));
+  return { xy: served.flatMap((v) => [vertices.xy[2 * v], vertices.xy[2 * v + 1], at(v).x, at(v).y]), trip, center, before: earlier };
+}
+
+// What the selected center does not serve is faded, unless it is loud.
+function drawStreets(scene, size) {
+  const { palette, chosen } = scene, { xy, trip, center, before } = linesOf(scene), kind = new Uint8Array(trip.length);
+  for (let s = 0; s < kind.length; s++) {
+    const colour = palette.of(trip[s], before[s]);
+    kind[s] = 2 * colour + (chosen >= 0 && center[s] !== chosen && colour < palette.loud);
   }
-  drawLines(data.detours, colours.marked, 1);
+  for (const isFaded of chosen < 0 ? [0] : [1, 0]) {
+    pen.globalAlpha = isFaded ? 0.35 : 1;
+    palette.keys.forEach(([colour], i) => drawLines(xy, colour, 3 * size, (s) => kind[s] === 2 * i + isFaded));
+  }
 }
 
 function circle(x, y, radius) {
@@ -98,56 +71,81 @@ function circle(x, y, radius) {
   pen.arc(x, y, radius, 0, 2 * Math.PI);
 }
 
-function drawSquares(xy, colour, side) {
-  pen.fillStyle = colour;
-  for (let i = 0; 2 * i < xy.length; i++) pen.fillRect(screenX(xy, i) - side / 2, screenY(xy, i) - side / 2, side, side);
-}
+const radiusOf = (people, size) => size * (allEqual ? 5.5 * Math.sqrt(people / heaviest) : Math.sqrt(8 + 110 * people / heaviest));
 
-const sizeFor = (items) => clamp((60 / Math.max(items, 1)) ** 0.3, 0.16, 1);
-let clientSize = 1;  // a few clients on many streets stay large
-
-const radiusOf = (v) => clientSize * (allEqual ? 5.5 : Math.sqrt(8 + 110 * vertices.people[v] / heaviest));
-
-// In a crowd the streets say it all, and only those who are left out get a dot.
-function drawClients(visible) {
-  const chosen = state.centers.indexOf(state.selected), isCrowd = visible.length > 5000;
-  Object.assign(pen, { strokeStyle: "#fff", lineWidth: clientSize, fillStyle: colours.alarm });
-  for (const v of visible) {
-    const band = bandOf(vertices.trip[v]), isOut = vertices.leftOut.has(v);
+// In a crowd the streets say it all, and only the loud get a dot. People who are not served lie on top.
+function drawClients({ outcome, before, palette, chosen }, visible, size) {
+  const isCrowd = visible.length > CROWD, loud = [];
+  const dot = (v, radius, colour) => {
     const x = screenX(vertices.xy, v), y = screenY(vertices.xy, v);
-    if (isCrowd) {
-      if (isOut) pen.fillRect(x - 1, y - 1, 2, 2);
-      continue;
-    }
-    pen.globalAlpha = chosen < 0 || vertices.center[v] === chosen ? 1 : 0.35;
-    pen.fillStyle = isOut ? colours.alarm : colours.bands[band];
-    circle(x, y, radiusOf(v));
+    pen.fillStyle = colour;
+    if (isCrowd) return pen.fillRect(x - 1, y - 1, 2, 2);
+    circle(x, y, radius);
     pen.fill();
-    if (clientSize > 0.5) pen.stroke();
+    if (size > 0.5) pen.stroke();
+  };
+  Object.assign(pen, { strokeStyle: "#fff", lineWidth: size });
+  for (const v of visible) {
+    const i = palette.of(outcome.trip[v], before.trip[v]), people = vertices.people[v];
+    const left = palette.keys === data.bands ? outcome.left[v] : 0;
+    pen.globalAlpha = chosen < 0 || outcome.center[v] === chosen ? 1 : 0.35;
+    if (left || i >= palette.loud) loud.push([v, Math.max(2, radiusOf(left || people, size)), left ? colours.alarm : palette.keys[i][0]]);
+    if (!isCrowd && left < people && i < palette.loud) dot(v, radiusOf(people, size), palette.keys[i][0]);
   }
   pen.globalAlpha = 1;
+  for (const each of loud) dot(...each);
 }
 
-// A label that would cover an earlier one is left out; zooming in makes room for it.
-function drawLabels(visible) {
-  const taken = [];
-  Object.assign(pen, { font: "11px system-ui, sans-serif", textAlign: "center", textBaseline: "top" });
-  Object.assign(pen, { fillStyle: INK, strokeStyle: PAPER, lineWidth: 3, lineJoin: "round" });
-  for (const v of visible) {
-    const text = vertices.label[v].slice(0, 40), half = pen.measureText(text).width / 2 + 2;
-    const x = screenX(vertices.xy, v), y = screenY(vertices.xy, v) + Math.max(radiusOf(v), 9) + 4;
-    if (taken.some((other) => Math.abs(other.x - x) < other.half + half && Math.abs(other.y - y) < 12)) continue;
-    taken.push({ x, y, half });
-    pen.strokeText(text, x, y);
-    pen.fillText(text, x, y);
+function drawWorst({ outcome }, size) {
+  for (const v of outcome.worst.slice(0, MOST_RINGED)) {
+    circle(screenX(vertices.xy, v), screenY(vertices.xy, v), Math.max(radiusOf(vertices.people[v], size) + 4, 9));
+    for (const [strokeStyle, lineWidth] of [["#fff", 5.5], [colours.alarm, 3]]) Object.assign(pen, { strokeStyle, lineWidth }).stroke();
+  }
+}
+
+// The kinds of mark differ in shape as well as in colour. The key draws them with this too.
+const MARKS = {
+  new: { corners: 4, turn: 0, fill: colours.new, edge: colours.ink, text: colours.ink },
+  existing: { corners: 4, turn: 0.5, fill: colours.ink, edge: "#fff", text: "#fff" },
+  closed: { corners: 4, turn: 0.5, fill: "#fff", edge: colours.ink, isCrossed: true },
+  former: { corners: 4, turn: 0, fill: "#ffffffb0", edge: colours.grey },
+  site: { corners: 3, turn: -0.75, fill: "#fff", edge: colours.ink },
+  leeway: { corners: 4, turn: 0, fill: colours.marked, edge: "#fff" },
+};
+
+function drawMark(on, kind, x, y, reach) {
+  const { corners, turn, fill, edge, isCrossed } = MARKS[kind];
+  const points = Array.from({ length: corners }, (_, i) => 2 * Math.PI * (i + turn) / corners)
+    .map((angle) => [x + reach * Math.cos(angle), y + reach * Math.sin(angle)]);
+  on.beginPath();
+  for (const point of points) on.lineTo(...point);
+  on.closePath();
+  Object.assign(on, { fillStyle: fill, strokeStyle: edge, lineWidth: Math.min(1.5, reach / 5), lineJoin: "miter" });
+  on.fill();
+  on.stroke();
+  if (!isCrossed) return;
+  on.beginPath();
+  for (const i of [0, 1]) {
+    on.moveTo(...points[i]);
+    on.lineTo(...points[i + 2]);
+  }
+  Object.assign(on, { strokeStyle: colours.alarm, lineWidth: reach / 5 }).stroke();
+}
+
+// Marks that would run together are thinned, so that the map shows through. None hides the number at `clear`.
+function drawSpots(xy, kind, reach, clear = [-99, -99]) {
+  const cells = new Set();
+  for (let i = 0; 2 * i < xy.length; i++) {
+    const x = screenX(xy, i), y = screenY(xy, i), cell = `${Math.floor(x / reach / 2.5)} ${Math.floor(y / reach / 2.5)}`;
+    if (!isInSight(x, y) || cells.has(cell) || Math.hypot(x - clear[0], y - clear[1]) < 9) continue;
+    cells.add(cell);
+    drawMark(pen, kind, x, y, reach);
   }
 }
 
 // A mark that would cover an earlier one moves aside, and a line leads to its place.
-let marks = new Map();
-
 function roomFor([x, y], size) {
-  const others = [...marks.values()];
+  const others = [...drawn.marks.values()];
   for (let step = 0; step <= 40; step++) {
     const reach = size * Math.ceil(step / 8), angle = step * Math.PI / 4;
     const at = [x + reach * Math.cos(angle), y + reach * Math.sin(angle)];
@@ -156,226 +154,122 @@ function roomFor([x, y], size) {
   return [x, y];
 }
 
-function drawCenters() {
-  const visible = state.centers.filter((center) => isInSight(...onScreen(center)));
-  const numbered = visible.length <= 80;
-  const half = numbered ? 9.5 : clamp(50 / Math.sqrt(visible.length), 1.5, 6);
-  Object.assign(pen, { font: "bold 11px system-ui, sans-serif", textAlign: "center", textBaseline: "middle" });
-  Object.assign(pen, { strokeStyle: INK, lineWidth: Math.min(1.5, half / 5) });
-  marks = new Map();
-  for (const center of visible) {
-    marks.set(center, numbered ? roomFor(onScreen(center), 2.6 * half) : onScreen(center));
-    if (!numbered) continue;
+function placeMarks(plan) {
+  const visible = [...plan.centers.entries()].filter(([, center]) => isInSight(...onScreen(center)))
+    .sort(([, a], [, b]) => (b.number === state.inHand) - (a.number === state.inHand));
+  const isNumbered = visible.length <= MOST_NUMBERED, reach = isNumbered ? 13.5 : clamp(70 / Math.sqrt(visible.length), 2, 8);
+  drawn.marks = new Map();
+  for (const [, center] of visible) drawn.marks.set(center.number, isNumbered ? roomFor(onScreen(center), 1.85 * reach) : onScreen(center));
+  return { visible, isNumbered, reach };
+}
+
+function drawCenters({ outcome }, { visible, isNumbered, reach }) {
+  Object.assign(pen, { strokeStyle: colours.ink, lineWidth: 1.5, font: "bold 11px system-ui, sans-serif", textAlign: "center", textBaseline: "middle" });
+  for (const [, center] of isNumbered ? visible : []) {
     circle(...onScreen(center), 1.5);
-    pen.lineTo(...marks.get(center));
+    pen.lineTo(...drawn.marks.get(center.number));
     pen.stroke();
   }
-  pen.strokeStyle = "#fff";
-  for (const [center, [x, y]] of marks) {
-    pen.beginPath();
-    for (let corner = 0; corner < 4; corner++) {
-      const angle = (corner + (center.existing ? 0.5 : 0)) * Math.PI / 2;
-      pen.lineTo(x + half * Math.SQRT2 * Math.cos(angle), y + half * Math.SQRT2 * Math.sin(angle));
+  for (const [c, center] of visible.reverse()) {
+    const [x, y] = drawn.marks.get(center.number);
+    const ring = center.number === state.selected ? colours.marked : isFull(center, outcome.loads[c]) && colours.full;
+    if (ring) {
+      circle(x, y, 1.2 * reach);
+      Object.assign(pen, { fillStyle: "#fff", strokeStyle: ring, lineWidth: reach / 4 }).fill();
+      pen.stroke();
     }
-    pen.closePath();
-    pen.fillStyle = center === state.selected ? "#96106a" : INK;
-    pen.fill();
-    pen.stroke();
-    pen.fillStyle = "#fff";
-    if (numbered) pen.fillText(center.number, x, y + 0.5, 2 * half);
+    drawMark(pen, center.status, x, y, reach);
+    if (isNumbered && isOpen(center)) Object.assign(pen, { fillStyle: MARKS[center.status].text }).fillText(center.number, x, y + 0.5, 1.4 * reach);
   }
 }
 
-function drawWorst() {
-  Object.assign(pen, { strokeStyle: colours.alarm, lineWidth: 2.2 });
-  for (const v of vertices.worst) {
-    circle(screenX(vertices.xy, v), screenY(vertices.xy, v), Math.max(radiusOf(v) + 4, 8));
-    pen.stroke();
-  }
+function drawNames({ plan, outcome }, visible, size) {
+  const rings = outcome.worst.slice(0, MOST_RINGED).map((v) => [screenX(vertices.xy, v), screenY(vertices.xy, v)]);
+  const taken = [...(drawn.marks.size > MOST_NAMED ? [] : drawn.marks.values()), ...rings];
+  const ofCenters = drawn.marks.size > MOST_NUMBERED / 2 ? [] : plan.centers.flatMap((center, c) => {
+    const at = drawn.marks.get(center.number), text = [center.name, isFull(center, outcome.loads[c]) && "full"].filter(Boolean).join(": ");
+    return at && text ? [{ text, x: at[0], y: at[1] - 24 }] : [];
+  });
+  const named = visible.filter((v) => vertices.label[v]);
+  const ofClients = named.length > MOST_NAMED && allEqual ? [] : named.slice(0, MOST_NAMED).map((v) => (
+    { text: vertices.label[v], x: screenX(vertices.xy, v), y: screenY(vertices.xy, v) + Math.max(radiusOf(vertices.people[v], size), 9) + 10 }
+  ));
+  drawn.labels = [
+    ...drawLabels(ofCenters, taken, "bold 11px", colours.ink),
+    ...drawLabels(ofClients, taken, "11px", colours.ink, named.length > MOST_NAMED ? 40 : 12),
+    ...(segments?.street ? drawLabels(streetsInSight(), taken, "11px", "#3c444c", view.scale < 2 * wholeScale ? 30 : 18) : []),
+  ];
 }
 
-function drawScale() {
-  if (!data.scale) return;
-  const [size, unit] = data.scale, least = 55 * size / view.scale, power = 10 ** Math.floor(Math.log10(least));
-  const length = power * [1, 2, 5, 10].find((factor) => factor * power >= least);
-  const textContent = unit === "m" && length >= 1000 ? `${brief(length / 1000)} km` : `${brief(length)} ${unit}`;
-  Object.assign(byId("scale"), { hidden: false, textContent }).style.width = `${length / size * view.scale}px`;
+// The centers that only the other plan has.
+function formerCenters(plan) {
+  const here = new Set(plan.centers.map(spotKey));
+  return state.showsChange ? referencePlan()?.centers.filter((center) => isOpen(center) && !here.has(spotKey(center))) ?? [] : [];
 }
-
-// While a large map moves, its last full drawing is shifted and stretched. It is drawn afresh once it rests.
-const last = { image: document.createElement("canvas"), view: null, slow: false, isKept: false };
-let resting = 0;
 
 function draw() {
-  const began = performance.now();
+  const began = performance.now(), plan = shownPlan(), outcome = outcomeOf(plan), center = selectedCenter();
+  const before = outcomeOf(referencePlan() ?? plan), chosen = center && isOpen(center) ? plan.centers.indexOf(center) : -1;
+  const scene = { plan, outcome, before, chosen, palette: paletteOf(outcome) }, { borders, detours } = isChanged(plan) ? {} : data.plans[plan.from];
   let inView = 0;
   for (let v = 0; v < vertices.people.length; v++) inView += inSight(vertices.xy, v);
   const visible = clients.filter((v) => inSight(vertices.xy, v));
-  clientSize = Math.min(sizeFor(visible.length), 2.5 * sizeFor(inView)) * clamp(Math.min(width, height) / 600, 0.6, 1);
+  // A few clients on many streets stay large.
+  const size = Math.min(sizeFor(visible.length), 2.5 * sizeFor(inView)) * clamp(Math.min(width, height) / 600, 0.6, 1);
   pen.clearRect(0, 0, width, height);
-  drawSegments(sizeFor(inView));
-  drawClients(visible);
-  drawSquares(state.sites, "#59626b", 7 * sizeFor(state.sites.length / 2));
-  drawSquares(state.leeway, colours.marked, Math.max(3, 9 * sizeFor(inView)));
-  if (inView <= 150) drawLabels(visible);
-  drawWorst();
-  drawCenters();
+  if (borders && !state.showsChange) drawLines(borders, colours.border, 4);
+  drawStreets(scene, sizeFor(inView));
+  if (detours && !state.showsChange) drawLines(detours, `${colours.grey}70`, 1);
+  drawClients(scene, visible, size);
+  const centers = placeMarks(plan);
+  drawNames(scene, visible, size);
+  if (data.sites) drawSpots(data.sites, "site", Math.max(3.5, 7 * sizeFor(data.sites.length / 2) * clamp(width / 700, 0.7, 1)));
+  for (const former of formerCenters(plan)) drawMark(pen, "former", ...onScreen(former), 10);
+  drawWorst(scene, size);
+  drawCenters(scene, centers);
+  if (model) drawSpots(leeway.xy, "leeway", leeway.sites.length > 200 ? 3.5 : 5.5, drawn.marks.get(state.selected));
   drawScale();
-  Object.assign(last, { view: { ...view }, slow: inView > 5000 || performance.now() - began > 30, isKept: false });
+  Object.assign(last, { view: { ...view }, slow: inView > CROWD || performance.now() - began > 30, isKept: false });
 }
 
-function moved() {
-  tip.hidden = true;
-  clearTimeout(resting);
-  if (!last.view) return;
-  if (!last.slow) return draw();
-  if (!last.isKept) Object.assign(last.image, { width: canvas.width, height: canvas.height }).getContext("2d").drawImage(canvas, 0, 0);
-  last.isKept = true;
-  const ratio = view.scale / last.view.scale;
-  pen.clearRect(0, 0, width, height);
-  pen.drawImage(last.image, view.x - last.view.x * ratio, view.y - last.view.y * ratio, width * ratio, height * ratio);
-  drawScale();
-  resting = setTimeout(draw, 150);
+function showKey() {
+  const plan = shownPlan(), outcome = outcomeOf(plan), { keys } = paletteOf(outcome), isPlain = keys === data.bands;
+  const has = (status) => plan.centers.some((center) => center.status === status), extras = isChanged(plan) || !isPlain ? {} : data.plans[plan.from];
+  const entry = (sign, label) => {
+    const span = element("span", label);
+    span.prepend(sign);
+    return span;
+  };
+  const swatch = (className, color) => {
+    const sign = element("i", "", { className });
+    sign.style.color = color;
+    return sign;
+  };
+  const mark = (kind) => {
+    const sign = element("canvas", "", { width: 32, height: 32 });
+    drawMark(sign.getContext("2d"), kind, 16, 16, 14);
+    return sign;
+  };
+  const signs = [
+    [has("new"), newLabel(plan), () => mark("new")],
+    [has("existing"), "Existing center", () => mark("existing")],
+    [has("closed"), "Closed", () => mark("closed")],
+    [formerCenters(plan).length, `Only in ${nameOf(referencePlan() ?? plan)}`, () => mark("former")],
+    [data.sites, "Possible site", () => mark("site")],
+    [model && leeway.sites.length, "It could stand here", () => mark("leeway")],
+    [plan.centers.some((center, c) => isFull(center, outcome.loads[c])), "Full", () => swatch("ring", colours.full)],
+    [true, words.dots, () => swatch("dot", colours.grey)],
+    [outcome.worst.length, "Worst served", () => swatch("ring", colours.alarm)],
+    [isPlain && unserved(outcome), words.left, () => swatch("dot", colours.alarm)],
+    [extras.borders?.length, "Edge of a center's area", () => swatch("band", colours.border)],
+    [extras.detours?.length, "Sent past a nearer center", () => swatch("line", colours.grey)],
+  ].filter(([isShown]) => isShown);
+  const title = isPlain ? words.trip : `${words.trip}, against ${nameOf(referencePlan())}`;
+  const key = JSON.stringify([title, signs.map(([, label]) => label)]);
+  if (key === byId("key").dataset.shown) return;
+  byId("key").dataset.shown = key;
+  byId("bands").replaceChildren(element("span", `${title}:`), ...[...keys.slice(1), keys[0]].map(([colour, label]) => entry(swatch("band", colour), label)));
+  byId("key").replaceChildren(...signs.map(([, label, sign]) => entry(sign(), label)));
 }
 
-// Moving about
-
-function lookAt(x, y, scale) {
-  Object.assign(view, { scale, x: width / 2 - x * scale, y: height / 2 - y * scale });
-}
-
-const lookAtAll = () => lookAt(data.size[0] / 2, data.size[1] / 2, wholeScale);
-
-function resize() {
-  if (!canvas.clientWidth || (canvas.clientWidth === width && canvas.clientHeight === height)) return;
-  const middle = [(width / 2 - view.x) / view.scale, (height / 2 - view.y) / view.scale], zoomed = view.scale / wholeScale;
-  [width, height] = [canvas.clientWidth, canvas.clientHeight];
-  Object.assign(canvas, { width: Math.ceil(width * devicePixelRatio), height: Math.ceil(height * devicePixelRatio) });
-  pen.scale(devicePixelRatio, devicePixelRatio);
-  wholeScale = 0.9 * Math.min(width / Math.max(data.size[0], 1), height / Math.max(data.size[1], 1));
-  if (last.view) lookAt(...middle, zoomed * wholeScale);
-  else lookAtAll();
-  draw();
-}
-
-function zoom(factor, x = width / 2, y = height / 2) {
-  const ratio = clamp(view.scale * factor, wholeScale / 2, wholeScale * 20000) / view.scale;
-  Object.assign(view, { scale: view.scale * ratio, x: x - (x - view.x) * ratio, y: y - (y - view.y) * ratio });
-  moved();
-}
-
-function pan(x, y) {
-  view.x += x;
-  view.y += y;
-  moved();
-}
-
-// Pointing
-
-function nearest(xy, x, y, within, isOne = () => true) {
-  let found = -1, least = within * within;
-  for (let i = 0; 2 * i < xy.length; i++) {
-    const squared = (screenX(xy, i) - x) ** 2 + (screenY(xy, i) - y) ** 2;
-    if (squared < least && isOne(i)) [found, least] = [i, squared];
-  }
-  return found;
-}
-
-function centerAt(x, y, within) {
-  const all = [...marks];
-  if (last.isKept) all.forEach((entry) => entry[1] = onScreen(entry[0]));  // the marks have not been drawn again yet
-  const gaps = all.map(([, at]) => Math.hypot(at[0] - x, at[1] - y)), least = gaps.reduce((a, b) => Math.min(a, b), within);
-  return all[gaps.indexOf(least)]?.[0];
-}
-
-const loadOf = (center) => brief(center.load) + (center.capacity === undefined ? "" : ` of ${brief(center.capacity)}`);
-const NOUN = data.noun[0].toUpperCase() + data.noun.slice(1);
-
-function aboutCenter(center) {
-  return [`${center.existing ? "Existing center" : "Center"} ${center.number}`, center.place, `${NOUN}: ${loadOf(center)}`];
-}
-
-function aboutVertex(v) {
-  const people = vertices.people[v], trip = vertices.trip[v], center = state.centers[vertices.center[v]];
-  return [
-    vertices.label[v],
-    people === 0 ? "Not a client" : data.noun !== "clients" && `${NOUN}: ${brief(people)}`,
-    center ? `${brief(trip)}${data.unit} from center ${center.number}` : "No center is in reach",
-    people > 0 && center && data.multiplies && `Cost ${brief(people * trip)}`,
-    vertices.leftOut.has(v) ? "Left out" : vertices.worst.includes(v) && "Worst served",
-  ].filter(Boolean);
-}
-
-function hover(x, y) {
-  const center = centerAt(x, y, 13), client = nearest(vertices.xy, x, y, 7, (v) => vertices.people[v] > 0);
-  const v = client < 0 ? nearest(vertices.xy, x, y, 14) : client;
-  const lines = center ? aboutCenter(center) : v >= 0 ? aboutVertex(v) : [];
-  canvas.style.cursor = center ? "pointer" : "";
-  tip.hidden = lines.length === 0;
-  tip.textContent = lines.join("\n");
-  tip.style.left = `${Math.max(0, x + 16 + tip.offsetWidth > width ? x - 16 - tip.offsetWidth : x + 16)}px`;
-  tip.style.top = `${clamp(y + 12, 0, height - tip.offsetHeight)}px`;
-}
-
-// Events. A press that hardly moves is a tap. One that began on a movable center drags it, and any other the map.
-
-const pressed = new Map();
-let press = null;
-
-function placeOf(event) {
-  const box = canvas.getBoundingClientRect();
-  return [event.clientX - box.left, event.clientY - box.top];
-}
-
-canvas.addEventListener("pointerdown", (event) => {
-  if (event.button !== 0) return;
-  const at = placeOf(event), isFinger = event.pointerType === "touch", center = centerAt(...at, isFinger ? 22 : 13);
-  pressed.set(event.pointerId, at);
-  press = pressed.size > 1 ? null : { at, center, slack: isFinger ? 8 : 3, isTap: true };
-});
-addEventListener("pointermove", (event) => {
-  const [x, y] = placeOf(event), before = pressed.get(event.pointerId);
-  if (!before) return event.target === canvas ? hover(x, y) : (tip.hidden = true);
-  if (press?.isTap) {
-    if (Math.hypot(x - press.at[0], y - press.at[1]) < press.slack) return;
-    Object.assign(press, { isTap: false, isHeld: press.center && hands.grab(press.center) });
-  }
-  pressed.set(event.pointerId, [x, y]);
-  const other = [...pressed].find(([id]) => id !== event.pointerId)?.[1];
-  if (press?.isHeld) hands.drag(press.center, x, y);
-  else if (!other) pan(x - before[0], y - before[1]);
-  else zoom(Math.hypot(x - other[0], y - other[1]) / (Math.hypot(before[0] - other[0], before[1] - other[1]) || 1), ...other);
-});
-for (const type of ["pointerup", "pointercancel"]) {
-  addEventListener(type, (event) => {
-    if (pressed.delete(event.pointerId) && press?.isTap && type === "pointerup" && !hands.tap(...press.at)) {
-      select(press.center ?? null);
-      if (!press.center) hover(...press.at);
-    }
-    press = null;
-  });
-}
-canvas.addEventListener("wheel", (event) => {
-  event.preventDefault();
-  zoom(Math.exp(-event.deltaY * (event.deltaMode ? 0.06 : 0.002)), ...placeOf(event));
-}, { passive: false });
-canvas.addEventListener("dblclick", (event) => zoom(2, ...placeOf(event)));
-canvas.addEventListener("keydown", (event) => {
-  const step = { ArrowLeft: [60, 0], ArrowRight: [-60, 0], ArrowUp: [0, 60], ArrowDown: [0, -60] }[event.key];
-  const factor = { "+": 1.5, "=": 1.5, "-": 1 / 1.5 }[event.key];
-  if (event.ctrlKey || event.metaKey || !(step || factor)) return;
-  event.preventDefault();
-  if (step) pan(...step);
-  else zoom(factor);
-});
-byId("zoom-in").onclick = () => zoom(1.6);
-byId("zoom-out").onclick = () => zoom(1 / 1.6);
-byId("fit").onclick = () => {
-  lookAtAll();
-  draw();
-};
-addEventListener("DOMContentLoaded", () => {
-  listLoads();
-  resize();
-  new ResizeObserver(resize).observe(canvas);
-});
+views.push(showKey, () => width && draw());

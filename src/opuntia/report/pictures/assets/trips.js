@@ -1,46 +1,59 @@
-// Trips, costs and leeway, as the library has them. A spot is { vertex }, or { edge, offset } with a vertex of -1.
+// Trips, as the library has them.
 // The graph has the user's vertices and edges first, and then the ports that forbidden turns need.
 
-const { model } = data, { graph, arrival, leg, weight } = model;
-const REACHED = 1 + 1e-9;
+const { graph, arrival, leg, weight, edges, pieces } = model;
 
-function arcsOf(tail, head) {
+function arcsOf(tail, head, oneway) {
   const first = new Int32Array(graph.size + 1);
   const each = (act) => tail.forEach((u, e) => {
     act(u, head[e], e);
-    if (!graph.oneway[e]) act(head[e], u, e);
+    if (!oneway[e]) act(head[e], u, e);
   });
   each((u) => first[u]++);
   for (let v = 0; v < graph.size; v++) first[v + 1] += first[v];
-  const to = new Int32Array(first[graph.size]), length = new Float64Array(to.length);
+  const to = new Int32Array(first[graph.size]), edge = new Int32Array(to.length);
   each((u, v, e) => {
     to[--first[u]] = v;
-    length[first[u]] = graph.length[e];
+    edge[first[u]] = e;
   });
-  return { first, to, length };
+  return { first, to, edge };
 }
 
-const outArcs = arcsOf(graph.tail, graph.head), backArcs = arcsOf(graph.head, graph.tail);
-const heap = new Int32Array(graph.size + 1), heapPlace = new Int32Array(graph.size);
-const found = { distance: new Float64Array(graph.size), owner: new Int32Array(graph.size) };
+const outArcs = arcsOf(graph.tail, graph.head, graph.oneway), backArcs = arcsOf(graph.head, graph.tail, graph.oneway);
+const DEPTH = asked.backup + 1;
+const heap = new Int32Array(DEPTH * graph.size + 1), heapPlace = new Int32Array(DEPTH * graph.size);
+const found = { distance: new Float64Array(DEPTH * graph.size), owner: new Int32Array(DEPTH * graph.size) };
 
-// Dijkstra's search from [vertex, distance, owner] seeds. Of equally near owners the first wins. The next one reuses the result.
-function search({ first, to, length }, seeds, limit = Infinity) {
+// Of a vertex's `depth` labels, the one that a nearer owner would displace.
+function lastLabel(v, depth) {
   const { distance, owner } = found;
+  let last = v * depth;
+  for (let label = last + 1; label < (v + 1) * depth; label++) {
+    if (distance[label] > distance[last] || (distance[label] === distance[last] && owner[label] > owner[last])) last = label;
+  }
+  return last;
+}
+
+// Dijkstra's search from [vertex, distance, owner] seeds, in which each vertex has a label for each of its `depth`
+// nearest owners. Of equally near owners the first wins. The next search reuses the result.
+function search({ first, to, edge }, seeds, limit = Infinity, depth = 1) {
+  const { distance, owner } = found, { length } = graph;
   distance.fill(Infinity);
   owner.fill(-1);
   let size = 0;
   const offer = (v, through, by) => {
-    if (through > limit || through > distance[v] || (through === distance[v] && by >= owner[v])) return;
-    distance[v] = through;
-    owner[v] = by;
-    let at = heapPlace[v] || ++size;
+    let label = lastLabel(v, depth);
+    for (let own = v * depth; own < (v + 1) * depth; own++) if (owner[own] === by) label = own;
+    if (through > limit || through > distance[label] || (through === distance[label] && by >= owner[label])) return;
+    distance[label] = through;
+    owner[label] = by;
+    let at = heapPlace[label] || ++size;
     for (; at > 1 && distance[heap[at >> 1]] > through; at >>= 1) heapPlace[heap[at] = heap[at >> 1]] = at;
-    heapPlace[heap[at] = v] = at;
+    heapPlace[heap[at] = label] = at;
   };
   for (const seed of seeds) offer(...seed);
   while (size) {
-    const v = heap[1], end = heap[size--];
+    const label = heap[1], end = heap[size--], v = Math.floor(label / depth);
     let at = 1;
     for (let child = 2; child <= size; at = child, child *= 2) {
       if (child < size && distance[heap[child + 1]] < distance[heap[child]]) child++;
@@ -48,13 +61,11 @@ function search({ first, to, length }, seeds, limit = Infinity) {
       heapPlace[heap[at] = heap[child]] = at;
     }
     heapPlace[heap[at] = end] = at;
-    heapPlace[v] = 0;
-    for (let arc = first[v]; arc < first[v + 1]; arc++) offer(to[arc], distance[v] + length[arc], owner[v]);
+    heapPlace[label] = 0;
+    for (let arc = first[v]; arc < first[v + 1]; arc++) offer(to[arc], distance[label] + length[edge[arc]], owner[label]);
   }
   return found;
 }
-
-const spotsOf = ({ vertex, edge, offset }) => Array.from(vertex, (v, i) => ({ vertex: v, edge: edge[i], offset: offset[i] }));
 
 function seedsOf({ vertex, edge, offset }, owner = 0) {
   if (vertex >= 0) return [[vertex, 0, owner]];
@@ -65,69 +76,73 @@ function seedsOf({ vertex, edge, offset }, owner = 0) {
 }
 
 // For each of the user's vertices, its center and its trip.
-function assigned(spots) {
-  const { distance, owner } = search(outArcs, spots.flatMap(seedsOf));
+function assigned(centers) {
+  const { distance, owner } = search(outArcs, centers.flatMap((center, c) => (isOpen(center) ? seedsOf(center, c) : [])), Infinity, DEPTH);
   const trip = new Float64Array(arrival.length), center = new Int32Array(arrival.length);
   for (let v = 0; v < arrival.length; v++) {
-    trip[v] = distance[arrival[v]] + leg[v];
-    center[v] = owner[arrival[v]];
+    const label = lastLabel(arrival[v], DEPTH);
+    trip[v] = distance[label] + leg[v];
+    center[v] = owner[label];
   }
   return { trip, center };
 }
 
-const total = (values) => clients.reduce((sum, v) => sum + values[v], 0);
-const everyone = total(vertices.people) + model.absent.people;
-
 // The longest trip that counts as served.
 function limitOf(trip) {
-  if (model.share === null) return model.within ?? Infinity;
+  if (asked.share === null) return asked.within ?? Infinity;
   const order = Int32Array.from(clients).sort((u, v) => trip[u] - trip[v] || 0);
-  let missing = model.share * (total(weight) + model.absent.weight) * (1 - 1e-12);
-  if (model.share < 1) for (const v of order) if ((missing -= weight[v]) <= 0) return trip[v];
-  return model.absent.weight ? Infinity : trip[order.at(-1)] ?? 0;
+  let missing = asked.share * clients.reduce((sum, v) => sum + weight[v], model.absent) * (1 - 1e-12);
+  if (asked.share < 1) for (const v of order) if ((missing -= weight[v]) <= 0) return trip[v];
+  return model.absent ? Infinity : trip[order.at(-1)] ?? 0;
 }
 
-function scored(spots) {
-  const { trip, center } = assigned(spots), limit = limitOf(trip), loads = spots.map(() => 0), leftOut = new Set();
-  const paid = (v) => (data.multiplies ? weight[v] : 1) * trip[v];
-  let cost = 0, people = 0, trips = 0;
+// The outcome of a plan. `left` has each vertex's people who are not served, and the mean is of all who have a center.
+function scored(centers) {
+  const { trip, center } = assigned(centers), limit = limitOf(trip), loads = centers.map(() => 0), left = new Float64Array(trip.length);
+  const paid = (v) => (asked.multiplies ? weight[v] : 1) * trip[v];
+  let cost = 0, longest = 0, people = 0, trips = 0, served = 0;
   for (const v of clients) {
+    longest = Math.max(longest, trip[v]);
+    if (center[v] >= 0) {
+      people += vertices.people[v];
+      trips += vertices.people[v] * trip[v];
+    }
     if (center[v] < 0 || trip[v] > limit * REACHED) {
-      leftOut.add(v);
+      left[v] = vertices.people[v];
       continue;
     }
     cost = Math.max(cost, paid(v));
-    people += vertices.people[v];
-    trips += vertices.people[v] * trip[v];
+    served += weight[v];
     loads[center[v]] += vertices.people[v];
   }
-  if (limit === Infinity && (leftOut.size || (model.share !== null && model.absent.weight))) cost = Infinity;
-  const worst = model.within !== null || !cost ? [] : clients.filter((v) => paid(v) >= cost * (1 - 1e-9) && !leftOut.has(v));
-  return { trip, center, loads, leftOut, worst, cost, mean: people ? trips / people : NaN, count: spots.length };
+  const isShort = limit === Infinity && (longest === Infinity || (asked.share !== null && model.absent > 0));
+  const worst = asked.within !== null || !cost || isShort ? [] : clients.filter((v) => paid(v) >= cost * (1 - 1e-9) && !left[v]);
+  return { trip, center, loads, left, worst, longest, served, cost: isShort ? Infinity : cost, mean: isShort ? Infinity : trips / people };
 }
 
-const peopleWithin = ({ trip }, time) => clients.reduce((sum, v) => sum + (trip[v] <= time * REACHED ? vertices.people[v] : 0), 0);
-
-const sites = spotsOf(model.sites);
-
-// The sites at which one more center beside `others` keeps the cost within `most`. It pauses after each search.
-function* leewayBeside(others, most) {
-  const reach = (v) => most * REACHED / weight[v] - leg[v], { trip } = assigned(others);
-  const needy = clients.filter((v) => weight[v] * trip[v] > most * REACHED);
-  let kept = sites.map((spot, site) => ({ site, seeds: seedsOf(spot) }));
-  // Clients from all over rule out the most, so they are taken at random. Once few sites are left, the searches run from those.
-  for (let idle = 0; needy.length && kept.length && (idle < 16 || needy.length <= kept.length);) {
-    const [v] = needy.splice(Math.random() * needy.length, 1), limit = reach(v), before = kept.length;
-    const { distance } = search(backArcs, [[arrival[v], 0, 0]], limit);
-    kept = kept.filter(({ seeds }) => seeds.some((seed) => distance[seed[0]] + seed[1] <= limit));
-    idle = kept.length < before - 1 ? 0 : idle + 1;
-    yield;
+// The trip to each piece of street, which is reached by either end of its edge, or from a center on that edge.
+function alongPieces(centers, { trip, center }) {
+  const onEdge = new Map(), hasCenter = new Uint8Array(edges.source.length);
+  centers.forEach((each, c) => {
+    if (each.vertex >= 0 || !isOpen(each) || asked.backup) return;
+    onEdge.set(each.edge, [...onEdge.get(each.edge) ?? [], c]);
+    hasCenter[each.edge] = 1;
+  });
+  const lines = { trip: new Float32Array(pieces.edge.length), center: new Int32Array(pieces.edge.length) };
+  for (let s = 0; s < pieces.edge.length; s++) {
+    const e = pieces.edge[s], u = edges.source[e], v = edges.target[e], oneway = edges.oneway[e];
+    const offset = graph.length[e] * (pieces.share[2 * s] + pieces.share[2 * s + 1]) / 2;
+    const bySource = oneway && !model.outward ? Infinity : trip[u] - leg[u] + offset;
+    const byTarget = oneway && model.outward ? Infinity : trip[v] - leg[v] + graph.length[e] - offset;
+    let least = Math.min(bySource, byTarget), owner = center[bySource <= byTarget ? u : v];
+    if (hasCenter[e]) {
+      for (const c of onEdge.get(e)) {
+        const ahead = (offset - centers[c].offset) * (model.outward ? 1 : -1);
+        if ((ahead >= 0 || !oneway) && Math.abs(ahead) <= least) [least, owner] = [Math.abs(ahead), c];
+      }
+    }
+    lines.trip[s] = least;
+    lines.center[s] = least < Infinity ? owner : -1;
   }
-  const farthest = needy.reduce((far, v) => Math.max(far, reach(v)), 0), sure = [];
-  for (const { site, seeds } of kept) {
-    const { distance } = needy.length ? search(outArcs, seeds, farthest) : found;
-    if (needy.every((v) => distance[arrival[v]] <= reach(v))) sure.push(site);
-    yield;
-  }
-  return sure;
+  return lines;
 }

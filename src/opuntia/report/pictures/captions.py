@@ -1,0 +1,91 @@
+"""What a picture or a page says, in words for someone who has never seen the command."""
+
+from __future__ import annotations
+
+import re
+
+from opuntia.base.wording import brief, capitalized, count, money, printable, with_unit
+from opuntia.model.solution import Solution
+from opuntia.report.summary import terms
+from opuntia.report.summary.goals import goal_of
+
+
+def noun(solution: Solution) -> str:
+    """What the dots and the loads count."""
+    return _plain(terms.whom(solution))
+
+
+def goal_name(solution: Solution) -> str:
+    name = f"largest {noun(solution)} × trip" if terms.multiplies(solution) else goal_of(solution).name
+    return printable(capitalized(_plain(name)))
+
+
+def title(solution: Solution) -> str:
+    """The result."""
+    goal = goal_of(solution)
+    result = (
+        f"{goal_name(solution)} {brief(goal.value)}" if terms.multiplies(solution) else goal.result(float(goal.value))
+    )
+    return printable(
+        f"{capitalized(_plain(result))}{_outage(solution)}{',' * bool(solution.asked.backup)} with {_centers(solution)}"
+    )
+
+
+def standing(solution: Solution) -> str:
+    """What is known about other plans, and what this one spends."""
+    budget = "" if solution.asked.budget is None else f" of {money(solution.asked.budget)}"
+    spent = f" It spends {money(solution.spent)}{budget}." if solution.spent is not None else ""
+    if solution.question == "evaluate":
+        return f"The centers as they were given.{spent}"
+    if solution.question == "cover":
+        rivals = "cheaper plan meets" if spent else "fewer centers meet"
+        return f"{'Proved' if solution.optimal else 'Not proved'}: no {rivals} the target.{spent}"
+    rivals = "under the same limits" if solution.asked.limits else f"with up to {new_centers(solution, solution.k)}"
+    if solution.optimal:
+        return f"Proved best: no plan {rivals} does better.{spent}"
+    bound = with_unit(goal_of(solution).bound_text(), unit(solution))
+    return printable(f"The best plan found. None {rivals} can beat {bound}.{spent}")
+
+
+def unit(solution: Solution) -> str | None:
+    """Of the goal, unless its name says it."""
+    return None if terms.multiplies(solution) else goal_of(solution).unit
+
+
+def new_center(solution: Solution) -> str:
+    is_news = (solution.existing or solution.closed) and solution.question != "evaluate"
+    return "New center" if is_news else "Center"
+
+
+def new_centers(solution: Solution, n: int) -> str:
+    return count(n, new_center(solution).lower())
+
+
+def dots(solution: Solution) -> str:
+    return "Place to serve" if noun(solution) == "places" else printable(f"{capitalized(noun(solution))}, by size")
+
+
+def left_out(solution: Solution) -> str:
+    return "Not reached" if solution.asked.capacity is None else "No place"
+
+
+def trip(solution: Solution) -> str:
+    return printable(capitalized(terms.trip_name(solution.network)) + _outage(solution))
+
+
+def _plain(text: str) -> str:
+    return re.sub(r"\bclient(?=s?\b)", "place", text)
+
+
+def _outage(solution: Solution) -> str:
+    backup = solution.asked.backup
+    return f" if the nearest {'is' if backup == 1 else f'{backup} are'} out" if backup else ""
+
+
+def _centers(solution: Solution) -> str:
+    new, existing, closed = map(len, (solution.centers, solution.existing, solution.closed))
+    if solution.question == "evaluate" or not existing:
+        text = new_centers(solution, new + existing)
+    else:
+        text = f"{new_centers(solution, new)} and {existing:,} existing" if new else count(existing, "existing center")
+    return text + f", closing {closed:,}" * bool(closed)
