@@ -75,7 +75,7 @@ def _named(given: list[str]) -> dict[str, Path]:
         name, _, path = ("", "", text) if os.path.exists(text) or "=" not in text else text.partition("=")
         names.append(name.strip())
         paths.append(Path(os.path.expanduser(path)))
-        if not os.path.exists(paths[-1]):
+        if not (os.path.exists(paths[-1]) or "=" in path):
             raise InputError(
                 f"--plan is {text!r}, and there is no such file. Give a saved solution or a file of centers."
             )

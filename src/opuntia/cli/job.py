@@ -121,9 +121,9 @@ class Job:
             raise InputError(f"--{rules[0]} and --{rules[1]} ask different questions. Give only one of them.")
         if self._parsed().get("travel", "to-center") not in ("from-center", "to-center"):
             raise InputError(f"--travel is {self.options['travel']!r}. Give from-center or to-center.")
-        if (sites := self._sites_file()) is not None and not os.path.exists(sites):
+        if (sites := self._sites_file()) is not None and not (os.path.exists(sites) or "=" in str(sites)):
             raise InputError(
-                f"--sites is {str(sites)!r}, and there is no such file. Give anywhere, vertices or a file."
+                f"--sites is {str(sites)!r}, and there is no such file. Give anywhere, vertices, a file or a tag."
             )
         return Outputs(self.output or (), self.source.paths(), self.kind)
 

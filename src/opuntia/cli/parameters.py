@@ -115,9 +115,12 @@ _SOURCE = (
 # The options of `opuntia.solve`.
 _ASKED = (
     _question(
-        "sites", "WHERE", "Where centers may go: anywhere (the default), vertices, or a FILE.", default="anywhere"
+        "sites",
+        "WHERE",
+        "Where centers may go: anywhere (the default), vertices, a FILE, or an extract's KEY=VALUE.",
+        default="anywhere",
     ),
-    _question("existing", "FILE", "Centers already built: a table of ids or a saved solution.", kind=Path),
+    _question("existing", "FILE", "Centers already built: a file, or a tag such as amenity=fire_station.", kind=Path),
     _question("within", "TRIP", "Serve the most people within this trip, as 8, 8min or 2km."),
     _question(
         "capacity",

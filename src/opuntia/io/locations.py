@@ -21,7 +21,7 @@ from opuntia.io.facilities import facilities, is_own
 from opuntia.io.listings import lie_elsewhere, open_places, xy_of
 from opuntia.io.options import Reading
 from opuntia.io.raw.documents import documents
-from opuntia.io.raw.files import File
+from opuntia.io.raw.files import File, Tag, local_file, tag_in
 from opuntia.io.raw.frames import Input, Source, source_of
 from opuntia.model.geography import Geography
 from opuntia.model.location import Location
@@ -55,11 +55,13 @@ def read_locations(
     which are snapped to the nearest place on an edge. An `InputWarning` gives the largest snapping distance,
     and counts the points beyond `max_snap`, which are left out. For a matrix, the file lists the ids of sites.
 
+    On an OpenStreetMap extract, a tag such as "amenity=fire_station" takes the places from the extract itself.
+
     Each place keeps its `name` and its other `columns`, and so do the centers of a solution that come from them.
     """
     options = {key: value for key, value in dict(locals()).items() if key not in ("path", "network")}
     reading = Reading(**options, subject="sites")
-    locations = _read(source_of(path, "sites"), network, reading)[1]
+    locations = _read(tag_in(path) or source_of(path, "sites"), network, reading)[1]
     effects.warn_of_idle(effects.given_among(options), reading)
     reading.raise_warnings(every_note=True)
     return locations
@@ -67,7 +69,7 @@ def read_locations(
 
 def locations_in(given: object, network: Network | Matrix, reading: Reading, by_column: bool = False) -> list[Location]:
     """`by_column` says that the question takes its capacities from a column."""
-    source = source_of(given, reading.subject)
+    source = tag_in(given) or source_of(given, reading.subject)
     table, locations = _read(source, network, reading)
     if table is not None and isinstance(source, File) and not (by_column or is_own(table)):
         flags.warn_of_capacities(table, reading)
@@ -80,23 +82,28 @@ def locations_of_frame(frame: object, network: Network | Matrix, role: str) -> l
     return locations_in(frame, network, Reading(subject=role))
 
 
-def _read(source: Source, network: Network | Matrix, reading: Reading) -> tuple[Table | None, list[Location]]:
+def _read(source: Source | Tag, network: Network | Matrix, reading: Reading) -> tuple[Table | None, list[Location]]:
     """The places with their names and columns, and a table with a row for each. A saved solution has none."""
     table, places = _places_in(source, network, reading)
     return table, places if table is None else facilities(table, places, reading)
 
 
-def _places_in(source: Source, network: Network | Matrix, reading: Reading) -> tuple[Table | None, list[Location]]:
+def _places_in(
+    source: Source | Tag, network: Network | Matrix, reading: Reading
+) -> tuple[Table | None, list[Location]]:
     if not isinstance(network, Network | Matrix):
         raise InputError(f"The locations need their Network, not a {type(network).__name__}. Read that first.")
-    format = formats.format_of(source)
+    format = "osm" if isinstance(source, Tag) else formats.format_of(source)
     if format == "geojson" and isinstance(source, File) and _is_saved_solution(source, reading):
         from opuntia.io.saved import load_placement
 
         centers, existing = load_placement(source.path, network)
         return None, centers + existing
     by_id = isinstance(network, Matrix) or network.geography is None
-    table, points, _ = open_places(source, format, headers.LOCATION_ROLES, reading, by_id)
+    if isinstance(source, Tag):
+        table, points = _tagged(source, network, reading)
+    else:
+        table, points, _ = open_places(source, format, headers.LOCATION_ROLES, reading, by_id)
     reading = reading.limited_to(table.names)
     if is_own(table) and "id" in table.names:  # the user's own columns ride along, and may look like ids too
         table, reading = replace(table, id_column=table.names.index("id")), reading.limited_to(["id"])
@@ -121,6 +128,18 @@ def _places_in(source: Source, network: Network | Matrix, reading: Reading) -> t
     if len(listed):
         found.update(zip(listed.tolist(), _listed(table.only(listed), network, reading), strict=True))
     return table.only(np.array(sorted(found), np.int64)), [found[row] for row in sorted(found)]
+
+
+def _tagged(tag: Tag, network: Network | Matrix, reading: Reading) -> tuple[Table, Geography | None]:
+    origin = network._origin if isinstance(network, Network) else None
+    if origin is None or formats.format_of(file := local_file(origin["path"]), origin["format"]) != "osm":
+        raise InputError(
+            f"{tag} does not exist as a file, and as a tag it needs a network that is read from an OpenStreetMap "
+            "extract. Give a file of places."
+        )
+    from opuntia.io.maps.amenities import read_tagged
+
+    return read_tagged(file, tag, replace(reading, area=origin["area"]))
 
 
 def _meant(

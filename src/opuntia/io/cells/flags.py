@@ -22,7 +22,7 @@ _BUILT = "(?i)^(?:exist|built|required|mandatory|fixed|forced|must|open$)"
 # The name of a column, and the cells that mark a row.
 _CLOSED = (
     (_STATUS, _SHUT),
-    ("(?:is)?(?:closed|shut|inactive|blocked|outofservice)", _YES),
+    ("(?:is)?(?:closed|shut|inactive|disused|abandoned|blocked|outofservice)", _YES),
     ("(?:is)?(?:active|operational|inservice|enabled)", _NO),
 )
 _NOT_OPEN = (("(?:is)?open", _NO),)  # among sites, that is only not yet built

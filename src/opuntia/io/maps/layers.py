@@ -125,7 +125,7 @@ def _in_degrees(points: NDArray[np.float64], crs: str | None) -> tuple[NDArray[n
 
 @amended
 def _areas_as_points(geometries: Shapes, table: Table, reading: Reading) -> Shapes:
-    """A tract counts once, however many parts it has: at its centroid, or at a point inside it if that is outside."""
+    """A tract counts once, however many parts it has."""
     import shapely
 
     rows = np.flatnonzero((shapely.get_dimensions(geometries) == 2) & ~shapely.is_empty(geometries))
@@ -134,13 +134,20 @@ def _areas_as_points(geometries: Shapes, table: Table, reading: Reading) -> Shap
     geometries = geometries.copy()
     try:
         with np.errstate(invalid="ignore"):
-            areas = shapely.make_valid(geometries[rows])
-            middle = shapely.centroid(areas)
-            geometries[rows] = np.where(shapely.within(middle, areas), middle, shapely.point_on_surface(areas))
+            geometries[rows] = points_within(geometries[rows])
     except shapely.errors.ShapelyError as error:
         raise InputError(f"{table.label}: a polygon is damaged ({error}). Repair it, or give its centroid.") from None
     reading.note(f"Each polygon of {table.label} ({len(rows):,}) counts at one point inside it.", "polygons")
     return geometries
+
+
+def points_within(shapes: Shapes) -> Shapes:
+    """The centroid of each, or a point inside it if that is outside."""
+    import shapely
+
+    shapes = shapely.make_valid(shapes)
+    middle = shapely.centroid(shapes)
+    return np.where(shapely.within(middle, shapes), middle, shapely.point_on_surface(shapes))
 
 
 def _report_left_out(table: Table, geometries: Shapes, used: NDArray[np.int64], kind: str, reading: Reading) -> None:

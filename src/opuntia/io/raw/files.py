@@ -11,7 +11,7 @@ from contextlib import contextmanager
 from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
-from typing import IO, BinaryIO
+from typing import IO, BinaryIO, NamedTuple
 
 from opuntia.errors import InputError
 from opuntia.io import limits
@@ -97,6 +97,24 @@ class File:
         if not data:
             raise InputError(f"{self} is empty. Save or export it again.")
         return data
+
+
+class Tag(NamedTuple):
+    """In place of a file: what has one of these values in the network's own extract."""
+
+    key: str
+    values: tuple[str, ...]
+
+    def __str__(self) -> str:
+        return f"{self.key}={','.join(self.values)}"
+
+
+def tag_in(given: object) -> Tag | None:
+    """KEY=VALUE, unless a file has that name."""
+    if not isinstance(given, str | os.PathLike) or os.path.exists(given):
+        return None
+    found = re.fullmatch(r"([\w:-]+) ?= ?([^=]+)", os.fsdecode(given))
+    return found and Tag(found[1], tuple(value.strip() for value in re.split("[,;|]", found[2])))
 
 
 def local_file(path: object) -> File:
