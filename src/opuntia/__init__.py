@@ -25,10 +25,12 @@ if TYPE_CHECKING:
     from opuntia.model.representation import TreeRepresentation
     from opuntia.model.shape import Shape
     from opuntia.model.solution import Solution
-    from opuntia.questions.asking import cover, curve, evaluate, solve
+    from opuntia.questions.asking import cover, curve, solve
     from opuntia.questions.comparing import compare
+    from opuntia.questions.evaluating import evaluate
     from opuntia.questions.leeway import leeway
     from opuntia.questions.structure import info, tree_representation
+    from opuntia.questions.tradeoff import tradeoff
     from opuntia.questions.trips import trips
     from opuntia.report import plot, write
 
@@ -61,6 +63,7 @@ __all__ = [
     "read_locations",
     "read_matrix",
     "solve",
+    "tradeoff",
     "tree_representation",
     "trips",
     "write",
@@ -72,10 +75,12 @@ _HOMES = {
     "model.location": ("Location",),
     "model.matrix": ("Matrix",),
     "model.network": ("Network",),
-    "questions.asking": ("cover", "curve", "evaluate", "solve"),
     "questions.comparing": ("compare",),
     "questions.trips": ("trips",),
     "model.comparison": ("Comparison",),
+    "questions.asking": ("cover", "curve", "solve"),
+    "questions.evaluating": ("evaluate",),
+    "questions.tradeoff": ("tradeoff",),
     "questions.leeway": ("leeway",),
     "report": ("plot", "write"),
     "questions.structure": ("info", "tree_representation"),

@@ -1,22 +1,17 @@
-"""The four questions: solve, cover, curve and evaluate."""
+"""The questions that place centers: solve, curve and cover."""
 
 from __future__ import annotations
 
-import math
 from collections.abc import Iterable
 from dataclasses import replace
-from fractions import Fraction
-
-import numpy as np
+from typing import TYPE_CHECKING, Any
 
 from opuntia.base.numbers import Number
 from opuntia.base.watch import Progress
-from opuntia.errors import InfeasibleError, Interrupted
-from opuntia.model.assignment import Assignment, Flows, assign
-from opuntia.model.locating import locations_of, spots_of
+from opuntia.errors import InputError, Interrupted
 from opuntia.model.matrix import Matrix
 from opuntia.model.network import Network
-from opuntia.model.question import BySite
+from opuntia.model.question import BySite, Goal
 from opuntia.model.solution import Solution
 from opuntia.questions.curves import never_worse
 from opuntia.questions.facilities import with_facilities
@@ -27,16 +22,20 @@ from opuntia.questions.posing.options import (
     Sites,
     Travel,
     checked_cost,
+    checked_k,
     checked_ks,
 )
-from opuntia.questions.posing.remedies import remedies, require_share
-from opuntia.questions.solving import as_travelled, best_for_each, fewest_for, named_travel, posed
+from opuntia.questions.solving import best_for_each, fewest_for, is_mixed, mixed, passed, posed
+
+if TYPE_CHECKING:
+    from opuntia.questions.drivers.driver import Driver
+    from opuntia.questions.drivers.mixed import Mixed
 
 
 @with_facilities
 def solve(
     network: Network | Matrix,
-    k: int,
+    k: int | None,
     sites: Sites = "anywhere",
     existing: Locations = (),
     method: Method = "auto",
@@ -52,6 +51,13 @@ def solve(
     threads: int | None = None,
     within: float | None = None,
     capacity: BySite | None = None,
+    goal: Goal = "worst",
+    longest: float | None = None,
+    budget: float | None = None,
+    price: BySite | None = None,
+    close: int = 0,
+    backup: int = 0,
+    split: bool = False,
 ) -> Solution:
     """Place at most `k` new centers so that the largest weight × distance of a client is least.
 
@@ -64,7 +70,12 @@ def solve(
     places the centers that the optimum does not need. `threads=1` keeps to one core, and gives the same centers.
 
     With a `share`, the cost is the distance within which that share of the weight is served. With `within`, the most
-    weight is served within that distance. A `capacity` is the most weight that a center takes, for all or by site.
+    weight is served within that distance. A `capacity` is the most weight that a center takes, for all or by site;
+    with `split`, a client may go to several. With `goal="mean"`, the people's mean trip is least.
+
+    Every goal takes these limits. Nobody's trip is beyond `longest`. The new centers' `price`s, one for all or by site,
+    sum to at most `budget`, and `k` may then be None. Of the existing centers, `close` are given up, or moved. A trip
+    is that to the nearest center once the `backup` nearest are out. With any of these, centers stand at vertices.
 
     >>> best = solve(Network.from_edges([("a", "b", 4.0)], weights={"a": 1, "b": 3}), k=1)
     >>> best.cost, best.centers
@@ -78,7 +89,7 @@ def solve(
 @with_facilities
 def curve(
     network: Network | Matrix,
-    ks: Iterable[int],
+    ks: Iterable[int] | int | None,
     sites: Sites = "anywhere",
     existing: Locations = (),
     method: Method = "auto",
@@ -94,17 +105,58 @@ def curve(
     threads: int | None = None,
     within: float | None = None,
     capacity: BySite | None = None,
+    goal: Goal = "worst",
+    longest: float | None = None,
+    budget: float | Iterable[float] | None = None,
+    price: BySite | None = None,
+    close: int = 0,
+    backup: int = 0,
+    split: bool = False,
 ) -> list[Solution]:
     """What `solve` gives for each of `ks`, in their order, for much less work. `time_limit` is for them all.
+
+    With several budgets there is one solution for each of those, and `ks` is one k or None.
 
     >>> path = Network.from_arrays([0, 1, 2, 3], [1, 2, 3, 4], [1, 1, 1, 1])
     >>> [best.cost for best in curve(path, range(1, 6))]
     [2.0, 1.0, 0.5, 0.5, 0.0]
     """
+    if isinstance(budget, Iterable):
+        asked = [Options.among({**given, "budget": each}) for given in [locals()] for each in budget]
+        return _for_budgets(network, ks, asked)
     return _best_for(network, ks, Options.among(locals()))
 
 
-def _best_for(network: Network | Matrix, ks: Iterable[int], options: Options) -> list[Solution]:
+def _for_budgets(network: Network | Matrix, k: Iterable[int] | int | None, asked: list[Options]) -> list[Solution]:
+    ks = list(k) if isinstance(k, Iterable) else [k]
+    if not asked or len(ks) != 1:
+        raise InputError("A curve steps through either ks or budgets. Give at least one budget, and one k or None.")
+    return _each_in_turn(mixed(network, asked[0]), [(ks[0], options.budget) for options in asked])
+
+
+def _each_in_turn(driver: Mixed, limits: list[tuple[int | None, float | None]]) -> list[Solution]:
+    """For each k and budget. The smaller go first, and the larger start from their plans."""
+    limits = [(checked_k(k, driver.options, bool(driver.sites.built)), budget) for k, budget in limits]
+    rising, found = sorted(set(limits), key=lambda pair: (pair[0] or 0, pair[1] or 0)), {}
+    try:
+        for done, (k, budget) in enumerate(rising):
+            asked = replace(driver.asked, k=k, budget=budget)
+            found[k, budget] = passed(driver, driver.best(asked, 1 / (len(rising) - done)))
+            if driver.watch.interrupted:
+                break
+    except KeyboardInterrupt:
+        if not found:
+            raise
+        driver.watch.interrupted = True
+    if driver.watch.interrupted:
+        raise Interrupted(*found.values())
+    return [found[pair] for pair in limits]
+
+
+def _best_for(network: Network | Matrix, ks: Any, options: Options) -> list[Solution]:
+    if is_mixed(network, options):
+        listed = list(ks) if isinstance(ks, Iterable) else []
+        return _each_in_turn(mixed(network, options), [(k, options.budget) for k in listed or checked_ks((), True)])
     solutions: list[Solution] = []
     driver = posed(network, options)
     watch, ks = driver.watch, checked_ks(ks, bool(driver.setting.existing))
@@ -140,8 +192,17 @@ def cover(
     threads: int | None = None,
     within: float | None = None,
     capacity: BySite | None = None,
+    goal: Goal = "worst",
+    longest: float | None = None,
+    budget: float | None = None,
+    price: BySite | None = None,
+    close: int = 0,
+    backup: int = 0,
+    split: bool = False,
 ) -> Solution:
-    """The fewest new centers that reach `cost`, placed as well as that many can be.
+    """The fewest new centers that reach `cost`, placed as well as that many can be. With prices, the cheapest.
+
+    For the mean, `cost` is the mean trip.
 
     >>> path = Network.from_arrays([0, 1, 2, 3], [1, 2, 3, 4], [1, 1, 1, 1])
     >>> fewest = cover(path, 1.5)
@@ -150,90 +211,11 @@ def cover(
     """
     options = Options.among(locals())
     target = checked_cost(cost, exact)
-    best = fewest_for(driver := posed(network, options), target)
+    driver: Mixed | Driver
+    if is_mixed(network, options):
+        best = passed(driver := mixed(network, options), driver.fewest(float(target)))
+    else:
+        best = fewest_for(driver := posed(network, options), target)
     if driver.watch.interrupted:
         raise Interrupted(best)
     return best
-
-
-@with_facilities
-def evaluate(
-    network: Network | Matrix,
-    centers: Locations | Solution,
-    existing: Locations = (),
-    exact: bool = False,
-    *,
-    travel: Travel | None = None,
-    share: float | None = None,
-    within: float | None = None,
-    capacity: BySite | None = None,
-) -> Solution:
-    """Score a placement: vertex ids and `Location`s, or a `Solution` with its existing centers. No center moves.
-
-    The keywords are as for `solve`. Unless they are given, those of a `Solution` count.
-
-    >>> path = Network.from_arrays([0, 1, 2, 3], [1, 2, 3, 4], [1, 1, 1, 1])
-    >>> evaluate(path, [0]).cost
-    4.0
-    """
-    options = Options(exact=exact, travel=travel, share=share, within=within, capacity=capacity)
-    network = as_travelled(network, options)
-    built = locations_of(network, spots_of(network, () if existing is None else existing, "existing center"))
-    known = None
-    if isinstance(centers, Solution):
-        known = centers._assigned if centers.network is network and not isinstance(centers._assigned, Flows) else None
-        options = _as_in(centers, options)
-        network = as_travelled(network, options) if isinstance(network, Matrix) and not travel else network
-        built = tuple(dict.fromkeys(locations_of(network, spots_of(network, centers.existing, "center")) + built))
-        centers = centers.centers
-    new = locations_of(network, spots_of(network, centers, "center"))
-    capacities = assigned = None
-    if options.capacity is not None:
-        from opuntia.questions.drivers.capacitated import best_assignment
-
-        capacities, assigned = best_assignment(network, spots_of(network, new + built, "center"), options, known)
-    assignment = assign(network, new + built, exact, options.direction, options, assigned)
-    _require_served(network, assignment, options)
-    solution = Solution(
-        cost=assignment.cost,
-        lower_bound=Fraction(0) if exact else 0.0,
-        optimal=False,
-        centers=new,
-        k=len(new),
-        network=network,
-        existing=built,
-        question="evaluate",
-        stats={"feasibility_tests": 0, **named_travel(network, options)},
-        travel=options.direction,
-        share=options.share,
-        within=options.within,
-        served_bound=math.nan if options.within is None else float(network.weight.sum()),
-        capacities=capacities,
-        _assigned=assigned,
-    )
-    solution.__dict__["assignment"] = assignment
-    return solution
-
-
-def _as_in(solution: Solution, given: Options) -> Options:
-    """The solution's way of travel and its rule, unless others are given."""
-    travel = solution.stats.get("travel") if isinstance(solution.network, Matrix) else solution.travel
-    options = replace(given, travel=given.travel or travel)
-    if given.counts_people:
-        return options
-    capacity = solution.capacities and dict(zip(solution.centers + solution.existing, solution.capacities, strict=True))
-    return replace(options, share=solution.share, within=solution.within, capacity=capacity or None)
-
-
-def _require_served(network: Network | Matrix, assignment: Assignment, options: Options) -> None:
-    """A placement that the user brought must reach all who count."""
-    if options.share is not None:
-        return require_share(network, assignment.center >= 0, options.share, "These centers")
-    if options.within is None and len(stranded := np.flatnonzero((assignment.center < 0) & (network.weight > 0))):
-        cause = "it has no trip to any"
-        if isinstance(network, Network):
-            cause = "its component of the network has none" if network.oneway is None else "no open way joins it to one"
-        raise InfeasibleError(
-            f"No center can serve the client {network.ids[int(stranded[0])]!r}: {cause}. Add a center there. "
-            f"{remedies(network)}"
-        )

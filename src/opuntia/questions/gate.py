@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -30,16 +31,18 @@ class Spoilt(Exception):
 def checked(solution: Solution, likely_trips: Values | None = None) -> Solution:
     """The same, or better if its centers are. `likely_trips` are not believed: they only save the search for them."""
     _check_centers(solution, spots := spots_of(solution.network, solution.centers, "center"))
+    if solution.asked.limits or solution.asked.goal == "mean":
+        check_limits(solution)
     if solution.within is not None:
         return _as_served(solution)
+    if solution.mean_bound is not None:
+        return _as_mean(solution, solution.mean_bound)
     paid, cost = _paid(solution, spots, likely_trips), solution.cost
     margin = _AGREE if isinstance(paid, float) else 0
     if not (solution.lower_bound * (1 - margin) <= paid <= cost * (1 + margin)):
         raise Spoilt(f"the centers cost {paid}, where {solution.lower_bound} to {cost} was expected")
     if solution.target is not None and paid > solution.target * (1 + margin):
         raise Spoilt(f"the centers cost {paid}, and {solution.target} was asked for")
-    if solution.capacities is not None:
-        _check_loads(solution, solution.capacities)
     if (
         paid >= cost * (1 - (TOLERANCE if margin else 0))
         or cost == solution.lower_bound
@@ -47,7 +50,7 @@ def checked(solution: Solution, likely_trips: Values | None = None) -> Solution:
     ):
         return solution
     is_optimal = paid <= solution.lower_bound * (1 + (TOLERANCE if margin else 0))
-    return replace(solution, cost=paid, lower_bound=paid if is_optimal else solution.lower_bound, optimal=is_optimal)
+    return _with(solution, cost=paid, lower_bound=paid if is_optimal else solution.lower_bound, optimal=is_optimal)
 
 
 def _check_centers(solution: Solution, spots: Spots) -> None:
@@ -72,12 +75,38 @@ def _are_among(spots: Spots, sites: Spots) -> bool:
     return bool(at_vertices) and inside.issuperset(zip(spots.edge.tolist(), map(float, spots.offset), strict=True))
 
 
-def _check_loads(solution: Solution, capacities: tuple[float, ...]) -> None:
-    people, center = people_of(solution.network), solution.assignment.center
-    if len(set(every := solution.centers + solution.existing)) < len(every) or len(every) != len(capacities):
+def check_limits(solution: Solution) -> None:
+    new, kept, assignment = solution.centers, solution.existing, solution.assignment
+    if len(set(new) - set(kept)) < len(new):
         raise Spoilt("two centers share a site")
-    if (np.bincount(center[people > 0], people[people > 0], len(every)) > np.array(capacities) * (1 + 1e-12)).any():
-        raise Spoilt("a center is over its capacity")
+    if breach := solution.asked.breach(assignment, len(new), len(kept), len(solution.closed), solution.spent):
+        raise Spoilt(breach)
+    if solution.capacities is not None:
+        (client, center, people), own = assignment.flows, people_of(solution.network)
+        if len(set(new + kept)) != len(solution.capacities):
+            raise Spoilt("two centers share a site")
+        if (np.bincount(center, people, len(new + kept)) > np.array(solution.capacities) * (1 + 1e-12)).any():
+            raise Spoilt("a center is over its capacity")
+        if (people < 0).any() or (np.bincount(client, people, len(own)) > own * (1 + 1e-12)).any():
+            raise Spoilt("a client sends more people than it has")
+
+
+def _as_mean(solution: Solution, bound: float) -> Solution:
+    mean = float(solution.mean)
+    is_met = mean <= bound * (1 + _AGREE)
+    if mean < bound * (1 - _AGREE) or (solution.optimal and solution.question == "solve" and not is_met):
+        raise Spoilt(f"the mean trip is {mean}, with a bound of {bound}")
+    if solution.target is not None and mean > solution.target * (1 + _AGREE):
+        raise Spoilt(f"the mean trip is {mean}, and {solution.target} was asked for")
+    return _with(solution, cost=solution.assignment.cost, mean_bound=mean if is_met else bound)
+
+
+def _with(solution: Solution, **figures: Any) -> Solution:
+    """The same plan, which need not be scored again."""
+    other = replace(solution, **figures)
+    if "assignment" in vars(solution):
+        vars(other)["assignment"] = solution.assignment
+    return other
 
 
 def _as_served(solution: Solution) -> Solution:
@@ -87,14 +116,14 @@ def _as_served(solution: Solution) -> Solution:
     if not solution.served / REACHED - rounding <= served <= bound * REACHED + rounding:
         raise Spoilt(f"the centers serve {served}, where {solution.served} to {bound} was expected")
     is_optimal = solution.optimal or served >= bound
-    return replace(
+    return _with(
         solution, cost=assignment.cost, served=served, served_bound=served if is_optimal else bound, optimal=is_optimal
     )
 
 
 def _paid(solution: Solution, spots: Spots, likely_trips: Values | None) -> Number:
     network, centers = solution.network, solution.centers + solution.existing
-    if solution.share is not None or solution.capacities is not None:
+    if solution.share is not None or solution.asked.limits:
         return solution.assignment.cost
     if likely_trips is None or not isinstance(network, Network):
         return assign(network, centers, not isinstance(solution.cost, float), solution.travel).cost

@@ -7,10 +7,12 @@ from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from fractions import Fraction
 from importlib import import_module
+from typing import TYPE_CHECKING
 
 from opuntia.base.numbers import Number
 from opuntia.base.outcome import Outcome, Stats
 from opuntia.errors import InputError, InputWarning, OpuntiaError
+from opuntia.model.locating import spots_of
 from opuntia.model.matrix import Matrix
 from opuntia.model.network import Network
 from opuntia.model.solution import Solution
@@ -19,6 +21,11 @@ from opuntia.questions.gate import Spoilt, checked
 from opuntia.questions.posing.matrix_setting import MatrixSetting
 from opuntia.questions.posing.network_setting import NetworkSetting
 from opuntia.questions.posing.options import Options
+
+if TYPE_CHECKING:
+    from opuntia.questions.drivers.mixed import Mixed
+
+_REGION = 100_000  # vertices, from which only the solver for sums keeps its work to the clients
 
 
 def posed(network: Network | Matrix, options: Options) -> Driver:
@@ -92,10 +99,44 @@ def _answer(driver: Driver, k: int, outcome: Outcome, target: Number | None = No
     try:
         return _through_gate(driver, k, outcome, target)
     except Spoilt as fault:
-        raise OpuntiaError(
-            f"Opuntia found a placement that fails its own check: {fault}. This is a fault in Opuntia and not in your "
-            "input, and so no answer is given. Please report it, with the input and the driver."
-        ) from None
+        raise _own_fault(fault) from None
+
+
+def _own_fault(fault: Spoilt) -> OpuntiaError:
+    return OpuntiaError(
+        f"Opuntia found a placement that fails its own check: {fault}. This is a fault in Opuntia and not in your "
+        "input, and so no answer is given. Please report it, with the input and the question."
+    )
+
+
+def is_mixed(network: Network | Matrix, options: Options) -> bool:
+    """Whether it takes the solver for sums. The others each answer one goal, with at most capacities."""
+    if options.goal == "mean" or options.limits not in ((), ("capacity",)):
+        return True
+    is_large = len(checked_network(network).weight) > _REGION
+    return (options.aim != "worst" or is_large) if options.limits else options.leaves_out and is_large
+
+
+def mixed(network: Network | Matrix, options: Options, is_turned: bool = False) -> Mixed:
+    """It starts the clock."""
+    from opuntia.questions.drivers.mixed import Mixed
+
+    watch, network = options.watch(), network if is_turned else as_travelled(network, options)
+    built = spots_of(network, () if options.existing is None else options.existing, "existing center")
+    listed = None if isinstance(options.sites, str) else spots_of(network, options.sites, "site")
+    return Mixed(network, built, listed, options, watch)
+
+
+def passed(driver: Mixed, solution: Solution) -> Solution:
+    """Through the gate."""
+    solution = replace(solution, stats={**solution.stats, **named_travel(solution.network, driver.options)})
+    try:
+        return checked(solution)
+    except KeyboardInterrupt as stop:
+        driver.watch.stopped_by(stop)
+        return checked(solution)
+    except Spoilt as fault:
+        raise _own_fault(fault) from None
 
 
 def _through_gate(driver: Driver, k: int, outcome: Outcome, target: Number | None) -> Solution:

@@ -79,7 +79,7 @@ def with_closed(scored: Solution, closed: Sequence[Location], asked: Mapping[str
 
 def _scored(opened: Opened, network: Network | Matrix, asked: Record) -> tuple[Opened, Solution]:
     """A file still opens where it is a change in the reading that puts its clients or its share out of reach."""
-    from opuntia.questions.asking import evaluate  # it loads Numba
+    from opuntia.questions.evaluating import evaluate  # it loads Numba
 
     (record, _, _, change), (centers, existing, _) = opened, opened.parts
     try:

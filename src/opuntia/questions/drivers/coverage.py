@@ -11,11 +11,10 @@ from opuntia.base.outcome import COVER_MARGIN, TOLERANCE, Outcome
 from opuntia.base.shares import REACHED, absent_weight, wanted
 from opuntia.base.watch import Watch
 from opuntia.base.wording import count, number, percent
-from opuntia.errors import InfeasibleError, InputError, OpuntiaError
-from opuntia.model.matrix import Matrix
-from opuntia.model.network import Network
+from opuntia.errors import InfeasibleError, OpuntiaError
 from opuntia.model.solution import Solution
 from opuntia.questions.drivers.driver import Driver
+from opuntia.questions.drivers.obstacles import no_cover_within
 from opuntia.questions.posing.remedies import require_share
 from opuntia.questions.posing.setting import Setting
 from opuntia.solvers.maxcover.planner import ROUNDING, Planner
@@ -26,15 +25,12 @@ from opuntia.solvers.search.goals import LeastCost, MostServed
 from opuntia.solvers.search.matrix_ground import MatrixGround
 from opuntia.solvers.search.search import CutOff, Search
 
-MOST_VERTICES = 250_000
-
 
 class _Some(Driver):
     """Only those who are served count in the mean trip."""
 
     def __init__(self, setting: Setting, watch: Watch) -> None:
         super().__init__(setting, watch)
-        _require_size(setting.network)
         ground, weight = setting.ground(watch), setting.summed(setting.network.weight)
         assert isinstance(ground, MeshGround | MatrixGround)
         tables = MeshTables(ground.mesh, weight) if isinstance(ground, MeshGround) else MatrixTables(ground)
@@ -92,10 +88,7 @@ class WithinDriver(_Some):
         return self._search.best_for_each(self._goal, ks)
 
     def fewest_for(self, cost: Number) -> tuple[int, Outcome]:
-        raise InputError(
-            "cover finds the fewest centers, and within asks how many people k centers serve. Give the trip as the "
-            "cost, with a share if not everyone must be served; or use solve or curve with within."
-        )
+        raise no_cover_within()
 
     def polished(self, outcome: Outcome, k: int) -> Outcome:
         return super().polished(outcome._replace(cost=max(outcome.cost, self._within)), k)
@@ -106,12 +99,4 @@ class WithinDriver(_Some):
         is_optimal = bool(outcome.missed[0] == outcome.missed[1])
         return replace(
             solution, within=self._within, served=served, served_bound=bound, optimal=is_optimal, lower_bound=0.0
-        )
-
-
-def _require_size(network: Network | Matrix) -> None:
-    if isinstance(network, Network) and len(network.weight) > MOST_VERTICES:
-        raise InputError(
-            f"With a share or within, a network may have {MOST_VERTICES:,} vertices, and this has "
-            f"{len(network.weight):,}. Cut it down to the area served, as with --area."
         )

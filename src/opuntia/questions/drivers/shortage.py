@@ -11,6 +11,7 @@ from opuntia.base.wording import count, decimal, number
 from opuntia.errors import InfeasibleError, OpuntiaError
 from opuntia.questions.posing.remedies import remedies
 from opuntia.questions.posing.sites import Sites
+from opuntia.solvers.capacitated.problem import Problem
 
 
 def _people(amount: float) -> str:
@@ -18,15 +19,15 @@ def _people(amount: float) -> str:
 
 
 def _have(sites: Sites, k: int) -> str:
-    built = sites.problem.built
-    if built == len(sites.locations):
+    built = sites.built
+    if built == len(sites):
         return f"the {count(built, 'center')}"
     return f"{count(k, 'new center')} and {built:,} existing" if built else count(k, "center")
 
 
-def require_a_site_for_each(sites: Sites, cost: float, watch: Watch) -> None:
+def require_a_site_for_each(sites: Sites, problem: Problem, cost: float, watch: Watch) -> None:
     """One that reaches the client within `cost`, and is large enough."""
-    problem, waiting = sites.problem, np.ones(len(sites.clients), np.bool_)
+    waiting = np.ones(len(sites.clients), np.bool_)
     place = "center" if problem.built == len(problem.room) else "allowed site"
     trip = problem.trips.nearest(problem.sites, watch)[0].distance
     if trip.max() == math.inf:
@@ -57,8 +58,8 @@ def require_a_site_for_each(sites: Sites, cost: float, watch: Watch) -> None:
             )
 
 
-def require_room(sites: Sites, k: int) -> None:
-    problem, capacity = sites.problem, sites.capacity
+def require_room(sites: Sites, problem: Problem, k: int) -> None:
+    capacity = sites.capacity
     least, most, total = problem.fewest_by_room(), len(capacity) - problem.built, float(problem.weight.sum())
     if least <= (k := min(k, most)):
         return
@@ -76,10 +77,10 @@ def require_room(sites: Sites, k: int) -> None:
 
 def no_packing(sites: Sites, cost: float) -> InfeasibleError:
     at, higher = (f" at a cost of {decimal(cost, 9)}", ", allow a higher cost") if cost < math.inf else ("", "")
-    is_fixed = sites.problem.built == len(sites.locations)
-    where = _have(sites, 0) if is_fixed else f"centers at all {count(len(sites.locations), 'site')}"
+    is_fixed = sites.built == len(sites)
+    where = _have(sites, 0) if is_fixed else f"centers at all {count(len(sites), 'site')}"
     return InfeasibleError(
-        f"The {_people(sites.problem.weight.sum())} people do not fit into {where}{at}, though these have "
+        f"The {_people(sites.people.sum())} people do not fit into {where}{at}, though these have "
         f"{_people(sites.capacity.sum())} places: each client goes whole to one center that reaches it. Raise the "
         f"capacities{higher}, or add {'centers' if is_fixed else 'sites'}."
     )
@@ -93,7 +94,7 @@ def too_few(sites: Sites, k: int, least: int, enough: int) -> OpuntiaError:
         )
     works = f"The smallest k that works is {enough:,}" if least == enough else f"k = {enough:,} works"
     return InfeasibleError(
-        f"The {_people(sites.problem.weight.sum())} people do not fit into {_have(sites, k)}: there are places enough, "
+        f"The {_people(sites.people.sum())} people do not fit into {_have(sites, k)}: there are places enough, "
         f"but each client goes whole to one center that reaches it. {works}."
     )
 

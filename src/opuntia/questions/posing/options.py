@@ -106,7 +106,13 @@ def checked_cost(cost: Number, exact: bool) -> Number:
     return as_fraction(cost) if exact else float(cost)
 
 
-def checked_ks(ks: Iterable[int], with_existing: bool) -> list[int]:
+def checked_k(k: int | None, options: Options, with_existing: bool) -> int | None:
+    if k is None and options.close:
+        raise InputError("close needs a k: 0 to shut centers, or as many as may move.")
+    return None if k is None and options.budget is not None else checked_ks([k], with_existing)[0]
+
+
+def checked_ks(ks: Iterable[Any], with_existing: bool) -> list[int]:
     listed = list(ks) if isinstance(ks, Iterable) else []
     if not listed:
         raise InputError("ks must list at least one k, as in range(1, 21).")

@@ -48,7 +48,7 @@ def today(solution: Solution) -> Standing | None:
 
 
 def _in_places(solution: Solution, nearest: Assignment) -> Standing:
-    from opuntia.questions.asking import evaluate
+    from opuntia.questions.evaluating import evaluate
 
     built, asked = solution.existing + solution.closed, replace(solution.asked, longest=None)
     network = solution.network  # a matrix is already turned the way of travel

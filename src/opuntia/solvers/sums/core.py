@@ -1,0 +1,188 @@
+"""The core problem: a few of the sites, and each client's list of them, cheapest first."""
+
+from __future__ import annotations
+
+from typing import NamedTuple
+
+import numpy as np
+
+from opuntia.base.arrays import Indices, Places, Values, places
+from opuntia.base.watch import Watch
+from opuntia.solvers.sums.problem import LIMITS, Limits, Marks, Problem
+from opuntia.solvers.together import together
+from opuntia.solvers.trips.nearby import Trips
+from opuntia.solvers.trips.table import Table, stacked
+
+
+class Core(NamedTuple):
+    """Row i is `clients[i]`. It costs the `demand[i]`-th cheapest of its open entries, or else its `penalty`.
+
+    `member` counts through `sites`, and `offset` is what the rows that are gone cost.
+    Without capacities, `room`, `people` and `trip` are empty.
+    """
+
+    sites: Places
+    uses: Values
+    most: Values
+    fixed: Marks
+    room: Values
+    clients: Places
+    demand: Places
+    penalty: Values
+    people: Values
+    start: Indices
+    member: Places
+    cost: Values
+    trip: Values
+    offset: float
+
+    @property
+    def limits(self) -> Limits:
+        return Limits(self.uses.reshape(-1, len(LIMITS)), self.most, self.fixed)
+
+    @property
+    def has_capacities(self) -> bool:
+        return len(self.people) > 0
+
+    @property
+    def sizes(self) -> Indices:
+        return self.start[1:] - self.start[:-1]
+
+    @property
+    def row(self) -> Places:
+        return np.repeat(np.arange(len(self.clients), dtype=np.int32), self.sizes)
+
+    def marks(self, sites: Values) -> Marks:
+        """Which of its own are among these."""
+        return np.isin(self.sites, sites)
+
+    def short_rows(self, openness: Values) -> Indices:
+        """Those that must be served, and have less than their demand."""
+        sums = np.append(0, np.cumsum(openness[self.member]))[self.start]
+        return np.flatnonzero((np.diff(sums) < self.demand - 1e-6) & (self.penalty == np.inf))
+
+    def hardest(self, rows: Indices, random: np.random.Generator) -> Indices:
+        """A few of these, those with short lists likelier. One stands for its neighbours."""
+        order = np.argsort((self.sizes[rows] + 1) * random.exponential(size=len(rows)) ** 0.5)
+        return rows[order[: 10 + int(3 * len(rows) ** 0.5)]]
+
+    def entries(self, is_kept: Marks) -> Core:
+        kept = np.flatnonzero(is_kept)
+        trip = self.trip[kept] if self.has_capacities else self.trip
+        return self._replace(
+            start=np.searchsorted(kept, self.start), member=self.member[kept], cost=self.cost[kept], trip=trip
+        )
+
+    def rows(self, is_kept: Marks) -> Core:
+        core = self.entries(np.repeat(is_kept, self.sizes))
+        return core._replace(
+            start=np.append(0, core.start[1:][is_kept]),
+            clients=self.clients[is_kept],
+            demand=self.demand[is_kept],
+            penalty=self.penalty[is_kept],
+            people=self.people[is_kept] if self.has_capacities else self.people,
+        )
+
+    def columns(self, is_kept: Marks) -> Core:
+        core = self if is_kept.all() else self.entries(is_kept[self.member])
+        return core._replace(
+            sites=self.sites[is_kept],
+            uses=self.limits.uses[is_kept].ravel(),
+            fixed=self.fixed[is_kept],
+            room=self.room[is_kept] if self.has_capacities else self.room,
+            member=(np.cumsum(is_kept, dtype=np.int32) - 1)[core.member],
+        )
+
+    def capped(self, penalty: Values) -> Core:
+        """With penalties that are no higher."""
+        return self._replace(penalty=penalty).entries(self.cost < np.repeat(penalty, self.sizes))
+
+    def opened(self, is_open: Marks) -> Core:
+        """With these fixed too. No row need look beyond the fixed sites that meet its demand."""
+        core = self._replace(fixed=self.fixed | is_open)
+        if self.has_capacities or not len(at := np.flatnonzero(core.fixed[self.member])):
+            return core
+        row, penalty = np.searchsorted(self.start, at, "right") - 1, self.penalty.copy()
+        is_last = np.arange(len(at)) - np.searchsorted(row, row) == self.demand[row] - 1
+        penalty[row[is_last]] = self.cost[at[is_last]]
+        if self.demand.max() == 1:
+            return core.capped(penalty)
+        is_free = (self.cost[at] == 0) & (penalty[row] > 0)
+        met, is_kept = np.bincount(row[is_free], minlength=len(penalty)), np.ones(len(self.cost), np.bool_)
+        is_kept[at[is_free]] = False
+        return core._replace(demand=self.demand - met.astype(np.int32)).entries(is_kept).capped(penalty)
+
+    def settled(self) -> Core:
+        """Without the rows whose cost is known, given that there are no other sites."""
+        if not (is_known := self.sizes < self.demand).any():
+            return self
+        return self.rows(~is_known)._replace(offset=self.offset + float(self.penalty[is_known].sum()))
+
+
+class Pool:
+    """The trips from the sites that were last asked for, kept while they reach far enough."""
+
+    def __init__(self, trips: Trips) -> None:
+        self._trips, self.reach = trips, np.full(len(trips.clients), -1.0)
+        self.sites = self._sites = places(0)
+        self._table = stacked([])
+
+    def clear(self, reach: Values) -> None:
+        self.reach, self._sites, self._table = reach, places(0), stacked([])
+
+    def hold(self, sites: Places, watch: Watch) -> None:
+        """They are in order."""
+        self.sites = sites
+        if np.array_equal(sites, self._sites):
+            return
+        one, other = np.array_split(np.setdiff1d(sites, self._sites).astype(np.int32), 2)
+        found = together(
+            lambda own: self._trips.table(one, self.reach, own) if len(one) else stacked([]),
+            lambda own: self._trips.table(other, self.reach, own) if len(other) else stacked([]),
+            watch,
+        )
+        known = np.concatenate([self._sites, one, other])
+        order = np.argsort(known)
+        self._sites, self._table = sites, stacked([self._table, *found]).take(order[np.isin(known[order], sites)])
+        watch.spend(reads=2 * len(self._table.trip), calls=20)
+
+    def core(self, problem: Problem, sites: Places, watch: Watch, reach: Values | None = None) -> Core:
+        """Of sites that it holds. A list that is cut short ends in the cost of the cut, which relaxes the problem."""
+        costs, limits, given = problem.costs, problem.limits, problem.capacities
+        reach = np.minimum(np.minimum(self.reach, costs.reach), np.inf if reach is None else reach)
+        table: Table = self._table
+        if len(sites) < len(self._sites):
+            table = table.take(np.searchsorted(self._sites, sites))
+        is_kept = table.trip <= reach[table.member]
+        if given is not None and not given.split:
+            is_kept &= given.people[table.member] <= given.room[sites][table.row]
+        table = (table if is_kept.all() else table.where(is_kept)).transposed(len(reach), costs.needs_order)
+        row, none = table.row, np.zeros(0)
+        cost = costs.of(row, table.trip) if costs.needs_order else np.zeros(len(row))
+        watch.spend(reads=(8 if costs.needs_order else 4) * len(cost), calls=30)
+        core = Core(
+            sites=sites,
+            uses=limits.uses[sites].ravel(),
+            most=limits.most,
+            fixed=limits.fixed[sites],
+            room=none if given is None else given.room[sites],
+            clients=np.arange(len(reach), dtype=np.int32),
+            demand=np.full(len(reach), problem.demand, np.int32),
+            penalty=costs.penalty,
+            people=none if given is None else given.people,
+            start=table.start,
+            member=table.member,
+            cost=cost,
+            trip=none if given is None else table.trip,
+            offset=0.0,
+        )
+        at_the_cut = np.where(reach < costs.reach, costs.of(slice(None), np.maximum(reach, 0)), np.inf)
+        return core.capped(np.minimum(at_the_cut, costs.penalty)).opened(core.fixed)
+
+
+def carried(known: Values, values: Values, wanted: Values, default: float | Values = 0.0) -> Values:
+    """The `values` of those `wanted` that are among the `known`, which are in order."""
+    if not len(known):
+        return np.zeros(len(wanted)) + default
+    at = np.searchsorted(known, wanted).clip(max=len(known) - 1)
+    return np.where(known[at] == wanted, values[at], default)
