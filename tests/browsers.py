@@ -65,6 +65,13 @@ class Tab:
         """The vertex of each center of the plan."""
         return self.js("state.plan.centers.map((center) => center.vertex)")
 
+    def pixel(self, at):
+        """The colour of the map at a point of the window."""
+        box = self.box("#map")
+        return (
+            "#" + bytes(self.js(f"[...pen.getImageData({at[0] - box['x']}, {at[1] - box['y']}, 1, 1).data]")[:3]).hex()
+        )
+
     def pixels(self, colour):
         """How many of the map's have one of the page's colours."""
         return self.js(f"""(() => {{

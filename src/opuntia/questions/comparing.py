@@ -37,7 +37,7 @@ def compare(
     within, network = Question(within=within).within, next(iter(plans.values())).network
     everyone = np.zeros(len(network.weight), np.int64), np.array([network._absent.weight])
     names, *grouped = groups_of(network, by) if by is not None else ([], *everyone)
-    fares, compared = [_fare(solution) for solution in plans.values()], []
+    fares, compared = [fare_of(solution) for solution in plans.values()], []
     for (name, solution), fare in zip(plans.items(), fares, strict=True):
         [whole] = _figures(fare, fares[0], within, *everyone)
         groups = dict(zip(names, _figures(fare, fares[0], within, *grouped), strict=True)) if names else {}
@@ -83,7 +83,7 @@ class _Fare(NamedTuple):
     center: Places
 
 
-def _fare(solution: Solution) -> _Fare:
+def fare_of(solution: Solution) -> _Fare:
     """Plans made for a center that is out are compared on an ordinary day, like the others."""
     network, centers = solution.network, solution.centers + solution.existing
     found = assign(network, centers, False, solution.travel) if solution.asked.backup else solution.assignment

@@ -32,7 +32,7 @@ def groups_of(network: Network | Matrix, by: Any) -> tuple[list[str], Indices, V
     else:
         raise InputError(f"by is {by!r}. Give the name of a column of the clients, or a mapping from id to group.")
     labels = ["" if cell is None else str(cell) for cell in cells]
-    is_number = all(isinstance(cell, int | float) for cell in cells if cell is not None)
+    is_number = all(isinstance(cell, int | float) and not isinstance(cell, bool) for cell in cells if cell is not None)
     names = sorted(set(labels), key=lambda name: (not name, float(name or 0) if is_number else name))
     number = np.array(list(map({name: i for i, name in enumerate(names)}.get, labels)), np.int64)
     group = np.zeros(len(network.weight), np.int64)

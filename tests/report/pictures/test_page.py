@@ -13,6 +13,7 @@ import opuntia
 from opuntia import cli
 from opuntia.base.wording import brief
 from opuntia.report.pictures import page, page_model
+from opuntia.report.pictures.colours import COLOURS
 
 VALLEY = Path(__file__).parents[3] / "examples" / "valley"
 ON_VALLEY = [VALLEY / "edges.csv", "--nodes", VALLEY / "nodes.csv"]
@@ -173,10 +174,8 @@ def test_sites_and_kinds_of_center_look_different_and_have_a_key(visit, beside_e
     assert tab.texts("#key span")[:3] == ["New center", "Existing center", "Possible site"]
     assert len(set(tab.js("[...document.querySelectorAll('#key canvas')].map((sign) => sign.toDataURL())"))) == 3
     site = next(at for at in beside_existing._sites if at not in beside_existing.centers)
-    box, places = tab.box("#map"), [tab.center(1), tab.center(3), tab.vertex(valley.ids.index(site.vertex))]
-    offsets = [(x - box["x"] + aside, y - box["y"]) for (x, y), aside in zip(places, (7, 7, 0), strict=True)]
-    seen = [tuple(tab.js(f"[...pen.getImageData({x}, {y}, 1, 1).data]")) for x, y in offsets]
-    assert seen == [(255, 194, 10, 255), (29, 35, 41, 255), (255, 255, 255, 255)]
+    seen = [tab.pixel((x + 7, y)) for x, y in (tab.center(1), tab.center(3))]  # beside the numbers
+    assert [*seen, tab.pixel(tab.vertex(valley.ids.index(site.vertex)))] == [COLOURS.new, COLOURS.ink, "#ffffff"]
 
 
 def test_today_stands_beside_the_plan_and_the_change_is_mapped(visit, beside_existing, valley):
@@ -187,6 +186,9 @@ def test_today_stands_beside_the_plan_and_the_change_is_mapped(visit, beside_exi
     tab.click("#change")
     assert tab.pixels("better") > 500 and tab.texts("#bands span")[1:] == ["Shorter", "Longer", "No change"]
     tab.click("[data-plan='0']")
+    assert tab.js("byId('change').disabled")
+    tab.js("byId('against').focus()")
+    tab.press("B")
     assert tab.text("h1").startswith("Today") and tab.texts("#loads .number") == ["3"] and tab.pixels("better") == 0
     assert "Only in Best plan" in tab.texts("#key span")
 
@@ -293,11 +295,7 @@ def test_the_worst_served_stand_out(visit, quartered):
     ramp = [lightness(colour) for colour, _ in tab.js("data.bands")[1:-1]]
     assert ramp == sorted(ramp, reverse=True)
     tab.drag(tab.center(1), tab.vertex(12 * 30 + 12))
-    box = tab.box("#map")
-    for vertex, is_red in ((2 * 30 + 2, True), (10 * 30 + 10, False)):  # 20 minutes away, and 4
-        x, y = tab.vertex(vertex)
-        pixel = tab.js(f"[...pen.getImageData({x - box['x']}, {y - box['y']}, 1, 1).data]")
-        assert (pixel == [224, 27, 27, 255]) == is_red
+    assert tab.pixel(tab.vertex(2 * 30 + 2)) == COLOURS.alarm != tab.pixel(tab.vertex(10 * 30 + 10))
     tab.click("#farthest button")
     assert "Worst served" in tab.text("#tip") and "Avenue 0" in tab.text("#tip")
 

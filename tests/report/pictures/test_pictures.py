@@ -8,7 +8,7 @@ from matplotlib.figure import Figure
 import opuntia
 from opuntia import Network
 from opuntia.model.geography import Geography
-from opuntia.report.pictures import scene
+from opuntia.report.pictures import colours, scene
 from opuntia.report.pictures.positions import positions
 
 
@@ -57,10 +57,10 @@ def test_a_one_way_edge_is_coloured_in_its_direction(travel):
 
 
 def test_a_trip_beyond_the_bands_is_red_only_as_far_as_anyone_lives():
-    bands = scene.bands_of(opuntia.evaluate(Network.from_edges([(0, 1, 4), (1, 2, 5)]), [0], within=4))
+    bands = colours.bands_of(opuntia.evaluate(Network.from_edges([(0, 1, 4), (1, 2, 5)]), [0], within=4))
     assert bands.labels == ["no one this far", "0–1", "1–2", "2–3", "3–4", "over 4"]
     assert bands.of(np.array([0, 1, 1.5, 4, 4.5, 9, 9.5]), 9).tolist() == [1, 1, 2, 4, 5, 5, 0]
-    assert bands.colours[5] == scene.COLOURS.alarm
+    assert bands.colours[5] == colours.COLOURS.alarm
 
 
 def test_a_figure_states_its_result_fits_the_clients_and_tells_centers_apart():

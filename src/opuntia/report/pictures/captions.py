@@ -23,12 +23,11 @@ def goal_name(solution: Solution) -> str:
 def title(solution: Solution) -> str:
     """The result."""
     goal = goal_of(solution)
-    result = (
-        f"{goal_name(solution)} {brief(goal.value)}" if terms.multiplies(solution) else goal.result(float(goal.value))
-    )
-    return printable(
-        f"{capitalized(_plain(result))}{_outage(solution)}{',' * bool(solution.asked.backup)} with {_centers(solution)}"
-    )
+    result = f"{goal_name(solution)} {brief(goal.value)}"
+    result = result if terms.multiplies(solution) else capitalized(_plain(goal.result(float(goal.value))))
+    longest = f", longest {terms.trip(solution.network, solution.cost)}"
+    aside = longest if solution.asked.aim == "mean" else _outage(solution)
+    return printable(f"{result}{aside}{',' * bool(aside)} with {_centers(solution)}")
 
 
 def standing(solution: Solution) -> str:
@@ -41,8 +40,10 @@ def standing(solution: Solution) -> str:
         rivals = "cheaper plan meets" if spent else "fewer centers meet"
         return f"{'Proved' if solution.optimal else 'Not proved'}: no {rivals} the target.{spent}"
     rivals = "under the same limits" if solution.asked.limits else f"with up to {new_centers(solution, solution.k)}"
+    if solution.asked.limits == ("longest",):
+        rivals = f"with as many centers and no trip over {terms.trip(solution.network, solution.asked.longest or 0)}"
     if solution.optimal:
-        return f"Proved best: no plan {rivals} does better.{spent}"
+        return printable(f"Proved best: no plan {rivals} does better.{spent}")
     bound = with_unit(goal_of(solution).bound_text(), unit(solution))
     return printable(f"The best plan found. None {rivals} can beat {bound}.{spent}")
 
@@ -66,7 +67,10 @@ def dots(solution: Solution) -> str:
 
 
 def left_out(solution: Solution) -> str:
-    return "Not reached" if solution.asked.capacity is None else "No place"
+    if solution.asked.capacity is None:
+        return "Not reached"
+    near = "" if solution.within is None else f" within {terms.as_asked(solution.network, solution.within)}"
+    return printable(f"No place{near}")
 
 
 def trip(solution: Solution) -> str:

@@ -7,13 +7,13 @@ from matplotlib.ticker import MaxNLocator
 
 from opuntia.base.wording import brief
 from opuntia.report.answer import Answer
+from opuntia.report.pictures.colours import RAMP
 from opuntia.report.pictures.map import AS_TEXT, GREY, INK, set_title
-from opuntia.report.pictures.scene import RAMP
 from opuntia.report.pictures.series import series_of
 
 
 def draw_chart(answer: Answer, ax: Axes) -> None:
-    series = series_of(answer.curve)
+    series = series_of(answer)
     x, y, bound = series.x, series.y, series.bound
     ax.plot(x, y, color=RAMP[3], marker="o" if len(x) <= 60 else "", label="Best found", clip_on=False)
     if bound:

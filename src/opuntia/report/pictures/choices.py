@@ -6,6 +6,8 @@ from dataclasses import replace
 from typing import NamedTuple
 
 from opuntia.base.wording import money
+from opuntia.model.comparison import Comparison
+from opuntia.model.question import Question
 from opuntia.model.solution import Solution
 from opuntia.report.answer import Answer
 from opuntia.report.pictures import captions
@@ -24,36 +26,55 @@ class Choice(NamedTuple):
 
 
 class Choices(NamedTuple):
-    """The page opens on the one at `first`. A series has a `slider`, which says what runs along it."""
+    """The page opens on the one at `first`. A series has a `slider`, which says what runs along it.
+
+    A change is scored by the question of `rule`, and all plans have the colours that suit the trips of `scale`.
+    """
 
     each: list[Choice]
+    rule: Solution
+    scale: Solution
     first: int = 0
     slider: str | None = None
 
 
 def choices_of(answer: Answer, can_score: bool) -> Choices:
-    solution = answer.solution
-    if answer.curve:
-        by_budget = is_by_budget(answer.curve)
-        names = (
-            f"Budget {money(s.asked.budget or 0)}" if by_budget else captions.new_centers(s, s.k) for s in answer.curve
-        )
-        each = [_choice(name, s, i - 1) for i, (name, s) in enumerate(zip(names, answer.curve, strict=True))]
-        return Choices(each, len(each) - 1, "How much" if by_budget else "How many")
-    if answer.best is not None:
-        return Choices([_choice(_name(solution), solution, 1), _choice(_name(answer.best), answer.best, 0)])
+    solution, series = answer.solution, answer.curve
+    if answer.comparison is not None:
+        return _compared(answer.comparison)
+    if answer.tradeoff:
+        each = [_choice(f"Plan {i + 1}", plan, 0 if i else None) for i, plan in enumerate(series)]
+        return Choices(each, solution, series[0], 0, "From best for the farthest to best on average")
+    if series:
+        by_budget = is_by_budget(series)
+        names = [f"Budget {money(s.asked.budget or 0)}" if by_budget else captions.new_centers(s, s.k) for s in series]
+        each = [_choice(names[i], plan, i - 1 if i else None) for i, plan in enumerate(series)]
+        return Choices(each, solution, series[len(each) // 2], len(each) - 1, "How much" if by_budget else "How many")
+    if (best := answer.best) is not None:
+        return Choices([_choice(_name(solution), solution, 1), _choice(_name(best), best, 0)], best, solution)
     today = solution.existing + solution.closed
     if not can_score or today in ((), solution.centers + solution.existing):
-        return Choices([_choice(_name(solution), solution)])
+        return Choices([_choice(_name(solution), solution)], solution, solution)
     before = replace(solution, centers=(), existing=today, closed=(), prices=solution.prices and ())
-    first = Choice("Today", before, None, "The existing centers alone.", 1, len(solution.centers) + 1)
-    return Choices([first, _choice(_name(solution), solution, 0)], 1)
+    first = Choice("Today", before, None, "The existing centers alone.", None, len(solution.centers) + 1)
+    return Choices([first, _choice(_name(solution), solution, 0)], solution, solution, 1)
 
 
-def _choice(name: str, solution: Solution, against: int = -1) -> Choice:
-    return Choice(
-        name, solution, captions.title(solution), captions.standing(solution), None if against < 0 else against
-    )
+def _compared(comparison: Comparison) -> Choices:
+    """Whatever a plan was made for, all are scored alike: weights count people, and nobody is left out."""
+    each, first = [], comparison.plans[0].name
+    for i, plan in enumerate(comparison.plans):
+        solution = plan.solution
+        if solution.capacities is None:
+            solution = replace(solution, asked=Question(goal="mean"), share=None, within=None)
+        standing = f"Held against “{first}”." if i else "The plan that the others are held against."
+        each.append(Choice(plan.name, solution, None, standing, 0 if i else None))
+    rule = replace(each[-1].solution, asked=Question(goal="mean"), share=None, within=None, capacities=None)
+    return Choices(each, rule, replace(rule, asked=Question(), within=comparison.within), len(each) - 1)
+
+
+def _choice(name: str, solution: Solution, against: int | None = None) -> Choice:
+    return Choice(name, solution, captions.title(solution), captions.standing(solution), against)
 
 
 def _name(solution: Solution) -> str:

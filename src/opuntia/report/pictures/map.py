@@ -19,18 +19,8 @@ from opuntia.model.tracing import Points
 from opuntia.report.answer import Answer
 from opuntia.report.names import names_of
 from opuntia.report.pictures import captions
-from opuntia.report.pictures.scene import (
-    COLOURS,
-    FULL,
-    Bands,
-    Scene,
-    bands_of,
-    compose,
-    farthest,
-    round_step,
-    spots,
-    unserved,
-)
+from opuntia.report.pictures.colours import COLOURS, FULL, Bands, bands_of, round_step
+from opuntia.report.pictures.scene import Scene, compose, farthest, spots, unserved
 from opuntia.report.pieces import span
 from opuntia.report.summary.leeway import Leeway
 from opuntia.report.summary.places import addresses, labels
@@ -128,7 +118,7 @@ def _draw_centers(ax: Axes, solution: Solution, scene: Scene) -> None:
     total, groups = len(scene.centers), (solution.centers, solution.existing, solution.closed)
     numbered = total <= _MOST_NUMBERED
     area = 230 if numbered else max(3.0, 4000 / total)
-    marks = _apart(scene) if numbered else scene.centers
+    marks = _apart(scene, scene.vertices[np.flatnonzero(solution.assignment.unplaced)]) if numbered else scene.centers
     for true, mark in zip(scene.centers[marks != scene.centers], marks[marks != scene.centers], strict=True):
         ax.plot([true.real, mark.real], [true.imag, mark.imag], color=INK, linewidth=1, marker=".", ms=4, zorder=3.5)
     edge, is_image = min(1.3, area / 60), total > _MOST_VECTORS
@@ -137,18 +127,15 @@ def _draw_centers(ax: Axes, solution: Solution, scene: Scene) -> None:
         at = marks[kind == i]
         ax.scatter(at.real, at.imag, size * area, face, marker=marker, ec=rim, lw=edge, zorder=4, rasterized=is_image)
     names = names_of(solution.network, sum(groups, ())) if numbered else []
+    # Where there are too many to name, those that change are named.
+    is_named = (kind != 1) | (total <= _MOST_NAMED_CENTERS)
+    is_named &= is_named.sum() <= _MOST_NAMED_CENTERS
     for i, (at, name) in enumerate(zip(marks, names, strict=False)):
-        said = (
-            [name]
-            if name and (total <= _MOST_NAMED_CENTERS or (kind[i] != 1 and (kind != 1).sum() <= _MOST_NAMED_CENTERS))
-            else []
-        )
         if i < len(solution.centers + solution.existing):
             style = {"ha": "center", "va": "center_baseline", "weight": "bold", "size": 8, "zorder": 5}
             ax.text(at.real, at.imag, str(i + 1), style, color=_MARKS[kind[i]][3])
-        if i < len(solution.capacities or ()):
-            said.append(_load(solution, i))
-        if said:
+        load = i < len(solution.capacities or ()) and _load(solution, i)
+        if said := [text for text in (is_named[i] and name, load) if isinstance(text, str)]:
             _label(ax, ": ".join(said), at, 12, INK)
 
 
@@ -173,12 +160,13 @@ def _label(ax: Axes, text: str, point: complex, above: float, colour: str) -> No
     )
 
 
-def _apart(scene: Scene) -> np.ndarray:
-    """Where to draw each center's mark: in its place, or if another is there, as near as there is room."""
+def _apart(scene: Scene, unplaced: Points) -> np.ndarray:
+    """Where to draw each center's mark: as near its place as there is room, and not right on the `unplaced`."""
     marks, size = scene.centers.copy(), span(scene.frame) / 30
     spiral = size * np.append(0, np.outer(1.1 * np.arange(1, 6), np.exp(0.25j * np.pi * np.arange(8))))
-    for i in range(1, len(marks)):
+    for i in range(len(marks)):
         is_free = (np.abs((marks[i] + spiral)[:, None] - marks[:i]) >= size).all(axis=1)
+        is_free[0] &= marks[i] not in unplaced
         marks[i] += spiral[is_free.argmax()]
     return marks
 

@@ -3,16 +3,17 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable
 
 import numpy as np
 
 from opuntia.base.shares import people_of
 from opuntia.base.wording import decimal
 from opuntia.model.solution import Solution
+from opuntia.report.answer import Answer
 from opuntia.report.pictures import captions
 from opuntia.report.pictures.choices import Choices
-from opuntia.report.pictures.scene import round_step
+from opuntia.report.pictures.colours import round_step
 from opuntia.report.pictures.series import series_of
 from opuntia.report.summary import terms
 from opuntia.report.summary.document import escaped
@@ -40,9 +41,9 @@ class _Axis:
         return f"{value:.0%}" if self.is_share else decimal(value / size, 6) + letter * bool(value)
 
 
-def series_svg(solutions: Sequence[Solution], choices: Choices | None) -> str:
+def series_svg(answer: Answer, choices: Choices | None) -> str:
     """A point picks its plan, if that is among the `choices`."""
-    series = series_of(solutions)
+    series, solutions = series_of(answer), answer.curve
     heights = [*series.y, *(series.bound or ())]
     x = _Axis(min(series.x), max(series.x), series.is_whole)
     y = _Axis(0 if series.from_zero else min(heights), max(heights))
@@ -62,16 +63,15 @@ def series_svg(solutions: Sequence[Solution], choices: Choices | None) -> str:
 
 
 def service_svg(choices: Choices, is_live: bool) -> str:
-    """The share of the people within each trip: for the first two plans, or for those that the page shows."""
-    solution = choices.each[choices.first].solution
-    ends = [choices.each[0], choices.each[-1]]
+    """The share of the people within each trip: for the first plan and the last, or for those that the page shows."""
+    solution, ends = choices.scale, [choices.each[0], choices.each[-1]]
     x = _Axis(0, max(float(_served(each.solution)[0].max(initial=0)) for each in ends))
     y, lines, key = _Axis(0, 1, is_share=True), [], []
-    if solution.within is not None:
+    if solution.within is not None and x.part(solution.within) <= 1:
         lines.append(_line([(x.part(solution.within), 0), (x.part(solution.within), 1)], 'class="limit"'))
     if solution.share is not None:
         lines.append(_line([(0, solution.share), (1, solution.share)], 'class="limit"'))
-    for name, choice in zip(("own", "other"), ends if is_live else choices.each, strict=False):
+    for name, choice in zip(("own", "other"), ends[: 2 if is_live else len(choices.each)], strict=False):
         trips, shares = _served(choice.solution)
         corners = zip([0, *map(x.part, np.repeat(trips, 2)), 1], np.repeat([0, *shares], 2), strict=True)
         lines.insert(0, _line(() if is_live else corners, f'id="{name}" class="{name}"'))

@@ -10,25 +10,17 @@ from opuntia.base.wording import decimal, printable, with_unit
 from opuntia.model.location import Location
 from opuntia.model.matrix import Matrix
 from opuntia.model.network import Network
+from opuntia.model.question import Question
 from opuntia.model.solution import Solution
+from opuntia.questions.comparing import fare_of
 from opuntia.report.answer import Answer
 from opuntia.report.names import statuses
 from opuntia.report.pictures import captions
 from opuntia.report.pictures.choices import Choice, Choices
+from opuntia.report.pictures.colours import COLOURS, FULL, bands_of
 from opuntia.report.pictures.packing import GRID, Grid, Record, packed
 from opuntia.report.pictures.page_model import model_of, places_of
-from opuntia.report.pictures.scene import (
-    COLOURS,
-    FULL,
-    Backdrop,
-    Scene,
-    bands_of,
-    compose,
-    farthest,
-    frame_of,
-    spots,
-    unserved,
-)
+from opuntia.report.pictures.scene import Backdrop, Scene, compose, farthest, frame_of, spots, unserved
 from opuntia.report.summary import terms
 from opuntia.report.summary.places import addresses, whereabouts
 
@@ -36,16 +28,16 @@ _MOST_BORDERED = 3  # plans, since borders take their time
 
 
 def page_data(answer: Answer, choices: Choices, backdrop: Backdrop, can_score: bool) -> Record:
-    solution, each = choices.each[choices.first].solution, choices.each
-    network, where, rule = solution.network, backdrop.where, answer.best or solution
+    each, rule, where = choices.each, choices.rule, backdrop.where
+    network, bands = rule.network, bands_of(choices.scale)
     is_composed = [not can_score or (len(each) <= _MOST_BORDERED and choice.title is not None) for choice in each]
     scenes = [compose(c.solution, backdrop) if is_so else None for c, is_so in zip(each, is_composed, strict=True)]
     shown = np.unique(np.concatenate([backdrop.shown, *(scene.worst for scene in scenes if scene)]))
     centers = np.concatenate([spots(network, where, _everywhere(choice.solution)) for choice in each])
     grid = Grid(np.concatenate([where.vertices, centers, backdrop.segments.ravel()]))
-    # All plans share their colours, which suit one in the middle.
-    solved = [choice.solution for choice in each if choice.title is not None]
-    bands = bands_of(solved[len(solved) // 2] if choices.slider else solution)
+    # Of compared plans only some may have capacities, and the words must allow for those.
+    worded = next((choice.solution for choice in each if choice.solution.capacities is not None), rule)
+    usual = float(decimal(bands.tops[round(0.6 * (len(bands.tops) - 1))], 3))
     street = None if backdrop.street is None else packed(backdrop.street[backdrop.edge], "i4")
     return {
         "size": GRID,
@@ -56,9 +48,9 @@ def page_data(answer: Answer, choices: Choices, backdrop: Backdrop, can_score: b
         "tops": [top * REACHED for top in bands.tops],
         "bands": list(zip(bands.colours, bands.labels, strict=True)),
         "asked": _asked(rule),
-        "words": _words(solution),
-        "figures": _figures(rule, len(shown) == len(network.weight)),
-        "within": solution.within or float(decimal(bands.tops[round(0.6 * (len(bands.tops) - 1))], 3)),
+        "words": _words(worded) | {_goal(rule): captions.goal_name(rule)},
+        "figures": _figures(rule, worded.asked, len(shown) == len(network.weight)),
+        "within": usual if choices.scale.within is None else choices.scale.within,
         "leeway": answer.leeway and answer.leeway.cost,
         "everyone": terms.all_people(network),
         "isWhole": len(shown) == len(network.weight),
@@ -71,7 +63,8 @@ def page_data(answer: Answer, choices: Choices, backdrop: Backdrop, can_score: b
         },
         "sites": _listed(rule, backdrop, grid),
         "first": choices.first,
-        "isSeries": choices.slider is not None,
+        "showsChange": answer.comparison is not None,
+        "reportsAll": bool(answer.curve or answer.comparison),
         "plans": [
             _plan(choice, backdrop, grid)
             | ({} if scene is None else {"borders": grid.packed(scene.borders), "detours": grid.packed(scene.detours)})
@@ -94,10 +87,9 @@ def _goal(solution: Solution) -> str:
 
 def _asked(solution: Solution) -> Record:
     asked = solution.asked
-    return {name: getattr(asked, name) for name in ("share", "within", "longest", "budget", "backup")} | {
+    return {name: getattr(asked, name) for name in ("share", "within", "backup")} | {
         "goal": _goal(solution),
         "multiplies": terms.multiplies(solution),
-        "capacity": asked.capacity is not None,
         "isPlain": asked.aim == "worst" and not set(asked.limits) - {"close", "price"},
     }
 
@@ -107,7 +99,6 @@ def _words(solution: Solution) -> Record:
     words = {
         "longest": "Longest trip" + whose * solution.asked.leaves_out,
         "mean": "Mean trip" + whose.replace("anyone", "everyone") * solution.asked.leaves_out,
-        _goal(solution): captions.goal_name(solution),
         "unit": with_unit("", solution.network.length_unit),
         "noun": captions.noun(solution),
         "trip": captions.trip(solution),
@@ -117,17 +108,17 @@ def _words(solution: Solution) -> Record:
     return {name: printable(text) for name, text in words.items()}
 
 
-def _figures(solution: Solution, is_whole: bool) -> list[str]:
+def _figures(solution: Solution, strictest: Question, is_whole: bool) -> list[str]:
     """The rows of the table beside the map. Those of `within` are already the people who are near."""
-    asked, goal = solution.asked, _goal(solution)
+    goal = _goal(solution)
     rows = {
         "count": True,
-        "spent": asked.price is not None,
+        "spent": solution.asked.price is not None,
         "cost": goal == "cost",
         "served": goal == "served" and (not is_whole or solution.network._people is not None),
         "longest": True,
         "mean": True,
-        "left": asked.capacity is not None and asked.leaves_out and is_whole,
+        "left": strictest.capacity is not None and strictest.leaves_out and is_whole,
         "near": is_whole,
     }
     return [name for name, is_shown in rows.items() if is_shown]
@@ -156,6 +147,7 @@ def _plan(choice: Choice, backdrop: Backdrop, grid: Grid) -> Record:
         "capacity": solution.capacities and packed(solution.capacities, "f8"),
     }
     said = {name: getattr(choice, name) for name in ("title", "standing", "against")}
+    said |= {"longest": solution.asked.longest, "budget": solution.asked.budget}
     return {"name": printable(choice.name), **said, "firstNumber": choice.first_number, "centers": centers}
 
 
@@ -171,4 +163,16 @@ def _outcome(solution: Solution, scene: Scene, shown: Indices) -> Record:
         "worst": np.searchsorted(shown, scene.worst).tolist(),
         "loads": [float(load.weight) for load in assignment.loads],
         "lines": {"trip": packed(scene.segment_trip, "f4"), "center": packed(scene.segment_center, "i4")},
+        **({} if solution.capacities is None else _in_places(solution, shown)),
+    }
+
+
+def _in_places(solution: Solution, shown: Indices) -> Record:
+    """With capacities a client may be split, and some of its people may have no place."""
+    fare = fare_of(solution)
+    journeys = {"trip": packed(fare.trip, "f8"), "people": packed(fare.people, "f8")}
+    return {
+        "journeys": journeys,
+        "placed": packed(fare.placed[shown], "f8"),
+        "trip": packed(fare.by_vertex[shown], "f8"),
     }

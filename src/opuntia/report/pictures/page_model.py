@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -29,6 +29,8 @@ def why_plain(solutions: Sequence[Solution], backdrop: Backdrop) -> str | None:
     edges = network.costs.size if isinstance(network, Matrix) else len(network.length)
     if any(solution.capacities is not None for solution in solutions):
         cause = "with capacities, who goes where has to be solved anew"
+    elif len({solution.travel for solution in solutions}) > 1:
+        cause = "the trips of these plans run different ways"
     elif edges > MOST_EDGES or len(network.weight) > MOST_VERTICES or backdrop.kept is not None:
         cause = "the map is too large"
     elif any(len(solution.centers + solution.existing) > MOST_CENTERS for solution in solutions):
@@ -61,7 +63,7 @@ def places_of(solution: Solution, locations: Sequence[Location], backdrop: Backd
     edge, offset = np.full(len(places.vertex), -1), np.zeros(len(places.vertex))
     edge[places.vertex < 0], offset[places.vertex < 0] = places.edge, places.offset
     names = names_of(network, locations)
-    prices = [price.get(at) if hasattr(price, "get") else price for at in locations] if price is not None else []
+    prices = [price.get(at) if isinstance(price, Mapping) else price for at in locations] if price is not None else []
     return {
         "vertex": packed(places.vertex + (len(network.clients) if isinstance(network, Matrix) else 0), "i4"),
         "edge": packed(edge, "i4"),

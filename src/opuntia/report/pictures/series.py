@@ -2,11 +2,10 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
 from typing import NamedTuple
 
 from opuntia.base.wording import brief, printable
-from opuntia.model.solution import Solution
+from opuntia.report.answer import Answer
 from opuntia.report.pictures import captions
 from opuntia.report.summary.curve import is_by_budget
 from opuntia.report.summary.goals import goal_of
@@ -29,10 +28,14 @@ class Series(NamedTuple):
         return f"{self.y_name} by {self.x_name.lower()}: {', '.join(ends)}"
 
 
-def series_of(solutions: Sequence[Solution]) -> Series:
+def series_of(answer: Answer) -> Series:
+    solutions = answer.curve
     first, goals, unit = solutions[0], list(map(goal_of, solutions)), captions.unit(solutions[0])
     name, y = captions.goal_name(first) + printable(f" ({unit})" if unit else ""), [float(goal.value) for goal in goals]
     bound = None if all(solution.optimal for solution in solutions) else [float(goal.bound) for goal in goals]
+    if answer.tradeoff:
+        x = [float(solution.cost) for solution in solutions]
+        return Series(x, y, bound, printable(f"Longest trip{f' ({unit})' if unit else ''}"), name, from_zero=False)
     if is_by_budget(solutions):
         return Series([solution.asked.budget or 0 for solution in solutions], y, bound, "Budget", name)
     return Series([float(s.k) for s in solutions], y, bound, f"{captions.new_center(first)}s", name, True)

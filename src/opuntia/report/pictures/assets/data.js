@@ -23,7 +23,6 @@ const { vertices, segments, colours, asked, words, model } = data;
 
 const clients = Array.from(vertices.people.keys()).filter((v) => vertices.people[v] > 0)
   .sort((u, v) => vertices.people[v] - vertices.people[u]);
-const peopleWho = (isOne) => clients.reduce((sum, v) => sum + (isOne(v) ? vertices.people[v] : 0), 0);
 
 const digits = new Intl.NumberFormat("en", { maximumSignificantDigits: 3 });
 const wholes = new Intl.NumberFormat("en", { maximumFractionDigits: 0 });

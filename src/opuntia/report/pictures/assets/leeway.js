@@ -39,7 +39,7 @@ function* coveringSites(others, open, most) {
 function* leewayOf(center, others, allowed) {
   const figureWith = (spots) => {
     const centers = [...others, ...spots.map((spot) => ({ ...spot, status: "new" }))], outcome = scored(centers), figure = GOAL.of(outcome);
-    return GOAL.sign * (figure - allowed) >= -1e-9 * allowed && !breachesOf(outcome, centers).length ? figure : null;
+    return GOAL.sign * (figure - allowed) >= -1e-9 * allowed && !breachesOf(outcome, { ...state.plan, centers }).length ? figure : null;
   };
   if (figureWith([]) !== null) return { isSpare: true };
   const away = sites.map(({ x, y }) => Math.hypot(x - center.x, y - center.y));
@@ -63,7 +63,7 @@ function* leewayOf(center, others, allowed) {
 function seekLeeway() {
   const center = state.plan.centers.find(({ number, status }) => number === state.selected && status === "new");
   const others = state.plan.centers.filter((other) => other !== center), allowed = allowedFigure();
-  const key = center && allowed >= 0 && allowed < Infinity ? `${allowed} ${planKey(others)}` : "";
+  const key = center && allowed >= 0 && allowed < Infinity ? `${allowed} ${state.plan.from} ${planKey(others)}` : "";
   const isAsked = state.plan === soughtFor && state.inHand === null;  // rather than brought about by a change
   soughtFor = state.plan;
   if (key === leeway.key) return;

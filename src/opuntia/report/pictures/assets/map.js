@@ -143,9 +143,9 @@ function drawSpots(xy, kind, reach, clear = [-99, -99]) {
   }
 }
 
-// A mark that would cover an earlier one moves aside, and a line leads to its place.
-function roomFor([x, y], size) {
-  const others = [...drawn.marks.values()];
+// A mark that would cover an earlier one, or people with no place, moves aside, and a line leads to its place.
+function roomFor([x, y], size, mustShow) {
+  const others = [...drawn.marks.values(), ...(mustShow ? [[x, y]] : [])];
   for (let step = 0; step <= 40; step++) {
     const reach = size * Math.ceil(step / 8), angle = step * Math.PI / 4;
     const at = [x + reach * Math.cos(angle), y + reach * Math.sin(angle)];
@@ -154,12 +154,15 @@ function roomFor([x, y], size) {
   return [x, y];
 }
 
-function placeMarks(plan) {
+function placeMarks({ plan, outcome }) {
   const visible = [...plan.centers.entries()].filter(([, center]) => isInSight(...onScreen(center)))
     .sort(([, a], [, b]) => (b.number === state.inHand) - (a.number === state.inHand));
   const isNumbered = visible.length <= MOST_NUMBERED, reach = isNumbered ? 13.5 : clamp(70 / Math.sqrt(visible.length), 2, 8);
   drawn.marks = new Map();
-  for (const [, center] of visible) drawn.marks.set(center.number, isNumbered ? roomFor(onScreen(center), 1.85 * reach) : onScreen(center));
+  for (const [, center] of visible) {
+    const mustShow = outcome.placed && data.isWhole && outcome.left[center.vertex] > 0;
+    drawn.marks.set(center.number, isNumbered ? roomFor(onScreen(center), 1.85 * reach, mustShow) : onScreen(center));
+  }
   return { visible, isNumbered, reach };
 }
 
@@ -221,7 +224,7 @@ function draw() {
   drawStreets(scene, sizeFor(inView));
   if (detours && !state.showsChange) drawLines(detours, `${colours.grey}70`, 1);
   drawClients(scene, visible, size);
-  const centers = placeMarks(plan);
+  const centers = placeMarks(scene);
   drawNames(scene, visible, size);
   if (data.sites) drawSpots(data.sites, "site", Math.max(3.5, 7 * sizeFor(data.sites.length / 2) * clamp(width / 700, 0.7, 1)));
   for (const former of formerCenters(plan)) drawMark(pen, "former", ...onScreen(former), 10);

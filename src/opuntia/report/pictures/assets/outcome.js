@@ -14,8 +14,15 @@ function outcomeOf(plan) {
   return outcome;
 }
 
-const placed = ({ left }, v) => vertices.people[v] - (asked.capacity ? left[v] : 0);
-const peopleWithin = (outcome, limit) => clients.reduce((sum, v) => sum + (outcome.trip[v] <= limit * REACHED ? placed(outcome, v) : 0), 0);
+// With capacities a client may be split into several journeys, and some of its people may have no place.
+const journeysOf = ({ journeys, trip }) => journeys ?? { trip, people: vertices.people };
+const placedAt = ({ placed, trip }, v) => (placed ? placed[v] : trip[v] < Infinity ? vertices.people[v] : 0);
+
+function peopleWithin(outcome, limit) {
+  const { trip, people } = journeysOf(outcome);
+  return trip.reduce((sum, each, i) => (each <= limit * REACHED ? sum + people[i] : sum), 0);
+}
+
 const unserved = ({ left }) => clients.reduce((sum, v) => sum + left[v], 0);
 
 // Not a number where a price is unknown.
@@ -23,6 +30,17 @@ const spentOn = (centers) => centers.reduce((sum, { status, price }) => sum + (s
 
 // 1 where the first trip is the shorter, -1 where it is the longer, and 0 where they are the same.
 const gainOf = (now, before) => (now * (1 + 1e-6) < before) - (before * (1 + 1e-6) < now);
+
+// The people who are better off, and worse: by a shorter trip, or by having a center at all.
+function peopleChanged(outcome, before) {
+  const totals = [0, 0];
+  for (const v of clients) {
+    const is = placedAt(outcome, v), was = placedAt(before, v), gain = gainOf(outcome.trip[v], before.trip[v]);
+    if (gain) totals[+(gain < 0)] += Math.min(is, was);
+    if (gainOf(is, was)) totals[+(is < was)] += Math.abs(is - was);
+  }
+  return totals;
+}
 
 // `sign` is 1 where more is better, and -1 where less is.
 const asPeople = (people) => `${brief(people)}\n${asShare(people)}`;
@@ -33,15 +51,17 @@ const FIGURES = {
   served: { label: words.served, of: ({ served }) => served, text: brief, sign: 1 },
   longest: { label: words.longest, of: ({ longest }) => longest, text: asTrip, sign: -1 },
   mean: { label: words.mean, of: ({ mean }) => mean, text: asTrip, sign: -1 },
-  left: { label: "With no place", of: unserved, text: asPeople, sign: -1 },
+  left: { label: words.left, of: unserved, text: asPeople, sign: -1 },
   near: { of: (outcome) => peopleWithin(outcome, state.within), text: (people) => (state.within >= 0 ? asPeople(people) : "–"), sign: 1 },
 };
 const GOAL = FIGURES[asked.goal];
 
 // The limits of the question that a plan does not keep.
-function breachesOf(outcome, centers) {
+function breachesOf(outcome, { from, centers }) {
+  const { longest, budget } = data.plans[from];
   return [
-    outcome.longest > (asked.longest ?? Infinity) * REACHED && `A trip is over the limit of ${asTrip(asked.longest)}.`,
-    spentOn(centers) > (asked.budget ?? Infinity) * REACHED && `It is over the budget of ${brief(asked.budget)}.`,
+    outcome.cost === Infinity && "Some have no center in reach.",
+    outcome.longest > (longest ?? Infinity) * REACHED && `A trip is over the limit of ${asTrip(longest)}.`,
+    spentOn(centers) > (budget ?? Infinity) * REACHED && `It is over the budget of ${brief(budget)}.`,
   ].filter(Boolean);
 }

@@ -19,11 +19,12 @@ function streetNear(v) {
 function showHeading() {
   const plan = shownPlan(), outcome = outcomeOf(plan), { name, title, standing } = data.plans[plan.from];
   const result = `${GOAL.label[0].toLowerCase()}${GOAL.label.slice(1)} ${GOAL.text(GOAL.of(outcome))}`;
+  const aside = asked.goal === "mean" ? `, longest ${asTrip(outcome.longest)},` : "";
   const centers = counted(FIGURES.count.of(outcome, plan.centers), "center");
-  byId("title").textContent = (!isChanged(plan) && title) || `${nameOf(plan)}: ${result} with ${centers}`;
-  byId("standing").textContent = isChanged(plan) ? [`Changed by hand from “${name}”.`, ...breachesOf(outcome, plan.centers)].join(" ") : standing;
+  byId("title").textContent = (!isChanged(plan) && title) || `${nameOf(plan)}: ${result}${aside} with ${centers}`;
+  byId("standing").textContent = isChanged(plan) ? [`Changed by hand from “${name}”.`, ...breachesOf(outcome, plan)].join(" ") : standing;
   document.body.classList.toggle("changed", isChanged(plan));
-  byId("stale").hidden = plan === given[data.first] || (data.isSeries && !isChanged(plan));
+  byId("stale").hidden = plan === given[data.first] || (data.reportsAll && !isChanged(plan));
 }
 
 function showPicker() {
@@ -49,7 +50,7 @@ function showFigures() {
     second.textContent = text(is);
     second.className = other ? ["worse", "", "better"][1 + sign * gainOf(was, is)] : "";
   }
-  const [better, worse] = [1, -1].map((gain) => other && peopleWho((v) => gainOf(outcome.trip[v], before.trip[v]) === gain));
+  const [better, worse] = other ? peopleChanged(outcome, before) : [];
   byId("gains").textContent = other && data.isWhole ? `${capitalized(words.noun)} better off: ${brief(better)}. Worse off: ${brief(worse)}.` : "";
 }
 
@@ -64,7 +65,7 @@ function aboutCenter(center, load) {
 
 function aboutVertex(v) {
   const plan = shownPlan(), { trip, center, left, worst } = outcomeOf(plan), people = vertices.people[v], own = plan.centers[center[v]];
-  const other = referencePlan(), before = other && outcomeOf(other).trip[v], isTurnedAway = asked.capacity && people > 0 && left[v] === people;
+  const other = referencePlan(), before = other && outcomeOf(other).trip[v], isTurnedAway = outcomeOf(plan).placed && people > 0 && !own;
   return [
     placeOfVertex(v),
     people > 0 && !(allEqual && people === 1) && `${capitalized(words.noun)}: ${brief(people)}`,
@@ -98,8 +99,8 @@ function showCenters() {
 
 // Below the map. It waits for the end of a drag.
 
-function showFarthest(plan, { trip, center, left }) {
-  const rank = asked.capacity && clients.some((v) => left[v]) ? left : trip, farthest = [];
+function showFarthest(plan, { trip, center, left, placed }) {
+  const rank = placed && clients.some((v) => left[v]) ? left : trip, farthest = [];
   for (const v of clients) {
     const at = farthest.findIndex((other) => rank[v] > rank[other]);
     farthest.splice(at < 0 ? farthest.length : at, 0, v);
@@ -123,10 +124,9 @@ function showFarthest(plan, { trip, center, left }) {
 
 // The chart's own coordinates run from 0 to 1 both ways.
 function showService(line, plan) {
-  const STEPS = 400, right = Number(line.parentNode.dataset.right), people = new Float64Array(STEPS + 1), outcome = plan && outcomeOf(plan);
-  for (const v of plan ? clients : []) {
-    if (outcome.trip[v] <= right) people[Math.ceil(STEPS * outcome.trip[v] / right)] += placed(outcome, v);
-  }
+  const STEPS = 400, right = Number(line.parentNode.dataset.right), people = new Float64Array(STEPS + 1);
+  const journeys = plan && journeysOf(outcomeOf(plan));
+  journeys?.trip.forEach((trip, i) => trip <= right && (people[Math.ceil(STEPS * trip / right)] += journeys.people[i]));
   let share = 0;
   const corners = Array.from(people, (more, i) => `${i / STEPS},${share} ${i / STEPS},${share += more / data.everyone}`);
   line.setAttribute("points", plan ? corners.join(" ") : "");
@@ -159,7 +159,7 @@ byId("near").hidden = !data.figures.includes("near");
 byId("time").value = state.within;
 byId("time").oninput = (event) => set({ within: event.target.valueAsNumber });
 byId("against").append(...data.plans.map(({ name }, value) => element("option", name, { value })));
-byId("against").onchange = (event) => set({ against: Number(event.target.value) });
+byId("against").onchange = (event) => set({ against: event.target.value });
 byId("change").onchange = (event) => set({ showsChange: event.target.checked });
 byId("slider")?.addEventListener("input", (event) => pick(event.target.valueAsNumber));
 addEventListener("click", (event) => event.target.dataset?.plan && pick(Number(event.target.dataset.plan)));

@@ -43,7 +43,7 @@ const state = {
   inHand: null,  // the number of the center that is being placed
   selected: null,  // a number too
   against: null,  // the given plan that the user chose to compare with
-  showsChange: false,
+  showsChange: data.showsChange,
   within: data.within,
   allowed: data.leeway,  // for a leeway, if the user said
   message: "",
