@@ -36,6 +36,7 @@ bench: $(VENV)/.bench
 	$(BIN)/python benchmarks/planning.py
 	$(BIN)/python benchmarks/command.py $(DATA)
 	$(BIN)/python benchmarks/reading.py
+	$(BIN)/python benchmarks/trips.py
 	$(BIN)/python benchmarks/parametric.py
 	$(BIN)/python benchmarks/meshed.py $(DATA)
 	$(BIN)/python benchmarks/cities.py $(DATA)

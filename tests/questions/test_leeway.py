@@ -10,8 +10,9 @@ import pytest
 from oracle import trips_by_turns
 
 import opuntia
-from opuntia import InputError, Location, Matrix, Network
-from opuntia.questions import leeway as module
+from opuntia import InputError, Location, Matrix, Network, Question
+from opuntia.solvers import moves as module
+from opuntia.solvers.trips.network import NetworkTrips
 
 
 def placed(network, centers, existing, sites, travel="from-center"):
@@ -25,19 +26,42 @@ def placed(network, centers, existing, sites, travel="from-center"):
 
 
 def check(solution, sites, trips, rng):
+    """Under each goal, with and without limits."""
     weights, everywhere = solution.network.weight.tolist(), solution.centers + solution.existing
     trip = {at: trips(at) for at in (*everywhere, *sites)}
+    lengths = [float(t) for each in trip.values() for t in each if t < math.inf] or [1]
+    for goal in ({}, {"goal": "mean"}, {"within": rng.choice(lengths)}):
+        limits = rng.choice([{}, {"longest": max(rng.choices(lengths, k=4))}, {"budget": 4}])
+        prices = {at: rng.randint(0, 3) for at in trip} if "budget" in limits else None
+        asked, sign = Question(**goal, **limits, price=prices), -1 if "within" in goal else 1
+        paid = prices and tuple(prices[at] for at in solution.centers)
 
-    def cost(centers):
-        return float(max((w * min(trip[at][v] for at in centers) for v, w in enumerate(weights) if w), default=0))
+        def value(i, at, asked=asked, prices=prices, paid=paid):
+            others = everywhere[:i] + everywhere[i + 1 :]
+            each = [(w, float(min(trip[c][v] for c in (*others, at)))) for v, w in enumerate(weights) if w]
+            if (
+                (asked.longest is not None and any(t > asked.longest * (1 + 1e-9) for _, t in each))
+                or (prices and sum(paid) - paid[i] + prices[at] > 4)
+                or (asked != Question() and at in others and at != everywhere[i])
+            ):
+                return math.inf
+            if asked.aim == "within":
+                return -sum(w for w, t in each if t <= asked.within * (1 + 1e-9))
+            if asked.aim == "mean":
+                return sum(w * t for w, t in each) / (sum(weights) or 1)
+            return max((w * t for w, t in each), default=0)
 
-    costs = [
-        {at: cost([*everywhere[:i], *everywhere[i + 1 :], at]) for at in sites} for i in range(len(solution.centers))
-    ]
-    most = rng.choice([c for each in costs for c in each.values() if c < math.inf] or [1])
-    found = opuntia.leeway(solution, most)
-    assert found == [pytest.approx({at: c for at, c in each.items() if c <= most * (1 + 1e-9)}) for each in costs]
-    assert all(list(each.values()) == sorted(each.values()) for each in found)
+        values = [{at: value(i, at) for at in sites} for i in range(len(solution.centers))]
+        most = rng.choice([v for each in values for v in each.values() if v < math.inf] or [sign])
+        posed = replace(solution, asked=asked, within=asked.within, prices=paid)
+        found, slack = opuntia.leeway(posed, sign * most), most + 1e-9 * abs(most)
+        assert found == [pytest.approx({at: sign * v for at, v in each.items() if v <= slack}) for each in values]
+        assert all(list(each.values()) == sorted(each.values(), reverse=sign < 0) for each in found)
+        for own, each, listed in zip(
+            solution.centers, values, opuntia.leeway(posed, sign * most, least=2), strict=True
+        ):
+            best = sorted(v for at, v in each.items() if at != own and v < math.inf)[:2]
+            assert [sign * v for at, v in listed.items() if at != own][:2] == pytest.approx(best)
 
 
 @pytest.mark.parametrize("seed", range(120))
@@ -76,8 +100,13 @@ def test_matrices(seed, monkeypatch):
 
 
 def test_it_takes_fewer_searches_than_there_are_clients_or_places(monkeypatch):
-    searches, ball = [], module._ball
-    monkeypatch.setattr(module, "_ball", lambda *arguments: searches.append(1) or ball(*arguments))
+    searches = []
+
+    def counted(work):
+        return lambda trips, starts, *rest: searches.extend(starts) or work(trips, starts, *rest)
+
+    monkeypatch.setattr(NetworkTrips, "blocks", counted(NetworkTrips.blocks))
+    monkeypatch.setattr(NetworkTrips, "table", counted(NetworkTrips.table))
     solution = opuntia.evaluate(networks.streets(30), [465])
     assert 1 < len(opuntia.leeway(solution, 1.1 * solution.cost)[0]) < len(searches) < 100
 
@@ -96,7 +125,7 @@ def test_a_bad_cost_is_refused(valley, cost):
 
 
 def test_other_questions_are_refused(valley):
-    with pytest.raises(InputError, match="without share"):
+    with pytest.raises(InputError, match="no leeway with share"):
         opuntia.leeway(opuntia.evaluate(valley, ["Kingsford"], share=0.9), 10)
     with pytest.raises(InputError, match="one Solution"):
         opuntia.leeway(valley, 10)
