@@ -9,6 +9,7 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
+from opuntia.cli import terminal
 from opuntia.errors import InputError
 
 if TYPE_CHECKING:
@@ -74,7 +75,8 @@ class Source:
         """The places in a file of "sites", "existing" or "centers". With `by_column`, a column has the capacities."""
         from opuntia.io.locations import locations_in
 
-        locations = locations_in(path, network, self._reading(role), by_column)
+        locations = locations_in(path, network, reading := self._reading(role), by_column)
+        terminal.note(*reading.notes)
         self._unread.difference_update(one for one, other in self.places.items() if other == path)
         self._done_with(role)
         return locations

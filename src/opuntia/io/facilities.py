@@ -10,6 +10,7 @@ from typing import Any
 
 import numpy as np
 
+from opuntia.errors import InputError
 from opuntia.io.cells import kept
 from opuntia.io.cells.table import Table
 from opuntia.io.column import Column
@@ -20,15 +21,23 @@ from opuntia.model.rows import Cells, Facility, Rows
 # What Opuntia's own tables say of the plan that they were written for.
 _OF_A_PLAN = re.compile(
     "kind|center|status|id|edge|source|target|(exact_)?offset|clients|weight|farthest|(mean_)?distance|x|y|address"
-    "|longest_without|cost|mean_trip|served"
+    "|longest_without|plan"
 )
 _NAMES = re.compile("(?!file|street|road|city|county|state|district|user).*(name|title)|nome|nombre|nom|naam")
 
 
 def facilities(table: Table, places: Sequence[Location], reading: Reading) -> list[Location]:
     """`table` has a row for each place."""
+    if (
+        is_own(table)
+        and "plan" in table.names
+        and reading.subject != "sites"
+        and len(set(table.column(table.names.index("plan")))) > 1
+    ):
+        raise InputError(f"{table.label} holds the centers of several plans. Keep the rows of one.")
     table = kept.detached(_unquoted(table) if is_own(table) else table)
-    named, ids = _name_column(table, reading.limited_to(table.names)), table.usual("id")
+    reading = reading.limited_to(table.names)
+    named, ids = _name_column(table, reading), next(iter(table.candidates("id", reading.id)), None)
     # Points may have ids of their own, which then do for names.
     has_own_ids = not is_own(table) and ids is not None and list(table.column(ids)) != [str(at[0]) for at in places]
     label = ids if named is None and has_own_ids else named
@@ -38,12 +47,24 @@ def facilities(table: Table, places: Sequence[Location], reading: Reading) -> li
         for column, name in enumerate(table.names)
         if (column == named and key(name) == "name")
         or (key(name) == "id" and not has_own_ids)
-        or (is_own(table) and (_OF_A_PLAN.fullmatch(name) or table.column(column).blank().all()))
+        or (
+            is_own(table)
+            and (
+                _OF_A_PLAN.fullmatch(name)
+                or (name == "cost" and "status" not in table.names)
+                or table.column(column).blank().all()
+            )
+        )
     ]
     if reading.decimal and any(table.column(i).matches("[0-9][.,][0-9]").any() for i in range(len(table.names))):
         reading.use("decimal")  # it may yet be, for a capacity or a price
     status = [[cell.lower() for cell in table.column(column)] for column in table.candidates("status", "status")]
-    rows = Rows(kept.columns_of(table, said), next(iter(status), None), (table, reading.decimal))
+    rows = Rows(
+        kept.columns_of(table, said),
+        next(iter(status), None),
+        (table, reading.decimal),
+        None if ids is None else table.column(ids),
+    )
     return [Facility.at(at, name or None, rows, row) for row, (at, name) in enumerate(zip(places, names, strict=True))]
 
 

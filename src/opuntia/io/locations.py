@@ -22,7 +22,7 @@ from opuntia.io.listings import lie_elsewhere, open_places, xy_of
 from opuntia.io.options import Reading
 from opuntia.io.raw.documents import documents
 from opuntia.io.raw.files import File, Tag, local_file, tag_in
-from opuntia.io.raw.frames import Input, Source, source_of
+from opuntia.io.raw.frames import Frame, Input, Source, source_of
 from opuntia.model.geography import Geography
 from opuntia.model.location import Location
 from opuntia.model.matrix import Matrix, site_ids
@@ -73,7 +73,7 @@ def locations_in(given: object, network: Network | Matrix, reading: Reading, by_
     table, locations = _read(source, network, reading)
     if table is not None and isinstance(source, File) and not (by_column or is_own(table)):
         flags.warn_of_capacities(table, reading)
-    reading.raise_warnings(every_note=True)
+    reading.raise_warnings(every_note=isinstance(source, Frame))  # a command shows the other notes as such
     return locations
 
 

@@ -21,9 +21,9 @@ PERCENTILES = (50, 75, 90, 95)
 
 @dataclass(frozen=True)
 class Figures:
-    """How some `people` fare under one plan. The trips are of those who have a center, and None if nobody has.
+    """How some `people` fare under one plan. The longest and the mean trip are of those who have a center, if any has.
 
-    `percentiles` gives the trip within which so many percent of them are. `served` counts those within the
+    `percentiles` gives the trip within which so many percent of all are, or None. `served` counts those within the
     comparison's `within`, or else all who have a center. `better_off` and `worse_off` are against the first plan.
     """
 

@@ -34,6 +34,7 @@ class Rows(NamedTuple):
     columns: Mapping[str, Cells]
     status: Sequence[str] | None = None
     source: Any = None
+    ids: Sequence[str] | None = None  # by which the same table would name the sites of a matrix
     capacity: float | None = None  # that a center of a saved solution had
 
 

@@ -109,14 +109,16 @@ def _figures(fare: _Fare, first: _Fare, within: float | None, group: Indices, ab
     for i, rows in enumerate(members):
         has_center = fare.trip[rows] < np.inf
         people, trip = fare.people[rows[has_center]], fare.trip[rows[has_center]]
+        without = float(fare.people[rows[~has_center]].sum() + absent[i])
+        reached = {p: trip_for_share(trip, people, p / 100, without) if len(trip) else np.inf for p in PERCENTILES}
         found.append(
             Figures(
                 people=float(fare.people[rows].sum() + absent[i]),
                 longest_trip=float(trip.max()) if len(trip) else None,
                 mean_trip=float((people * trip).sum() / people.sum()) if len(trip) else None,
-                percentiles={p: trip_for_share(trip, people, p / 100) if len(trip) else None for p in PERCENTILES},
+                percentiles={p: length if length < np.inf else None for p, length in reached.items()},
                 served=float((people if within is None else people[trip <= within * REACHED]).sum()),
-                without_center=float(fare.people[rows[~has_center]].sum() + absent[i]),
+                without_center=without,
                 better_off=better[i],
                 worse_off=worse[i],
             )

@@ -6,8 +6,8 @@ from collections.abc import Hashable, Sequence
 
 import numpy as np
 
-from opuntia.base.roles import rank
 from opuntia.base.shares import people_of
+from opuntia.base.watch import Watch
 from opuntia.errors import InputError
 from opuntia.model.geography import Geography
 from opuntia.model.ids import Ids
@@ -34,7 +34,7 @@ def trips(
 ) -> Matrix:
     """The `Matrix` of each client's trip to each of `sites`, and to the `existing` centers after them.
 
-    Trips obey one-way streets, turns and legs. A site goes by the id in its own file, or else by its vertex, its name
+    Trips obey one-way streets, turns and legs. A site goes by the id in its own file, or else by its name, its vertex
     or its number. `write(matrix, "trips.csv")` saves a table that `read_matrix` reads back.
 
     >>> path = Network.from_edges([("a", "b", 2), ("b", "c", 1)])
@@ -57,7 +57,7 @@ def trips(
         xy = np.vstack([drawn.xy[clients], coordinates_of(network, places)])
         drawn = Geography(xy, drawn.crs, drawn.lonlat, credit=drawn.credit)
     return Matrix([[0]])._with(
-        costs=every_trip(found, options.watch()),
+        costs=np.ascontiguousarray(every_trip(found, Watch(None, None, options.cores))),
         weight=network.weight[clients],
         clients=Ids(network.ids.take(clients)),
         sites=Ids(ids),
@@ -78,10 +78,8 @@ def _ids(places: Sequence[Location]) -> tuple[list[Hashable], list[Location]]:
     """Distinct ids, and their places. One that is listed twice under one id is one site."""
     found: dict[Hashable, Location] = {}
     for number, at in enumerate(places, 1):
-        own = [None]
-        if isinstance(at, Facility):
-            own = [*(cell for name, cell in at.columns.items() if rank(name, "id") in (0, 1)), at.vertex, at.name]
-        id = next((one for one in (*own, at.vertex) if one is not None), f"site {number}")
+        own = [at.rows.ids and at.rows.ids[at.row], at.name] if isinstance(at, Facility) else []
+        id = next((one for one in (*own, at.vertex) if one not in (None, "")), f"site {number}")
         while found.setdefault(id, at) != at:
             id = f"{id} ({number})"
     return list(found), list(found.values())

@@ -28,9 +28,15 @@ def write(matrix: Matrix, path: Path) -> None:
         pl.concat(_slices(matrix, clients, sites, pl.Series(people_of(matrix)))).write_parquet(path)
         return
     weight = pl.Series(people_of(matrix)).cast(pl.String).str.strip_suffix(".0")
+    has_bom = is_beyond_ascii([clients, sites])
     with path.open("wb") as file:
-        for i, rows in enumerate(_slices(matrix, inert(clients), inert(sites), weight)):
-            rows.write_csv(file, include_header=not i, include_bom=not i and is_beyond_ascii([clients, sites]))
+        for i, rows in enumerate(_slices(matrix, _quoted(inert(clients)), _quoted(inert(sites)), weight)):
+            rows.write_csv(file, include_header=not i, include_bom=has_bom and not i, quote_style="never")
+
+
+def _quoted(ids: pl.Series) -> pl.Series:
+    """Once for each id, which is much quicker than once for each row."""
+    return ('"' + ids.str.replace_all('"', '""') + '"').zip_with(ids.str.contains('[",\r\n]'), ids)
 
 
 def _slices(matrix: Matrix, clients: pl.Series, sites: pl.Series, weight: pl.Series) -> Iterator[pl.DataFrame]:

@@ -57,6 +57,7 @@ def draw_groups(comparison: Comparison, ax: Axes) -> None:
         ax.plot(row, range(len(names)), "o", color=colour, markersize=6 if i else 9, clip_on=False)
     ax.set_yticks(range(len(names)), [printable(name[:30]) or "(blank)" for name in names], **AS_TEXT)
     ax.set_xlim(left=0)
+    ax.set_ylim(-0.6, len(names) - 0.4)
     some = f": the {len(names)} worst off of {len(every):,}" * (len(every) > len(names))
     _dress(ax, f"By {comparison.by}{some}", f"Mean {terms.trip_measure(comparison.network)}", "")
 
@@ -78,7 +79,7 @@ def draw_tradeoff(plans: Sequence[Solution], ax: Axes) -> None:
 
 
 def _dress(ax: Axes, title: str, x: str, y: str) -> None:
-    ax.set_title(textwrap.fill(printable(title), 68), loc="left", color=INK, weight="bold", size=11, **AS_TEXT)
+    ax.set_title(textwrap.fill(printable(title), 68), loc="left", color=INK, weight="bold", size=11, pad=10, **AS_TEXT)
     ax.set_xlabel(printable(x[0].upper() + x[1:]), **AS_TEXT)
     ax.set_ylabel(printable(y), **AS_TEXT)
     ax.grid(color="#e3e6e9")

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable
 
-from opuntia.base.wording import brief, count, decimal, percent, with_unit
+from opuntia.base.wording import brief, count, percent, with_unit
 from opuntia.model.comparison import PERCENTILES, Comparison, Figures, Plan
 from opuntia.report.summary import terms
 from opuntia.report.summary.document import Column, Document, Table
@@ -16,7 +16,7 @@ def describe_comparison(comparison: Comparison, *, most: int | None, rest: str =
     first, *others = comparison.plans
     said = [_change(comparison, plan) for plan in others]
     if any(plan.without_center for plan in comparison.plans):
-        said.append("The trips are of those who have a center.")
+        said.append("The longest and the mean trip are of those who have a center.")
     if full := [plan.name for plan in comparison.plans if plan.solution.capacities is not None]:
         if len(full) < len(comparison.plans):
             said.append(f"Only {' and '.join(full)} kept to capacities. Elsewhere all go to their nearest center.")
@@ -41,7 +41,7 @@ def noun(comparison: Comparison) -> str:
 
 
 def limit(comparison: Comparison) -> str:
-    return with_unit(decimal(comparison.within or 0), comparison.network.length_unit)
+    return terms.as_asked(comparison.network, comparison.within or 0)
 
 
 def _change(comparison: Comparison, plan: Plan) -> str:

@@ -10,6 +10,7 @@ from opuntia.base.arrays import Places, Values
 from opuntia.base.watch import Watch
 from opuntia.solvers.together import together
 from opuntia.solvers.trips.nearby import Trips
+from opuntia.solvers.trips.network import NetworkTrips
 from opuntia.solvers.trips.table import Block
 
 _CELLS = 2**21  # in one rectangle
@@ -39,18 +40,17 @@ def by_site(trips: Trips, sites: Places, reach: Values, watch: Watch) -> Iterato
 
 def every_trip(trips: Trips, watch: Watch) -> Values:
     """A row for each client and a column for each site. The searches start from whichever are fewer."""
-    clients, sites = (np.arange(len(some), dtype=np.int32) for some in (trips.clients, trips.sites))
-    found, reach = np.empty((len(clients), len(sites))), np.full(len(clients), np.inf)
+    if isinstance(trips, NetworkTrips) and len(trips.sites) < len(trips.clients):
+        starts, column = np.unique(trips.sites, return_inverse=True)
+        return every_trip(NetworkTrips(trips.back, trips.graph, trips.length, starts, trips.clients), watch).T[
+            :, column
+        ]
+    found, reach = np.empty((len(trips.clients), len(trips.sites))), np.full(len(trips.clients), np.inf)
+    groups = trips.groups(np.arange(len(trips.clients), dtype=np.int32), reach, watch)
 
-    def from_sites(half: Places, watch: Watch) -> None:
-        for some, rows in by_site(trips, half, reach, watch):
-            found[:, some[0] : some[-1] + 1] = rows.T
-
-    def from_clients(half: Places, watch: Watch) -> None:
-        for block in trips.blocks(trips.groups(half, reach, watch), reach, watch):
+    def fill(half: list[Places], watch: Watch) -> None:
+        for block in trips.blocks(half, reach, watch):
             found[block.clients] = at_places(block, trips.sites, trips.places)
 
-    fill, starts = (from_sites, sites) if len(sites) <= len(clients) else (from_clients, clients)
-    one, other = np.array_split(starts, 2)
-    together(lambda own: fill(one, own), lambda own: fill(other, own), watch)
+    together(lambda own: fill(groups[::2], own), lambda own: fill(groups[1::2], own), watch)
     return found
