@@ -112,7 +112,7 @@ SEARCHES = [
 @pytest.mark.parametrize(("kind", "seed", "asked"), SEARCHES)
 def test_a_search_may_be_stopped_at_every_look_at_the_clock(kind, seed, asked, jump, monkeypatch, tune):
     if kind == "towns":
-        tune("solvers.pcenter.towns.division", "FAR", in_all=0, each_town=0, largest=0, hard=0)
+        tune("solvers.pcenter.decomposition.blocks", "FAR", in_all=0, each_block=0, largest=0, hard=0)
     share = {"share": asked["share"]} if "share" in asked else {}
     network, options, oracle, _ = networks.question(kind.replace("towns", "meshed"), seed, 8, "decimal", **share)
     options |= {"sites": "anywhere"} if "method" in asked else {}

@@ -127,7 +127,7 @@ def test_the_line_search_ends_on_the_crossings_next_to_the_threshold(seed, monke
     m, spread = rng.randint(2, 150), rng.choice([3, 1000])
     lines = [complex(rng.randint(-spread, spread), rng.randint(-spread, spread) // 2) for _ in range(m)]
     threshold = rng.uniform(0, spread**2 / 4)
-    cactus = NetworkSetting(networks.network([(0, 1, 2 * threshold)], [1, 1]), Options("anywhere", ())).floats.cactus
+    cactus = NetworkSetting(networks.network([(0, 1, 2 * threshold)], [1, 1]), Options()).floats.cactus
     watch = Watch()
     interval = Interval(cactus, 1, 1e12, 1e-14, watch)
     uncross(np.array(lines), interval)

@@ -76,10 +76,7 @@ def test_shrinking_leaves_a_few_vertices_for_each_center():
     parents = rng.integers(np.arange(1, n))
     network = opuntia.Network.from_arrays(np.arange(1, n), parents, rng.random(n - 1), rng.random(n))
     cost = opuntia.solve(network, 10).cost
-    assert (
-        len(shrink(NetworkSetting(network, Options("anywhere", ())).floats.cactus, 0.95 * cost, 1.05 * cost).weight)
-        < 200
-    )
+    assert len(shrink(NetworkSetting(network, Options()).floats.cactus, 0.95 * cost, 1.05 * cost).weight) < 200
 
 
 @pytest.mark.parametrize("seed", range(150))

@@ -69,7 +69,7 @@ def test_highs_finds_the_plans_without_the_local_search(seed, monkeypatch):
 
 @pytest.mark.parametrize("seed", range(12))
 def test_bounds_hold_with_clients_in_cells_and_sites_in_groups(seed, tune):
-    tune("solvers.capacitated.prices", whole=0, cells=0, trips=[12, 1e6][seed % 2])
+    tune("solvers.capacitated.column_generation", whole=0, cells=0, trips=[12, 1e6][seed % 2])
     tune("solvers.capacitated.descent", first=10, most=[30, 1e6][seed % 2])
     network, asked, packings, k = question(KINDS[seed % 3], 200 + seed)
     if (optimum := packings.optimum(k)) is not None:

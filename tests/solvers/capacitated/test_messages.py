@@ -8,7 +8,7 @@ import pytest
 
 import opuntia
 from opuntia.base.watch import SLICE
-from opuntia.solvers.capacitated import exact
+from opuntia.solvers.capacitated import mip
 from opuntia.solvers.capacitated.packing import Packing
 from opuntia.solvers.setcover.verdict import Verdict
 
@@ -99,7 +99,7 @@ def test_running_out_of_time_is_not_infeasibility(most, message, monkeypatch):
     search = Packing.run
     monkeypatch.setattr("opuntia.solvers.search.search.ONE_TRY", 10 * SLICE)
     monkeypatch.setattr(Packing, "run", run)
-    monkeypatch.setattr(exact, "decide", lambda *test: Verdict.UNDECIDED)
+    monkeypatch.setattr(mip, "decide", lambda *test: Verdict.UNDECIDED)
     with pytest.raises(opuntia.OpuntiaError, match=f"Time ran out before .*{message}") as error:
         opuntia.solve(PATH, 2, capacity=60, time_limit=0)
     assert not isinstance(error.value, opuntia.InfeasibleError)

@@ -11,11 +11,11 @@ from scipy.optimize import linear_sum_assignment, linprog
 import opuntia
 from opuntia.base.watch import Watch
 from opuntia.solvers.capacitated import knapsack
+from opuntia.solvers.capacitated.column_generation import ColumnGeneration
 from opuntia.solvers.capacitated.descent import sample
-from opuntia.solvers.capacitated.knapsack import goods_at
-from opuntia.solvers.capacitated.offer import Offer, Rows, survey
-from opuntia.solvers.capacitated.prices import Prices
+from opuntia.solvers.capacitated.knapsack import items_at
 from opuntia.solvers.capacitated.problem import Packed, Problem
+from opuntia.solvers.capacitated.subproblem import Rows, Subproblem, survey
 from opuntia.solvers.capacitated.trips import MatrixTrips
 
 
@@ -28,20 +28,20 @@ def problem_of(costs, weights, room, built=0):
 def test_a_knapsack_is_bounded_closely_and_filled_well(seed):
     (costs, weights), rng = points(11, seed), np.random.default_rng(seed)
     seen = survey(problem_of(costs, weights, 41), 70.0, 1e6, Watch())
-    offer = Offer(seen, weights, Rows(np.arange(11, dtype=np.int32), np.zeros(0, np.int32)), 60.0, Watch())
-    price = weights * rng.choice([0, 1, 1, 1.1], 11) + seed % 2 * rng.random(11)
+    subproblem = Subproblem(seen, weights, Rows(np.arange(11, dtype=np.int32), np.zeros(0, np.int32)), 60.0, Watch())
+    multiplier = weights * rng.choice([0, 1, 1, 1.1], 11) + seed % 2 * rng.random(11)
     choices = np.array([one for one in product([0, 1], repeat=11) if weights @ one <= 41])
-    most = np.array([(choices @ (price * (trips <= 60))).max() for trips in costs.T])
-    value = offer.values(goods := goods_at(price, offer.size), np.zeros(11))
+    most = np.array([(choices @ (multiplier * (trips <= 60))).max() for trips in costs.T])
+    value = subproblem.values(items := items_at(multiplier, subproblem.size), np.zeros(11))
     assert (most <= value * (1 + 1e-12)).all() and (value <= most * knapsack._CLOSE + 1e-9).all()
-    taken = offer.fillings(goods, np.arange(11, dtype=np.int32))
-    assert (taken @ weights <= 41).all() and taken @ price == pytest.approx(most, rel=1e-3)
+    taken = subproblem.fillings(items, np.arange(11, dtype=np.int32))
+    assert (taken @ weights <= 41).all() and taken @ multiplier == pytest.approx(most, rel=1e-3)
 
 
 @pytest.mark.parametrize("seed", range(4))
 @pytest.mark.parametrize("has_cells", [False, True])
-def test_prices_come_near_the_linear_program_and_never_above(seed, has_cells, tune):
-    tune("solvers.capacitated.prices", **({"whole": 0, "cells": 2} if has_cells else {}))
+def test_multipliers_come_near_the_linear_program_and_never_above(seed, has_cells, tune):
+    tune("solvers.capacitated.column_generation", **({"whole": 0, "cells": 2} if has_cells else {}))
     costs = points(n := 60, seed)[0]
     client, site = np.nonzero(costs <= 25)
     ones, pair = np.eye(n), np.eye(len(site))
@@ -54,9 +54,9 @@ def test_prices_come_near_the_linear_program_and_never_above(seed, has_cells, tu
         np.ones(n),
         (0, 1),
     ).fun
-    prices, needed = Prices(problem_of(costs, np.ones(n), 6), Watch()), math.ceil(least - 1e-9)
-    assert prices.least_centers(25.0, int(0.95 * least) - 1, 30.0, 3) >= int(0.95 * least)
-    assert prices.least_centers(25.0, needed, 30.0, 3) <= needed
+    master, needed = ColumnGeneration(problem_of(costs, np.ones(n), 6), Watch()), math.ceil(least - 1e-9)
+    assert master.least_centers(25.0, int(0.95 * least) - 1, 30.0, 3) >= int(0.95 * least)
+    assert master.least_centers(25.0, needed, 30.0, 3) <= needed
 
 
 @pytest.mark.parametrize("seed", range(6))

@@ -15,8 +15,8 @@ from opuntia.base.shares import Absent
 from opuntia.base.watch import Watch
 from opuntia.questions.posing.options import Options
 from opuntia.questions.solving import posed
-from opuntia.solvers.maxcover.exhaustion import exhaust
-from opuntia.solvers.maxcover.prices import Prices
+from opuntia.solvers.maxcover.lagrangian import Lagrangian
+from opuntia.solvers.maxcover.mip import cover_by_mip
 from opuntia.solvers.search.ground import Points
 from opuntia.solvers.setcover.verdict import Verdict
 
@@ -44,7 +44,7 @@ def test_the_most_within_a_distance(kind, seed):
 
 
 def _covering(network, cost, sites="anywhere"):
-    question = posed(network, Options(sites, within=cost))
+    question = posed(network, Options(sites=sites, within=cost))
     return question._planner.covering(cost), question._planner.ground
 
 
@@ -69,7 +69,7 @@ def test_the_runs_against_a_search_from_each_place(oneway, cost):
 @pytest.mark.parametrize("existing", [[], [60]])
 def test_kept_searches_give_the_coverings_of_fresh_ones(oneway, most_kept, existing, tune):
     tune("solvers.maxcover.lanes", most_kept=most_kept)
-    network, options = networks.streets(11, oneway=oneway), Options("anywhere", existing=existing, share=0.9)
+    network, options = networks.streets(11, oneway=oneway), Options(existing=existing, share=0.9)
     planner = posed(network, options)._planner
     for cost in (100, 300, 330, 0, 200, 2000, 250, 700, 650):
         kept, fresh = planner.covering(cost), posed(network, options)._planner.covering(cost)
@@ -83,13 +83,15 @@ def test_the_bound_and_highs_against_enumeration(seed):
     weight = [rng.choice([1, 1 + 1e-8, rng.randint(1, 9), 1e-7]) for _ in range(rows)]
     covering, _ = _covering(Matrix([[rng.randint(0, 3) for _ in range(14)] for _ in range(rows)], weight), 0)
     left = {c: covering.missed(np.array(c)) for c in itertools.combinations(range(covering.runs.columns), k)}
-    least, prices = min(left.values()), Prices(covering, k, covering.weight / 2, np.arange(k), Watch())
+    least, lagrangian = min(left.values()), Lagrangian(covering, k, covering.weight / 2, np.arange(k), Watch())
     for _ in range(8):
-        prices.improve()
-    assert prices.split - 0.02 * sum(weight) <= prices.bound <= least
-    assert all(prices.bound + prices.spare[list(chosen)].max() <= missed for chosen, missed in left.items())
+        lagrangian.improve()
+    assert lagrangian.split - 0.02 * sum(weight) <= lagrangian.bound <= least
+    assert all(
+        lagrangian.bound + lagrangian.reduced_costs[list(chosen)].max() <= missed for chosen, missed in left.items()
+    )
     enough, too_little = (
-        exhaust(covering.runs, covering.weight, k, least + more, 300, 100, Watch()) for more in (1e-10, -1e-10)
+        cover_by_mip(covering.runs, covering.weight, k, least + more, 300, 100, Watch()) for more in (1e-10, -1e-10)
     )
     assert covering.missed(enough) <= least + 1e-10
     assert too_little is Verdict.IMPOSSIBLE or not least
@@ -147,7 +149,7 @@ def test_the_remote_farm_is_left_out():
     [
         ({"share": 90}, "such as 0.9"),
         ({"share": 0}, "above 0"),
-        ({"share": 0.9, "exact": True}, "whom to leave out"),
+        ({"share": 0.9, "exact": True}, "Exact arithmetic is for"),
         ({"share": 0.9, "method": "parametric"}, "serves every client"),
         ({"within": -1}, "0 or more"),
         ({"within": float("nan")}, "finite number"),

@@ -10,8 +10,8 @@ from oracle import Oracle
 
 import opuntia
 from opuntia.solvers.setcover.dominance import Reduced
+from opuntia.solvers.setcover.frontier_search import frontier_search
 from opuntia.solvers.setcover.highs import decide
-from opuntia.solvers.setcover.march import march
 from opuntia.solvers.setcover.verdict import Verdict
 
 
@@ -108,21 +108,21 @@ def test_with_no_time_the_greedy_answer_is_within_its_factor(seed):
 
 
 @pytest.mark.parametrize("seed", range(30))
-@pytest.mark.parametrize("marches", [False, True])
-def test_highs_or_the_march_alone_gives_the_same_optimum(seed, marches, monkeypatch):
+@pytest.mark.parametrize("by_fronts", [False, True])
+def test_highs_or_the_frontier_search_alone_gives_the_same_optimum(seed, by_fronts, monkeypatch):
     def alone(matrix, k, group, relax, effort, watch):
         if not matrix.rows.sizes.all():
             return Verdict.IMPOSSIBLE
-        if not marches or not matrix.shape[0] or not k:
+        if not by_fronts or not matrix.shape[0] or not k:
             return decide(matrix, k, 10**6, watch)
         whole = Reduced(matrix, *map(np.arange, matrix.shape), np.arange(0))
-        return march(matrix, k, relax(whole), 1, watch)
+        return frontier_search(matrix, k, relax(whole), 1, watch)
 
     rng = random.Random(seed)
     network = networks.network(*networks.meshed(rng, 45))
     k, sites = rng.randint(2, 8), rng.choice(["anywhere", "vertices"])
     expected = opuntia.solve(network, k, sites).cost
-    monkeypatch.setattr("opuntia.solvers.pcenter.rows.set_cover", alone)
+    monkeypatch.setattr("opuntia.solvers.pcenter.row_generation.set_cover", alone)
     assert opuntia.solve(network, k, sites).cost == pytest.approx(expected, rel=1e-10)
 
 

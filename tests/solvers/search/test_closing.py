@@ -13,15 +13,17 @@ from opuntia.base.watch import Watch
 from opuntia.questions.posing.network_setting import NetworkSetting
 from opuntia.questions.posing.options import Options
 from opuntia.solvers.pcenter import descent, rule
-from opuntia.solvers.search import relay
+from opuntia.solvers.search import closing, relay
 from opuntia.solvers.search.climb import Climb
-from opuntia.solvers.search.rule import Habits, Report
+from opuntia.solvers.search.closing import Schedule
+from opuntia.solvers.search.rule import Report
 
 
 @pytest.fixture
 def eager(monkeypatch):
     """Start the climb and the second thread at once."""
-    monkeypatch.setattr(rule, "Habits", lambda **habits: Habits(head_start=0, quick=0, **habits))
+    monkeypatch.setattr(rule, "SCHEDULE", Schedule(head_start=0))
+    monkeypatch.setattr(closing, "_QUICK", 0)
     monkeypatch.setattr(relay, "_WORTH_A_THREAD", 0)
 
 
@@ -35,7 +37,7 @@ def test_every_question_with_the_climb(kind, seed, eager):
 @pytest.mark.parametrize("kind", ["meshed", "oneway", "matrix"])
 @pytest.mark.parametrize("seed", range(25))
 def test_every_question_as_among_crowds(kind, seed, eager, monkeypatch, tune):
-    monkeypatch.setattr(descent.Descent, "_is_crowded", property(_crowded_at_once))
+    monkeypatch.setattr(descent, "is_crowded", lambda *_: True)
     tune("solvers.pcenter.rule", sparse=1)
     network, options, oracle, rng = networks.question(kind, seed, 12)
     check_questions(network, options, oracle, rng.randint(1, 4))
@@ -47,10 +49,6 @@ def test_every_question_as_in_a_huge_fringe(kind, seed, tune):
     tune("solvers.pcenter.rule", swamped=-1)
     network, options, oracle, rng = networks.question(kind, seed, 12)
     check_questions(network, options, oracle, rng.randint(1, 4))
-
-
-def _crowded_at_once(self):
-    return isinstance(self._goal, descent.LeastCost) and not self._has_plunged
 
 
 def test_balancing_spreads_a_huddle_and_its_excess_is_true():

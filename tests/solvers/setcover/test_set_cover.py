@@ -9,15 +9,15 @@ import pytest
 from opuntia.base.watch import OutOfTime, Watch
 from opuntia.solvers.setcover import highs
 from opuntia.solvers.setcover.bits import least
-from opuntia.solvers.setcover.bound import room_and_spares, unpriced
 from opuntia.solvers.setcover.branching import branch
 from opuntia.solvers.setcover.dominance import Reduced, reduce
 from opuntia.solvers.setcover.front import first_front
-from opuntia.solvers.setcover.march import march
+from opuntia.solvers.setcover.frontier_search import frontier_search
+from opuntia.solvers.setcover.lagrangian import at_zero, reduced_costs
 from opuntia.solvers.setcover.relaxation import Relaxation
+from opuntia.solvers.setcover.row_weighting import RowWeighting
 from opuntia.solvers.setcover.sets import Sets, incidence_of
 from opuntia.solvers.setcover.solver import set_cover
-from opuntia.solvers.setcover.swaps import Swaps
 from opuntia.solvers.setcover.verdict import Verdict
 
 
@@ -57,8 +57,8 @@ DECIDERS = {
     "all": lambda matrix, k: set_cover(
         matrix, k, np.zeros(matrix.shape[0], np.int32), partial(relaxed, matrix), 1, Watch()
     ),
-    "march": lambda matrix, k: march(matrix, k, relaxed(matrix), 1, Watch()),
-    "branching": lambda matrix, k: branch(matrix.columns, k, unpriced(*matrix.shape), 10**12, Watch()),
+    "march": lambda matrix, k: frontier_search(matrix, k, relaxed(matrix), 1, Watch()),
+    "branching": lambda matrix, k: branch(matrix.columns, k, at_zero(*matrix.shape), 10**12, Watch()),
     "highs": lambda matrix, k: highs.decide(matrix, k, 10**6, Watch()),
 }
 
@@ -81,13 +81,17 @@ def test_the_cheap_steps(seed):
 
     groups = np.arange(rows, dtype=np.int32) % 3
     assert (
-        len(set().union(*(columns[c] for c in Swaps(matrix, k, groups, np.ones(rows, np.int64)).run(10**6, Watch()))))
+        len(
+            set().union(
+                *(columns[c] for c in RowWeighting(matrix, k, groups, np.ones(rows, np.int64)).run(10**6, Watch()))
+            )
+        )
         == rows
     )
-    assert k == 1 or Swaps(matrix, k - 1, groups, np.ones(rows, np.int64)).run(10**4, Watch()) is None
+    assert k == 1 or RowWeighting(matrix, k - 1, groups, np.ones(rows, np.int64)).run(10**4, Watch()) is None
 
-    room, spare = room_and_spares(matrix.columns, k, unpriced(*matrix.shape), 200, Watch())
-    assert fewest([column for column, uses in zip(columns, spare, strict=True) if uses <= room], rows) == k
+    room, reduced = reduced_costs(matrix.columns, k, at_zero(*matrix.shape), 200, Watch())
+    assert fewest([column for column, uses in zip(columns, reduced, strict=True) if uses <= room], rows) == k
 
 
 @pytest.mark.parametrize("seed", range(40))
@@ -124,7 +128,7 @@ def test_rows_that_are_left_out_hand_on_their_prices_and_cuts():
     relaxation.bound(np.inf), relaxation.cut(), relaxation.bound(np.inf)
     both = as_matrix([sorted(pair + [row + 50 for row in pair]) for pair in pairs], 100)
     relaxed(both, Reduced(rings, np.arange(50, 100), np.arange(50), np.arange(0)), relaxation)
-    assert relaxation.prices.bound == pytest.approx(30, abs=0.01)
+    assert relaxation.multipliers.bound == pytest.approx(30, abs=0.01)
 
 
 def strip(seed):
@@ -146,7 +150,7 @@ def test_a_front_is_right_with_any_prices_and_proves_only_if_whole(seed):
     order = np.argsort((-1) ** seed * np.arange(rows) + np.random.default_rng(seed).uniform(0, 6, rows))
 
     def last(k, width):
-        front = first_front(matrix, relaxation.prices, order, k, Watch())
+        front = first_front(matrix, relaxation.multipliers, order, k, Watch())
         while front.cover is None and front.size and front.k:
             front = front.advanced(width, Watch())
         return front
@@ -176,5 +180,5 @@ def test_a_limit_is_never_taken_for_a_proof():
         assert highs.decide(matrix, 60, 10**9, watch) is Verdict.UNDECIDED
         watch.check()
     assert highs.decide(matrix, 60, 1, Watch()) is Verdict.UNDECIDED
-    assert march(matrix, 60, relaxed(matrix), 0.01, Watch()) in (None, Verdict.UNDECIDED)
-    assert branch(matrix.columns, 60, unpriced(*matrix.shape), 10**7, Watch()) is Verdict.UNDECIDED
+    assert frontier_search(matrix, 60, relaxed(matrix), 0.01, Watch()) in (None, Verdict.UNDECIDED)
+    assert branch(matrix.columns, 60, at_zero(*matrix.shape), 10**7, Watch()) is Verdict.UNDECIDED

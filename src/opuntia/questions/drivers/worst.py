@@ -55,10 +55,10 @@ class EveryoneDriver(Driver):
 
     @property
     def _search(self) -> Search:
+        from opuntia.solvers.pcenter.decomposition.solver import decomposed
         from opuntia.solvers.pcenter.rule import Everyone
-        from opuntia.solvers.pcenter.towns.rule import town_rules
 
-        return Search([*town_rules(self._ground), Everyone(self._ground)], self.options.gap)
+        return Search([*decomposed(self._ground), Everyone(self._ground)], self.options.gap)
 
     def _require_sites(self) -> None:
         (client, cost), network = self.setting.floor(), self.setting.network

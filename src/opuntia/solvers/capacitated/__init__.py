@@ -1,1 +1,1 @@
-"""Everyone within capacities: each client goes whole to one center, which takes only so much weight."""
+"""The capacitated p-center: each client goes whole to one center, which takes only so much weight."""

@@ -1,4 +1,4 @@
-"""Ever better plans, from the local search on ever more sites."""
+"""The primal heuristic with capacities: the local search at ever lower costs, on ever more sites."""
 
 from __future__ import annotations
 
@@ -126,7 +126,7 @@ def _tried(some: Sample, start: Packed, cost: float, watch: Watch, effort: int =
     return None
 
 
-class Descent:
+class PackingDescent:
     """It yields `best` after each try. `is_stalled` says that it has long gained nothing."""
 
     def __init__(self, problem: Problem, best: Packed, watch: Watch) -> None:

@@ -1,4 +1,4 @@
-"""Everyone is served within capacities: the local search finds plans, and prices and HiGHS the proofs."""
+"""The capacitated p-center by feasibility tests: local search for plans, column generation and HiGHS for proofs."""
 
 from __future__ import annotations
 
@@ -10,13 +10,16 @@ import numpy as np
 
 from opuntia.base.outcome import Outcome, Stats, at_sites
 from opuntia.base.watch import OutOfTime, Watch
-from opuntia.solvers.capacitated import exact
-from opuntia.solvers.capacitated.descent import Descent, first_at, first_of
-from opuntia.solvers.capacitated.prices import Prices
+from opuntia.solvers.capacitated import mip
+from opuntia.solvers.capacitated.column_generation import ColumnGeneration
+from opuntia.solvers.capacitated.descent import PackingDescent, first_at, first_of
 from opuntia.solvers.capacitated.problem import Packed, Problem
+from opuntia.solvers.search.bracket import Bracket
+from opuntia.solvers.search.closing import Closing, Schedule
 from opuntia.solvers.search.goals import Fewest, Goal, Proof, Test
 from opuntia.solvers.search.ground import Plan, Points
-from opuntia.solvers.search.rule import NEVER, Bracket, Habits, Report, Rule
+from opuntia.solvers.search.rule import NEVER, Report, Rule
+from opuntia.solvers.search.solver import Task
 from opuntia.solvers.setcover.verdict import Verdict
 
 _AHEAD = 1.25  # times the cost of a test, up to which trips are measured for the next ones
@@ -33,14 +36,11 @@ class Capacities(Rule):
     ceiling = 1e300
 
     def __init__(self, problem: Problem, watch: Watch) -> None:
-        self._problem, self.watch, self._prices = problem, watch, Prices(problem, watch)
+        self._problem, self.watch, self._master = problem, watch, ColumnGeneration(problem, watch)
         self.floor = float(problem.trips.nearest(problem.sites, watch)[0].distance.max())
 
     def start(self, bracket: Bracket) -> None:
         problem, goal = self._problem, bracket.goal
-        # Until the descent has measured the trips, the proofs would measure them too.
-        trips = len(problem.known.table.trip) or min(len(problem.room) * len(problem.weight), 1e7)
-        self.habits = Habits(pace=1, head_start=1e7 + 60 * trips, hopeful=1, climbs=problem.built < len(problem.room))
         if isinstance(goal, Fewest):
             bracket.accept(Proof(goal.test(problem.fewest_by_room() - 1)))
         else:
@@ -63,17 +63,23 @@ class Capacities(Rule):
             if bracket.has_plan:
                 return
 
+    def narrow(self, task: Task) -> None:
+        problem = self._problem
+        # Until the descent has measured the trips, the proofs would measure them too.
+        trips = len(problem.known.table.trip) or min(len(problem.room) * len(problem.weight), 1e7)
+        Closing(self, task, Schedule(pace=1, head_start=1e7 + 60 * trips, hopeful=1)).run()
+
     def descent(self, bracket: Bracket, watch: Watch) -> Iterable[Report]:
-        self._descent = Descent(self._problem, packed_of(self._problem, bracket.best), watch)
+        self._descent = PackingDescent(self._problem, packed_of(self._problem, bracket.best), watch)
         return self._reports(self._descent, bracket.goal, bracket.best, watch)
 
     def hear(self, report: Report) -> None:
         """The trips that the descent had measured by then need not be measured again."""
         steps, known = self._descent.known
         if steps <= report.steps and known.limit > self._problem.known.limit:
-            self._problem = self._prices.problem = self._problem._replace(known=known)
+            self._problem = self._master.problem = self._problem._replace(known=known)
 
-    def _reports(self, descent: Descent, goal: Goal, plan: Plan, watch: Watch) -> Iterator[Report]:
+    def _reports(self, descent: PackingDescent, goal: Goal, plan: Plan, watch: Watch) -> Iterator[Report]:
         last = descent.best
         for best in descent.fewer(goal.cost) if isinstance(goal, Fewest) else descent.cheaper(goal.k):
             plan, last = plan if best is last else plan_of(self._problem, best), best
@@ -82,19 +88,19 @@ class Capacities(Rule):
 
     def refute(self, test: Test, bracket: Bracket, patience: float) -> bool:
         limit = test.cost if isinstance(bracket.goal, Fewest) else max(test.cost, min(bracket.high, _AHEAD * test.cost))
-        least = self._prices.least_centers(test.cost, test.k, limit, patience)
+        least = self._master.least_centers(test.cost, test.k, limit, patience)
         if least > test.k:
             bracket.accept(
-                Proof(Test(self._prices.offer.until, int(min(least, test.k + len(self._problem.room) + 1)) - 1))
+                Proof(Test(self._master.subproblem.until, int(min(least, test.k + len(self._problem.room) + 1)) - 1))
             )
         return least > test.k
 
     def decide(self, test: Test, bracket: Bracket, effort: int) -> bool:
         if (is_refuted := self.refute(test, bracket, 2 + effort)) or not effort:
             return is_refuted
-        found = exact.decide(self._problem, self._prices, test.k, effort, self.watch)
+        found = mip.decide(self._problem, self._master, test.k, effort, self.watch)
         if found is Verdict.IMPOSSIBLE:
-            bracket.accept(Proof(Test(self._prices.offer.until, test.k)))
+            bracket.accept(Proof(Test(self._master.subproblem.until, test.k)))
         elif isinstance(found, Packed):
             bracket.offer(plan_of(self._problem, found))
         return found is not Verdict.UNDECIDED

@@ -1,4 +1,4 @@
-"""A short mean trip at the same cost. In turn, clients choose their centers, and centers move among their clients."""
+"""A short mean trip at the same cost, by alternating location and allocation (Cooper, Maranzana)."""
 
 from __future__ import annotations
 
@@ -21,8 +21,8 @@ from opuntia.solvers.setcover.sets import Sets, grouped
 class Tuning(NamedTuple):
     rounds: int = 4  # of moving and choosing: each gains about a third of what the one before did
     trips: float = 1.5e6  # from the sites that centers may move to in a round
-    bids: int = 120  # changes of the tolls: fewer leave more to repair, which takes no heed of trips
-    choices: int = 8  # nearest centers that a client weighs while tolls are set
+    steps: int = 120  # changes of the multipliers: fewer leave more to repair, which takes no heed of trips
+    choices: int = 8  # nearest centers that a client weighs while multipliers are set
     gain: float = 5e-4  # of the mean trip, below which a pass of swaps is the last
 
 
@@ -66,12 +66,12 @@ def _medians(problem: Problem, best: Packed, sites: Places, table: Table) -> Pla
 
 
 def _chosen(problem: Problem, best: Packed, watch: Watch) -> Packed:
-    """The better of the assignment in hand and one that tolls lead to."""
+    """The better of the assignment in hand and one that multipliers lead to."""
     table = problem.table(best.sites, limit := best.cost * _ROUNDING**2, watch)
     balls = balls_of(table, len(best.owner), watch)
     near, room, centers = balls.near, problem.room[best.sites], np.arange(len(best.sites), dtype=np.int32)
     fixed = Sample(problem._replace(room=room, built=len(room)), centers, table, balls)
-    packing = fixed.packing(Packed(best.cost, centers, _tolled(near, problem.weight, room, best.cost)))
+    packing = fixed.packing(Packed(best.cost, centers, _by_multipliers(near, problem.weight, room, best.cost)))
     repaired, least = fixed.run(packing, limit, min(SLICE, 1000 * fixed.size), watch), np.inf
     for owner in ([repaired.owner] if repaired else []) + [best.owner.copy()]:
         trip, before = near.trip[near.member == owner[near.row]], np.inf
@@ -84,17 +84,17 @@ def _chosen(problem: Problem, best: Packed, watch: Watch) -> Packed:
     return best
 
 
-def _tolled(near: Table, weight: Values, room: Values, cost: float) -> Places:
-    """Each client takes the least trip plus toll, and tolls rise where that is too many. Loads end nearly right."""
+def _by_multipliers(near: Table, weight: Values, room: Values, cost: float) -> Places:
+    """Subgradient steps on the capacities: each client takes the least trip plus multiplier. Loads end nearly right."""
     at = near.start[:-1, None] + np.arange(min(TUNING.choices, np.diff(near.start).max()))
     at = np.minimum(at, near.start[1:, None] - 1)
-    center, trip, toll, clients = near.member[at], near.trip[at], np.zeros(len(room)), np.arange(len(weight))
-    for step in cost * np.geomspace(0.3, 1e-3, TUNING.bids):
-        owner = center[clients, (trip + toll[center]).argmin(axis=1)]
+    center, trip, site_dual, clients = near.member[at], near.trip[at], np.zeros(len(room)), np.arange(len(weight))
+    for step in cost * np.geomspace(0.3, 1e-3, TUNING.steps):
+        owner = center[clients, (trip + site_dual[center]).argmin(axis=1)]
         over = (np.bincount(owner, weight, len(room)) - room) * len(room) / weight.sum()
-        if over.max() <= 0 and not toll.any():
+        if over.max() <= 0 and not site_dual.any():
             break
-        toll = (toll + step * (4 * over).clip(-1, 1)).clip(0)
+        site_dual = (site_dual + step * (4 * over).clip(-1, 1)).clip(0)
     return owner
 
 

@@ -1,1 +1,1 @@
-"""The rule that only some must be served. Its test: how much weight do k places reach at a distance?"""
+"""Maximal covering (Church and ReVelle), and the partial p-center as a sequence of such problems."""

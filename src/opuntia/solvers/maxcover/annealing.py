@@ -1,4 +1,4 @@
-"""Columns that miss little weight, by simulated annealing: each center in turn is lifted, wanders, and is put down."""
+"""Simulated annealing (Murray and Church): each center in turn is lifted, wanders, and is put down."""
 
 from __future__ import annotations
 

@@ -1,4 +1,4 @@
-"""Placements that even out the work: each center moves to the middle of its clients, and the burdened give some up."""
+"""Alternating location and allocation (Maranzana) on weighted Voronoi cells, so that the burdened give clients up."""
 
 from __future__ import annotations
 

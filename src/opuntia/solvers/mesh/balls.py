@@ -1,4 +1,4 @@
-"""The part of the core from which a client can be served: its ball."""
+"""Truncated Dijkstra searches: the part of the core from which a client can be served is its *ball*."""
 
 from __future__ import annotations
 

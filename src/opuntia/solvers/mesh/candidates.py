@@ -1,4 +1,4 @@
-"""The places worth trying for a center, and which of them serve each client.
+"""A finite dominating set (Minieka; Hooker, Garfinkel and Chen): the places worth trying, and whom they serve.
 
 A place is worth trying unless one next to it serves more. That leaves few vertices, and inside an edge only the points
 where one client's reach ends after another's has begun. Both are read off the rims of the balls.

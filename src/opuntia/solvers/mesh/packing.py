@@ -1,4 +1,4 @@
-"""Clients that lie apart: too far for one place to serve two, or for a center at one to serve another."""
+"""Greedy packings (Hochbaum and Shmoys): clients too far apart for one place to serve two, or one to serve another."""
 
 from __future__ import annotations
 

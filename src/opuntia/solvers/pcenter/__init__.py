@@ -1,1 +1,1 @@
-"""The rule that every client is served, by its nearest center."""
+"""The p-center problem on a meshed network or a matrix: every client is served, by its nearest center."""

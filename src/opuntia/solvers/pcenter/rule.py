@@ -1,4 +1,4 @@
-"""Everyone is served: set covers on the few clients that matter, who are kept from one question to the next."""
+"""The p-center as a sequence of set covers (Minieka), on rows that are kept from one question to the next."""
 
 from __future__ import annotations
 
@@ -9,14 +9,18 @@ import numpy as np
 
 from opuntia.base.outcome import Stats
 from opuntia.base.watch import Watch
-from opuntia.solvers.pcenter.descent import Descent
-from opuntia.solvers.pcenter.rows import Rows
-from opuntia.solvers.pcenter.start import Start
+from opuntia.solvers.pcenter.approximation import Approximation
+from opuntia.solvers.pcenter.covers import Covers
+from opuntia.solvers.pcenter.descent import CoverDescent
+from opuntia.solvers.pcenter.row_generation import RowGeneration
+from opuntia.solvers.search.bracket import Bracket
+from opuntia.solvers.search.closing import Closing, Schedule
 from opuntia.solvers.search.goals import Fewest, Proof, Test
 from opuntia.solvers.search.ground import Ground
-from opuntia.solvers.search.rule import Bracket, Habits, Report, Rule
-from opuntia.solvers.setcover.bound import MARGIN
+from opuntia.solvers.search.rule import Report, Rule
+from opuntia.solvers.search.solver import Task
 from opuntia.solvers.setcover.dominance import reduce
+from opuntia.solvers.setcover.lagrangian import MARGIN
 from opuntia.solvers.setcover.verdict import Verdict
 
 
@@ -29,27 +33,33 @@ class _Tuning(NamedTuple):
     worthwhile: float = 0.01  # of a center: by so much the expected gains must overshoot
 
 
-TUNING = _Tuning()
+TUNING, SCHEDULE = _Tuning(), Schedule()
 
 
 class Everyone(Rule):
     def __init__(self, ground: Ground) -> None:
-        self._ground, self.watch, self.ceiling, self._rows = ground, ground.watch, ground.ceiling, Rows(ground)
-        self.habits = Habits(bisects=ground.fringe > TUNING.swamped * ground.size)
+        self._ground, self.watch, self.ceiling, self._rows = ground, ground.watch, ground.ceiling, RowGeneration(ground)
 
     def start(self, bracket: Bracket) -> None:
         ground, goal = self._ground, bracket.goal
         self._rows.relaxation = None  # its cuts would be of little use for another k
         if not isinstance(goal, Fewest):
-            return Start(ground, goal.k, bracket).run()
+            return Approximation(ground, goal.k, bracket).run()
         demand = ground.demand(goal.cost)
         if not bracket.has_plan:
             bracket.settle_for(ground.plan(ground.greedy(demand, ground.size), demand, serves=True))
         bracket.accept(Proof(goal.test(demand.spent + len(ground.apart(demand, bracket.best.count)) - 1)))
 
+    def narrow(self, task: Task) -> None:
+        if self._ground.fringe > TUNING.swamped * self._ground.size:
+            task.bisect()
+        Closing(self, task, SCHEDULE).run()
+
     def descent(self, bracket: Bracket, watch: Watch) -> Iterable[Report]:
         self._heard = 0
-        return Descent(self._ground.twin(watch), bracket.goal, bracket.best, bracket.low, self._rows.clients)
+        return CoverDescent(
+            Covers(self._ground.twin(watch), bracket.goal, bracket.best, self._rows.clients), bracket.low
+        )
 
     def hear(self, report: Report) -> None:
         self._rows.admit(report.clients)

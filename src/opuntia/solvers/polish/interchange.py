@@ -1,4 +1,4 @@
-"""The k rows of a table whose least entries, column by column, add up to little: swaps, with restarts."""
+"""Vertex interchange for the p-median (Teitz and Bart) on a table of trips, with restarts."""
 
 from __future__ import annotations
 

@@ -7,9 +7,9 @@ from collections.abc import Callable, Iterator, Sequence
 from typing import NamedTuple
 
 from opuntia.base.watch import Watch, now
+from opuntia.solvers.search.bracket import Bracket
 from opuntia.solvers.search.goals import LeastCost, MostServed
 from opuntia.solvers.search.ground import Plan
-from opuntia.solvers.search.rule import Bracket
 
 
 class _Tuning(NamedTuple):

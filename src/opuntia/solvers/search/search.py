@@ -9,11 +9,11 @@ from contextlib import suppress
 
 from opuntia.base.outcome import Outcome, Stats
 from opuntia.base.watch import OutOfTime
-from opuntia.solvers.search.closing import Closing
+from opuntia.solvers.search.bracket import Bracket
 from opuntia.solvers.search.curves import in_turns
 from opuntia.solvers.search.goals import Fewest, LeastCost, MostServed
 from opuntia.solvers.search.ground import Plan
-from opuntia.solvers.search.rule import Bracket, GivenUp, Rule
+from opuntia.solvers.search.solver import GivenUp, Solver, Task
 
 ONE_TRY = 2 * 10**9  # steps
 
@@ -26,10 +26,10 @@ class CutOff(Exception):
 
 
 class Search:
-    """The `rules` say the same in different ways: each takes over where the one before it gives up."""
+    """The `solvers` say the same in different ways: each takes over where the one before it gives up."""
 
-    def __init__(self, rules: Sequence[Rule], gap: float) -> None:
-        self._rules, self._watch, self._gap = rules, rules[0].watch, gap
+    def __init__(self, solvers: Sequence[Solver], gap: float) -> None:
+        self._solvers, self._watch, self._gap = solvers, solvers[0].watch, gap
 
     def best_for_each(self, goal: LeastCost | MostServed, ks: Sequence[int]) -> Iterator[tuple[Sequence[int], Outcome]]:
         for alike, bracket in in_turns(goal, ks, self._close, self._gap, self._watch):
@@ -37,39 +37,39 @@ class Search:
 
     def fewest(self, cost: float, missed: float = 0.0) -> tuple[int, Outcome]:
         """`cost` can be reached. `fewest_bound` in the stats is what is proved. Placing them well gets one try."""
-        self._close(counting := Bracket(Fewest.at(min(cost, self._rules[0].ceiling), missed)))
+        self._close(counting := Bracket(Fewest.at(min(cost, self._solvers[0].ceiling), missed)))
         goal = LeastCost(counting.best.count, missed)
         self._close(placing := Bracket(goal, counting.best), max(ONE_TRY, self._watch.steps // 2))
         return goal.k, goal.outcome(placing.best, placing.low, {**self._stats, "fewest_bound": int(counting.low)})
 
     def _close(self, bracket: Bracket, most_steps: float = math.inf, proves: bool = True) -> None:
-        for rule in self._rules:
+        for solver in self._solvers:
             with suppress(GivenUp):
-                self._start(rule, bracket)
-                return Closing(rule, bracket, self._gap if proves else 0.0).run(most_steps, proves)
+                self._start(solver, bracket)
+                gap, until = self._gap if proves else 0.0, self._watch.steps + most_steps
+                return Task(solver, bracket, gap, until=until, proves=proves).run()
 
-    def _start(self, rule: Rule, bracket: Bracket) -> None:
+    def _start(self, solver: Solver, bracket: Bracket) -> None:
         """It leaves a plan, or raises."""
         try:
             with self._watch.overtime():
                 if not (bracket.has_plan and self._watch.expired):
-                    rule.start(bracket)
+                    solver.start(bracket)
                 if not bracket.has_plan:
                     assert isinstance(bracket.goal, LeastCost)
-                    bracket.offer(self._enough_at_all(rule, bracket.goal))
+                    bracket.offer(self._enough_at_all(solver, bracket.goal))
             bracket.tell(self._watch)
         except (OutOfTime, KeyboardInterrupt) as stop:
             if not bracket.has_plan:
                 raise
             self._watch.stopped_by(stop)
 
-    def _enough_at_all(self, rule: Rule, goal: LeastCost) -> Plan:
+    def _enough_at_all(self, solver: Solver, goal: LeastCost) -> Plan:
         """Where trips are missing, even a first plan takes a search. To say how many centers would do gets one try."""
-        rule.start(counting := Bracket(Fewest.at(rule.ceiling, goal.missed)))
-        closing = Closing(rule, counting, enough=goal.k)
-        closing.run(ONE_TRY)
+        solver.start(counting := Bracket(Fewest.at(solver.ceiling, goal.missed)))
+        Task(solver, counting, enough=goal.k, until=self._watch.steps + ONE_TRY).run()
         if counting.low <= goal.k:
-            closing.run()
+            Task(solver, counting, enough=goal.k).run()
         if counting.high <= goal.k:
             return counting.best
         if self._watch.interrupted:
@@ -86,6 +86,6 @@ class Search:
     @property
     def _stats(self) -> Stats:
         counts = Counter[str]()
-        for rule in self._rules:
-            counts.update(rule.stats)
+        for solver in self._solvers:
+            counts.update(solver.stats)
         return {"method": "bisection", **counts}

@@ -1,4 +1,4 @@
-"""Branch and bound for a cover of k columns, on the prices of `bound`.
+"""Branch and bound for a cover of k columns, with Lagrangian bounds and reduced-cost fixing (Balas and Carrera).
 
 On the small, dense covers of street grids its cheap nodes close the gap much sooner than a general MIP solver's.
 """
@@ -12,11 +12,11 @@ import numpy as np
 
 from opuntia.base.arrays import Indices
 from opuntia.base.watch import Watch
-from opuntia.solvers.setcover.bound import Fractional, room_and_spares
+from opuntia.solvers.setcover.lagrangian import Fractional, reduced_costs
 from opuntia.solvers.setcover.sets import Sets, kept
 from opuntia.solvers.setcover.verdict import Verdict
 
-_ROUNDS = 40  # of new prices at each node
+_ROUNDS = 40  # of new multipliers at each node
 
 
 class _Node(NamedTuple):
@@ -36,7 +36,7 @@ def branch(columns: Sets, k: int, state: Fractional, steps: int, watch: Watch) -
         node = next(path[-1], None)
         if node is None:
             path.pop()
-        elif not len(node.state.price):
+        elif not len(node.state.multiplier):
             return np.array(node.chosen, np.int64)
         elif watch.steps > until:
             return Verdict.UNDECIDED
@@ -48,26 +48,26 @@ def branch(columns: Sets, k: int, state: Fractional, steps: int, watch: Watch) -
 
 def _children(node: _Node, k: int, watch: Watch) -> Iterator[_Node]:
     """One child for each column of the row that has the fewest promising ones. Later children do without it."""
-    columns, (price, use) = node.columns, node.state
-    room, spare = room_and_spares(columns, k, node.state, _ROUNDS, watch)
+    columns, (multiplier, use) = node.columns, node.state
+    room, reduced = reduced_costs(columns, k, node.state, _ROUNDS, watch)
     if room <= 0:
         return
-    usable = spare <= room
-    column_of = np.repeat(np.arange(len(spare)), columns.sizes)
-    promise = np.clip(1 - spare / room, 0, 1)
-    row = np.bincount(columns.member, promise[column_of], len(price)).argmin()
+    usable = reduced <= room
+    column_of = np.repeat(np.arange(len(reduced)), columns.sizes)
+    promise = np.clip(1 - reduced / room, 0, 1)
+    row = np.bincount(columns.member, promise[column_of], len(multiplier)).argmin()
     choices = column_of[columns.member == row]
-    for column in choices[np.argsort(spare[choices], kind="stable")].tolist():
+    for column in choices[np.argsort(reduced[choices], kind="stable")].tolist():
         if not usable[column]:
             continue
-        uncovered = np.ones(len(price), np.bool_)
+        uncovered = np.ones(len(multiplier), np.bool_)
         uncovered[columns.member[columns.start[column] : columns.start[column + 1]]] = False
         adds = np.logical_or.reduceat(uncovered[columns.member], columns.start[:-1])
         usable[choices[~adds[choices]]] = False  # this column, and the choices that it contains
-        if (left := room - max(spare[column], 0)) >= 0:
-            keep = usable & adds & (spare <= left)
+        if (left := room - max(reduced[column], 0)) >= 0:
+            keep = usable & adds & (reduced <= left)
             chosen = (*node.chosen, node.name[column])
             yield _Node(
-                kept(columns, keep, uncovered), node.name[keep], Fractional(price[uncovered], use[keep]), chosen
+                kept(columns, keep, uncovered), node.name[keep], Fractional(multiplier[uncovered], use[keep]), chosen
             )
-        room += min(spare[column], 0)
+        room += min(reduced[column], 0)

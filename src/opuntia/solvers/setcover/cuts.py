@@ -1,4 +1,4 @@
-"""Odd sets of rows that a fractional cover cheats on.
+"""{0, ½}-Chvátal–Gomory cuts (Caprara and Fischetti), separated by tabu search.
 
 Add up 2t − 1 rows and halve the sum. A cover has a whole number of columns, so both sides can be rounded up: a column
 that covers h of the rows counts ⌈h / 2⌉, and together they must count t. That holds for any set of rows, so this search

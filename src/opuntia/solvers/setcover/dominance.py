@@ -1,4 +1,4 @@
-"""A smaller set cover with the same answer."""
+"""The classical reductions of a set cover: forced columns, and dominated rows and columns (Garfinkel and Nemhauser)."""
 
 from __future__ import annotations
 

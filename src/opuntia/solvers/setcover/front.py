@@ -1,8 +1,8 @@
-"""The partial covers with so many columns, and from them those with one more.
+"""One stage of the frontier search: the partial covers with so many columns, and from them those with one more.
 
 A partial cover is known by the rows that it leaves. The first of those must be covered next, and of two with as many
 columns, one goes if it leaves all that the other does. So they differ only along a front, and choices far behind it no
-longer multiply, as they do in branch and bound. One also goes if the prices of its rows exceed the columns to come.
+longer multiply, as they do in branch and bound. One also goes if the bound of its rows exceeds the columns to come.
 """
 
 from __future__ import annotations
@@ -17,15 +17,15 @@ from opuntia.base.bits import BITS, lowest, ones
 from opuntia.base.jit import jitable, kernel, shared, unsigned, wide
 from opuntia.base.watch import SLICE, Watch
 from opuntia.solvers.setcover.bits import FULL, as_words, least
-from opuntia.solvers.setcover.bound import MARGIN, Prices
+from opuntia.solvers.setcover.lagrangian import MARGIN, Multipliers
 from opuntia.solvers.setcover.sets import Incidence, Sets, transposed
 
-_DUST = 1e-12  # on each row's price, so that a set is sorted before those that contain it
+_DUST = 1e-12  # on each row's multiplier, so that a set is sorted before those that contain it
 _BATCH = 2**16  # partial covers
 
 
 class _Board(NamedTuple):
-    """Rows are numbered in the order of the march. Columns and cuts are `words` words each."""
+    """Rows are numbered in the order of the search. Columns and cuts are `words` words each."""
 
     words: int
     every: Indices
@@ -33,10 +33,10 @@ class _Board(NamedTuple):
     choices: Sets  # for each row
     useful: Places  # how many of those that matter once the rows before it are covered, or 0 while that is not known
     end: Places  # the word before which they end
-    price: Values  # with half of that of each cut that has the row
+    multiplier: Values  # with half of that of each cut that has the row
     cuts: Indices
     cuts_in: Sets  # for each word
-    odd_price: Values  # what a cut adds while an odd number of its rows is left
+    if_odd: Values  # what a cut adds while an odd number of its rows is left
 
 
 class _Partials(NamedTuple):
@@ -60,10 +60,10 @@ class _Scratch(NamedTuple):
     seen: Places
 
 
-def first_front(incidence: Incidence, prices: Prices, order: Indices, k: int, watch: Watch) -> Front:
+def first_front(incidence: Incidence, multipliers: Multipliers, order: Indices, k: int, watch: Watch) -> Front:
     (rows, columns), rank = incidence.shape, np.argsort(order).astype(np.int32)
-    words, half = rows // BITS + 1, prices.of_cuts / 2
-    by_column, cuts = (Sets(sets.start, rank[sets.member]) for sets in (incidence.columns, prices.cuts))
+    words, half = rows // BITS + 1, multipliers.of_cuts / 2
+    by_column, cuts = (Sets(sets.start, rank[sets.member]) for sets in (incidence.columns, multipliers.cuts))
     choices, cut_words = transposed(by_column, rows), as_words(cuts, words)
     last = np.maximum.reduceat(by_column.member, by_column.start[:-1])
     word, cut = np.nonzero(cut_words.T)
@@ -74,13 +74,15 @@ def first_front(incidence: Incidence, prices: Prices, order: Indices, k: int, wa
         choices=choices,
         useful=places(rows),
         end=np.maximum.reduceat(last[choices.member], choices.start[:-1]) // BITS + 1,
-        price=prices.rows[order] + np.bincount(cuts.member, np.repeat(half, cuts.sizes), rows) + _DUST,
+        multiplier=multipliers.rows[order] + np.bincount(cuts.member, np.repeat(half, cuts.sizes), rows) + _DUST,
         cuts=cut_words.ravel(),
         cuts_in=Sets(np.searchsorted(word, np.arange(words + 1)), cut.astype(np.int32)),
-        odd_price=half,
+        if_odd=half,
     )
     watch.spend(reads=6 * len(choices.member), looks=columns * words, calls=30)
-    return Front(board, _Partials(np.zeros((1, 0), np.int64), np.array([prices.bound]), places(1), places(1)), 0, k)
+    return Front(
+        board, _Partials(np.zeros((1, 0), np.int64), np.array([multipliers.bound]), places(1), places(1)), 0, k
+    )
 
 
 @dataclass(frozen=True)
@@ -123,7 +125,7 @@ class Front:
         """Those with one more column, the least bound first; and whether that is all of them."""
         board, begin, (count, words), limit = self.board, self.begin, self.partials.left.shape, self.k - 1 + MARGIN
         flat = self.partials._replace(left=self.partials.left.ravel())
-        cuts, most = len(board.odd_price), int(board.choices.sizes.max())
+        cuts, most = len(board.if_odd), int(board.choices.sizes.max())
         end = _front_end(board, flat.left, count, begin, words)
         gain = np.empty((most + 1) * (end - begin), np.int64)
         scratch = _Scratch(board.every.copy(), places(most + 1), gain, places(cuts), np.zeros(cuts), places(cuts))
@@ -195,7 +197,7 @@ def _extend(
                 covered = gain[unsigned(at + word)]
                 steps += 2 * ones(covered) + 5
                 while covered:
-                    bound -= board.price[unsigned(word * BITS + lowest(covered))]
+                    bound -= board.multiplier[unsigned(word * BITS + lowest(covered))]
                     covered &= covered - 1
             for c in range(cuts):
                 both, cut = 0, scratch.cut[c] * board.words
@@ -253,6 +255,6 @@ def _cuts_at_stake(board: _Board, stamp: int, low: int, high: int, scratch: _Scr
                 scratch.seen[cut], left = stamp, 0
                 for other in range(low, board.words):
                     left ^= board.cuts[unsigned(cut * board.words + other)] & scratch.own[unsigned(other)]
-                scratch.cut[count], scratch.change[count] = cut, board.odd_price[cut] * (1 - 2 * (ones(left) & 1))
+                scratch.cut[count], scratch.change[count] = cut, board.if_odd[cut] * (1 - 2 * (ones(left) & 1))
                 count += 1
     return count

@@ -1,4 +1,4 @@
-"""The last word on a set cover, from HiGHS."""
+"""A 0/1 program as a feasibility test, by the branch and cut of HiGHS."""
 
 from __future__ import annotations
 

@@ -1,4 +1,4 @@
-"""Orders of the rows in which a short, smooth front passes over them all.
+"""Spectral orders of the rows (Fiedler), in which a short, smooth front passes over them all.
 
 The rows are embedded in a plane by the two lowest eigenvectors of their overlaps, and that is swept in some direction.
 Any order gives right answers, so this can cost only time.

@@ -1,4 +1,4 @@
-"""The bound of `bound`, raised by cuts, and carried from one set cover to the next that is much like it."""
+"""Relax-and-cut (Lucena): the Lagrangian bound with cuts, carried from one set cover to the next that is like it."""
 
 from __future__ import annotations
 
@@ -9,16 +9,16 @@ from scipy import sparse
 
 from opuntia.base.arrays import Indices, Places, Values
 from opuntia.base.watch import Watch
-from opuntia.solvers.setcover.bound import Fractional, Prices, improve
 from opuntia.solvers.setcover.cuts import odd_sets
 from opuntia.solvers.setcover.dominance import Reduced
+from opuntia.solvers.setcover.lagrangian import Fractional, Multipliers, improve
 from opuntia.solvers.setcover.sets import Incidence, Sets, incidence_of
 
 
 class _Tuning(NamedTuple):
-    rounds: int = 300  # of new prices between two choices of the columns that matter
-    near: float = 0.04  # the spare up to which a column may soon be of use
-    idle: float = 1e-4  # a use, or the price of a cut, that counts as none
+    rounds: int = 300  # of new multipliers between two choices of the columns that matter
+    near: float = 0.04  # the reduced cost up to which a column may soon be of use
+    idle: float = 1e-4  # a use, or the multiplier of a cut, that counts as none
     used: float = 0.003  # the use from which the search for cuts heeds a column
     tight: float = 0.4  # the surplus up to which it heeds a row
     most_cuts: int = 300  # at a time
@@ -34,8 +34,8 @@ class Relaxation:
     """
 
     def __init__(self, size: int, watch: Watch) -> None:
-        self._watch, self._price_by_name = watch, np.zeros(size)
-        self._cuts, self._cut_price = sparse.csr_array((0, size)), np.zeros(0)
+        self._watch, self._by_name = watch, np.zeros(size)
+        self._cuts, self._of_cuts = sparse.csr_array((0, size)), np.zeros(0)
         self._column_names, self._use = np.zeros(0, np.int64), np.zeros(0)
 
     def pose(self, whole: Incidence, part: Reduced, row_names: Places, column_names: Indices) -> None:
@@ -51,49 +51,49 @@ class Relaxation:
         self._stack()
 
     def _bequeath(self, whole: Incidence, part: Reduced, names: Places) -> None:
-        """A row that is left out hands its price and its place in the cuts to one that implies it."""
-        price, heir = self._price_by_name, np.arange(len(self._price_by_name))
-        gone = np.setdiff1d(np.flatnonzero((price + self._cuts.sum(0))[names]), part.rows)
+        """A row that is left out hands its multiplier and its place in the cuts to one that implies it."""
+        multiplier, heir = self._by_name, np.arange(len(self._by_name))
+        gone = np.setdiff1d(np.flatnonzero((multiplier + self._cuts.sum(0))[names]), part.rows)
         common = (as_sparse(whole)[gone][:, part.columns] @ self._plain.T).tocoo()
         implies = common.data == part.matrix.rows.sizes[common.col]
         heir[names[gone[common.row[implies]]]] = names[part.rows[common.col[implies]]]
         handed = sparse.csr_array((np.ones(len(heir)), heir, np.arange(len(heir) + 1)), (len(heir), len(heir)))
         self._cuts = self._cuts @ handed
         pairs, self._cuts.data = np.divmod(self._cuts.data, 2)
-        self._price_by_name = price @ handed
-        np.add.at(
-            self._price_by_name, self._cuts.indices, pairs * np.repeat(self._cut_price, np.diff(self._cuts.indptr))
-        )
+        self._by_name = multiplier @ handed
+        np.add.at(self._by_name, self._cuts.indices, pairs * np.repeat(self._of_cuts, np.diff(self._cuts.indptr)))
         self._cuts.eliminate_zeros()
         self._watch.spend(looks=20 * common.nnz, reads=len(whole.rows.member), calls=100)
 
     def bound(self, enough: float) -> float:
-        """Improve the prices for a while, or until the bound is above `enough`."""
-        price = np.append(self._price_by_name[self._row_names], self._cut_price)
+        """Improve the multipliers for a while, or until the bound is above `enough`."""
+        multiplier = np.append(self._by_name[self._row_names], self._of_cuts)
         for _ in range(2):
             # Few columns matter, and they settle sooner alone. The bound counts them all.
-            near = np.flatnonzero((price @ self._whole > 1 - TUNING.near) | (self._use > TUNING.idle) | self._is_fresh)
+            near = np.flatnonzero(
+                (multiplier @ self._whole > 1 - TUNING.near) | (self._use > TUNING.idle) | self._is_fresh
+            )
             some = self._whole[:, near]
             lists = Sets(np.append(0, np.cumsum(some.sum(0))).astype(np.int64), _repeated(some))
-            state = Fractional(price, self._use[near])
+            state = Fractional(multiplier, self._use[near])
             improve(lists, self._demand, state, TUNING.rounds, enough if self._is_fresh else np.inf, self._watch)
             self._use[near], self._is_fresh = state.use, False
             self._watch.spend(looks=6 * self._whole.nnz, calls=30)
-            if (bound := self._proved(price)) > enough:
+            if (bound := self._proved(multiplier)) > enough:
                 break
-        self._price_by_name[self._row_names], self._cut_price = np.split(price, [len(self._row_names)])
+        self._by_name[self._row_names], self._of_cuts = np.split(multiplier, [len(self._row_names)])
         return bound
 
     @property
-    def prices(self) -> Prices:
-        rows, priced = self._price_by_name[self._row_names], np.flatnonzero(self._cut_price)
-        cuts, price = self._cuts[priced][:, self._row_names], np.append(rows, self._cut_price)
-        return Prices(
-            rows, Sets(cuts.indptr.astype(np.int64), cuts.indices), self._cut_price[priced], self._proved(price)
+    def multipliers(self) -> Multipliers:
+        rows, active = self._by_name[self._row_names], np.flatnonzero(self._of_cuts)
+        cuts, multiplier = self._cuts[active][:, self._row_names], np.append(rows, self._of_cuts)
+        return Multipliers(
+            rows, Sets(cuts.indptr.astype(np.int64), cuts.indices), self._of_cuts[active], self._proved(multiplier)
         )
 
-    def _proved(self, price: Values) -> float:
-        return float(price @ self._demand + np.minimum(1 - price @ self._whole, 0).sum())
+    def _proved(self, multiplier: Values) -> float:
+        return float(multiplier @ self._demand + np.minimum(1 - multiplier @ self._whole, 0).sum())
 
     @property
     def use(self) -> Values:
@@ -103,21 +103,21 @@ class Relaxation:
         return np.argsort(-self._use, kind="stable")[:count]
 
     def cut(self) -> int:
-        """Drop the cuts that have no price, and add some that are violated. Returns how many came."""
+        """Drop the cuts that have no multiplier, and add some that are violated. Returns how many came."""
         surplus, used = np.maximum(self._plain @ self._use - 1, 0), np.flatnonzero(self._use > TUNING.used)
         tight = np.flatnonzero(surplus < TUNING.tight)
         columns = self._plain[tight][:, used].tocsc()
         incidence = incidence_of(Sets(columns.indptr.astype(np.int64), _repeated(columns)), len(tight))
-        found = odd_sets(incidence, self._use[used], surplus[tight], len(self._cut_price), self._watch)[
+        found = odd_sets(incidence, self._use[used], surplus[tight], len(self._of_cuts), self._watch)[
             : TUNING.most_cuts
         ]
         if found:
             names, start = self._row_names[tight[np.concatenate(found)]], np.cumsum([0, *map(len, found)])
-            new = sparse.csr_array((np.ones(len(names)), names, start), (len(found), len(self._price_by_name)))
-            kept, (halved, half) = np.flatnonzero(self._cut_price > TUNING.idle), self._rounded(new)
+            new = sparse.csr_array((np.ones(len(names)), names, start), (len(found), len(self._by_name)))
+            kept, (halved, half) = np.flatnonzero(self._of_cuts > TUNING.idle), self._rounded(new)
             self._cuts = sparse.vstack([self._cuts[kept], new], "csr")
             self._halved = sparse.vstack([self._halved[kept], halved], "csr")
-            self._half, self._cut_price = np.append(self._half[kept], half), np.append(self._cut_price[kept], 0 * half)
+            self._half, self._of_cuts = np.append(self._half[kept], half), np.append(self._of_cuts[kept], 0 * half)
             self._stack()
         return len(found)
 

@@ -1,8 +1,8 @@
-"""A bound on maximal covering, from prices on its rows.
+"""The Lagrangian bound on maximal covering (Galvão and ReVelle).
 
-With a price on each row of at most its weight, k columns miss at least the sum of the prices, less what the k columns
-that collect most collect. That is a proof however the prices were found. They come from the primal-dual hybrid
-gradient method on a pool of columns, which takes in those that collect more than their neighbours.
+With a multiplier on each row of at most its weight, k columns miss at least the sum of the multipliers, less what the
+k columns that collect most collect. That is a proof however the multipliers were found. They come from `primal_dual`
+on a pool of columns, which takes in those that collect more than their neighbours.
 """
 
 from __future__ import annotations
@@ -23,7 +23,7 @@ from opuntia.solvers.primal_dual import Variables, iterate, move, variables
 class _Tuning(NamedTuple):
     period: int = 40  # iterations between two restarts of the anchor
     periods: int = 2  # between two choices of the pool
-    balance: float = 1.7  # how much faster the prices move than the uses
+    balance: float = 1.7  # how much faster the multipliers move than the uses
     entering: int = 3  # columns that join the pool at a time, for each of the k, and `more` besides
     more: int = 60
     staying: int = 5  # choices of the pool for which a column stays without being used
@@ -33,15 +33,15 @@ TUNING = _Tuning()
 MARGIN = 1e-11  # of the total weight: far above the rounding in a bound
 
 
-class Prices:
+class Lagrangian:
     """No k columns miss less than `bound`, and k that may be split need miss no more than `split`.
 
-    The bound rests on prices by which each column has `collected` so much. The columns of `pool` are in `use`.
+    The bound rests on multipliers by which each column has `collected` so much. The columns of `pool` are in `use`.
     """
 
-    def __init__(self, covering: Covering, k: int, price: Values, start: Places, watch: Watch) -> None:
+    def __init__(self, covering: Covering, k: int, multiplier: Values, start: Places, watch: Watch) -> None:
         self.covering, self.k, self._watch = covering, k, watch
-        self.price, self.bound, self.split = np.minimum(price, covering.weight), -np.inf, np.inf
+        self.multiplier, self.bound, self.split = np.minimum(multiplier, covering.weight), -np.inf, np.inf
         self.pool: Indices = np.unique(start).astype(np.int64)
         self.use, self._idle = np.full(len(self.pool), k / max(len(self.pool), 1)), np.zeros(len(self.pool))
         self._size = covering.runs.sums(covering.weight)
@@ -50,16 +50,16 @@ class Prices:
         self._assess()
 
     @property
-    def spare(self) -> Values:
+    def reduced_costs(self) -> Values:
         """How much more than the bound any k columns miss that include this one."""
         return np.partition(self.collected, -self.k)[-self.k] - self.collected
 
     def improve(self) -> None:
         self._watch.check()
         self._choose_pool()
-        weight, runs, rows = self.covering.weight, self.covering.runs.take(self.pool), len(self.price)
+        weight, runs, rows = self.covering.weight, self.covering.runs.take(self.pool), len(self.multiplier)
         primal = variables(self.use, 1 / TUNING.balance / self._size[self.pool])
-        dual = variables(self.price, TUNING.balance * weight / runs.covers(rows).clip(1))
+        dual = variables(self.multiplier, TUNING.balance * weight / runs.covers(rows).clip(1))
         for _ in range(TUNING.periods):
             room = np.zeros(rows + 1), np.zeros(rows + 1), np.zeros(len(self.pool)), np.zeros(1)
             _ascend(_Pool(runs, weight, self.k, *room), primal, dual, TUNING.period)
@@ -69,12 +69,16 @@ class Prices:
 
     def _assess(self) -> None:
         covering = self.covering
-        self._latest = covering.runs.sums(self.price)
-        bound = self.price.sum() - np.partition(self._latest, -self.k)[-self.k :].sum() - MARGIN * covering.weight.sum()
+        self._latest = covering.runs.sums(self.multiplier)
+        bound = (
+            self.multiplier.sum()
+            - np.partition(self._latest, -self.k)[-self.k :].sum()
+            - MARGIN * covering.weight.sum()
+        )
         if bound > self.bound:
             self.bound, self.collected = float(bound), self._latest
         self._watch.spend(
-            looks=len(covering.runs.bound) // 2 + 10 * len(self._from), reads=3 * len(self.price), calls=30
+            looks=len(covering.runs.bound) // 2 + 10 * len(self._from), reads=3 * len(self.multiplier), calls=30
         )
 
     def _choose_pool(self) -> None:
@@ -94,10 +98,10 @@ class _Pool(NamedTuple):
     runs: Runs
     weight: Values
     k: int
-    before: Values  # the sum of the prices before each row
+    before: Values  # the sum of the multipliers before each row
     change: Values  # in how often the rows are covered, from each to the next
     wish: Values  # each column's use, before the quota
-    toll: Values  # of the last step
+    threshold: Values  # of the last step
 
 
 @kernel
@@ -115,9 +119,9 @@ def _primal_step(pool: _Pool, primal: Variables, dual: Variables, trust: float) 
         for i in range(start[c], start[c + 1], 2):
             collected += before[unsigned(bound[unsigned(i + 1)])] - before[unsigned(bound[unsigned(i)])]
         wish[c] = primal.value[c] + primal.step[c] * collected
-    toll = pool.toll[0] = _toll(wish, primal.step, pool.k, pool.toll[0])
+    threshold = pool.threshold[0] = _threshold(wish, primal.step, pool.k, pool.threshold[0])
     for c in range(len(wish)):
-        reflected = move(primal, c, max(wish[c] - primal.step[c] * toll, 0.0), trust)
+        reflected = move(primal, c, max(wish[c] - primal.step[c] * threshold, 0.0), trust)
         if reflected != 0:
             for i in range(start[c], start[c + 1], 2):
                 change[unsigned(bound[unsigned(i)])] += reflected
@@ -135,14 +139,14 @@ def _dual_step(pool: _Pool, primal: Variables, dual: Variables, trust: float) ->
 
 
 @jitable
-def _toll(wish: Values, pace: Values, k: int, toll: float) -> float:
-    """What each column must pay so that the uses add up to no more than k, by Newton's method from the last toll."""
+def _threshold(wish: Values, pace: Values, k: int, threshold: float) -> float:
+    """What each column must pay so that the uses add up to no more than k, by Newton's method from the last one."""
     for _ in range(30):
         excess, slope = -float(k), 0.0
         for c in range(len(wish)):
-            left = wish[c] - pace[c] * toll
+            left = wish[c] - pace[c] * threshold
             excess, slope = excess + max(left, 0.0), slope + pace[c] * (left > 0)
-        if abs(excess) < 1e-9 * k or (excess < 0 and toll == 0):
+        if abs(excess) < 1e-9 * k or (excess < 0 and threshold == 0):
             break
-        toll = max(toll + excess / slope, 0.0) if slope else 0.0
-    return toll
+        threshold = max(threshold + excess / slope, 0.0) if slope else 0.0
+    return threshold

@@ -1,4 +1,4 @@
-"""The parts of a core in the sweep's terms: a stretch as it is, and a town as a spanning tree."""
+"""The parts of a core in the sweep's terms: a cactus as it is, and a meshed block as a spanning tree."""
 
 from __future__ import annotations
 
@@ -15,7 +15,7 @@ from opuntia.solvers.cactus.placement import walked
 from opuntia.solvers.cactus.problem import Problem
 from opuntia.solvers.cactus.sweep import Sweeper
 from opuntia.solvers.mesh.core import Mesh
-from opuntia.solvers.pcenter.towns.division import Part
+from opuntia.solvers.pcenter.decomposition.blocks import Part
 from opuntia.solvers.search.ground import Points
 
 
@@ -34,7 +34,7 @@ class Handed(NamedTuple):
         return self.spent, -self.need, self.have if self.need == np.inf else 0.0
 
 
-class Strand:
+class Subcactus:
     """The `kept` edges of a part, which form a cactus. `vertex` counts in the core, and ends with the top."""
 
     def __init__(self, mesh: Mesh, part: Part, kept: Values | slice = slice(None)) -> None:
@@ -73,33 +73,33 @@ class Strand:
         return self._sweeper.centers(spent)
 
 
-def joined(mesh: Mesh, strands: Sequence[Strand], roots: Places) -> Problem:
-    """The fringe and the strands as one cactus.
+def joined(mesh: Mesh, subcacti: Sequence[Subcactus], roots: Places) -> Problem:
+    """The fringe and the subcacti as one cactus.
 
     Sites and existing centers stay as near as they truly are, so a placement pays no more on the mesh than here.
     """
     problem, first = mesh.problem, mesh.first
     whole, layout, fringe = problem.cactus, problem.layout, int(problem.cactus.start[-1])
-    inner = [strand.vertex[:-1] + first for strand in strands]
+    inner = [sub.vertex[:-1] + first for sub in subcacti]
     order = np.concatenate([np.arange(fringe), *inner, np.arange(fringe, first), roots + first], dtype=np.int32)
     place = places(len(order))
     place[order] = np.arange(len(order))
     begins = np.cumsum([fringe, *map(len, inner)]).tolist()
-    start = np.concatenate([whole.start, *(s.cactus.start[1:] + at for s, at in zip(strands, begins, strict=False))])
-    top = place[np.concatenate([whole.top, *(s.vertex[s.cactus.top] + first for s in strands)])]
+    start = np.concatenate([whole.start, *(s.cactus.start[1:] + at for s, at in zip(subcacti, begins, strict=False))])
+    top = place[np.concatenate([whole.top, *(s.vertex[s.cactus.top] + first for s in subcacti)])]
     cactus = of_vertices(whole, order)._replace(
         start=start,
         top=top,
         roots=whole.roots + len(roots),
-        length=np.concatenate([whole.length, *(s.cactus.length for s in strands)]),
-        closing=np.concatenate([whole.closing, *(s.cactus.closing for s in strands)]),
+        length=np.concatenate([whole.length, *(s.cactus.length for s in subcacti)]),
+        closing=np.concatenate([whole.closing, *(s.cactus.closing for s in subcacti)]),
     )
     layout = layout._replace(
         start=start,
         top=top,
         roots=cactus.roots,
-        edge=np.concatenate([layout.edge, *(s.edge for s in strands)]),
-        closing_edge=np.concatenate([layout.closing_edge, *(s.closing_edge for s in strands)]),
+        edge=np.concatenate([layout.edge, *(s.edge for s in subcacti)]),
+        closing_edge=np.concatenate([layout.closing_edge, *(s.closing_edge for s in subcacti)]),
         vertex=layout.vertex[order],
         place=place[layout.place],
         core=Core._make(array[:0] for array in layout.core),

@@ -1,8 +1,8 @@
-"""What the sites have to offer at one cost, to clients who are gathered into rows.
+"""The Lagrangian subproblem at one cost: a knapsack for each site, of clients who are aggregated into rows.
 
-Any plan fills each row, and fills no site beyond its room. So at any prices for the rows, its centers collect what
+Any plan fills each row, and fills no site beyond its room. So at any multipliers for the rows, its centers collect what
 all rows are worth, and each at most its site's knapsack. If the k best knapsacks and those of the existing centers
-fall short, there is no plan. That holds however the prices were found, and however the rows were made.
+fall short, there is no plan. That holds however the multipliers were found, and however the rows were made.
 """
 
 from __future__ import annotations
@@ -16,7 +16,7 @@ from scipy.sparse import csr_array
 from opuntia.base.arrays import Indices, Places, Values, places
 from opuntia.base.jit import kernel, unsigned
 from opuntia.base.watch import Watch
-from opuntia.solvers.capacitated.knapsack import Bag, Goods, Shares, fill, split_values
+from opuntia.solvers.capacitated.knapsack import Bag, Items, Shares, fill, split_values
 from opuntia.solvers.capacitated.problem import Problem
 from opuntia.solvers.capacitated.trips import Table
 from opuntia.solvers.setcover.sets import grouped
@@ -59,7 +59,7 @@ class Rows(NamedTuple):
         return int(self.cell.max()) + 1 == len(self.cell)
 
 
-class Offer:
+class Subproblem:
     """`matrix` has the share of each row that each site reaches. It is the same at every cost up to `until`."""
 
     def __init__(self, seen: Survey, weight: Values, rows: Rows, cost: float, watch: Watch) -> None:
@@ -79,35 +79,35 @@ class Offer:
         self._room, self._taken = seen.room * _ROOMY, np.zeros(self.matrix.nnz)
         watch.spend(looks=3 * len(seen.table.trip) + 15 * self.matrix.nnz + 300_000)
 
-    def values(self, goods: Goods, enough: Values) -> Values:
+    def values(self, items: Items, enough: Values) -> Values:
         """No site collects more. Where that is less than `enough`, a coarse bound does."""
         value = np.zeros(len(self._room))
-        split_values(self.by_row, goods, self._room.copy(), value)
+        split_values(self.by_row, items, self._room.copy(), value)
         self._watch.spend(looks=2 * self.matrix.nnz + 50_000)
         if self.is_whole:
-            self._fill(goods, np.flatnonzero(value >= enough).astype(np.int32), value)
+            self._fill(items, np.flatnonzero(value >= enough).astype(np.int32), value)
         return value
 
-    def fillings(self, goods: Goods, sites: Places) -> csr_array:
+    def fillings(self, items: Items, sites: Places) -> csr_array:
         """The best for each of these sites."""
-        self._fill(goods, sites, np.zeros(len(self._room)))
+        self._fill(items, sites, np.zeros(len(self._room)))
         taken = csr_array((self._taken, self.matrix.indices, self.matrix.indptr), self.matrix.shape)[sites]
         taken.eliminate_zeros()
         return taken
 
-    def owed(self, price: Values, value: Values) -> float:
+    def owed(self, multiplier: Values, value: Values) -> float:
         """What the new centers of any plan collect at least."""
-        return float(price.sum() * (1 - MARGIN) - value[: self.seen.built].sum())
+        return float(multiplier.sum() * (1 - MARGIN) - value[: self.seen.built].sum())
 
-    def least_centers(self, price: Values, value: Values) -> float:
+    def least_centers(self, multiplier: Values, value: Values) -> float:
         """No plan has fewer new centers. Infinity if there is none."""
         best = np.sort(np.repeat(value, self.seen.copies)[self.seen.built :])[::-1]
-        count = int(np.searchsorted(np.cumsum(np.append(0, best)), self.owed(price, value)))
+        count = int(np.searchsorted(np.cumsum(np.append(0, best)), self.owed(multiplier, value)))
         return count if count <= len(best) else math.inf
 
-    def _fill(self, goods: Goods, sites: Places, value: Values) -> None:
+    def _fill(self, items: Items, sites: Places, value: Values) -> None:
         self._watch.spend(
-            looks=fill(self.by_site, goods, sites, self._room, self.is_whole, self._bag, self._taken, value)
+            looks=fill(self.by_site, items, sites, self._room, self.is_whole, self._bag, self._taken, value)
         )
 
 

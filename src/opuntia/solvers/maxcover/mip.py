@@ -1,4 +1,4 @@
-"""The last word on maximal covering, from HiGHS."""
+"""Church and ReVelle's integer program for maximal covering, as a feasibility test in HiGHS."""
 
 from __future__ import annotations
 
@@ -17,7 +17,7 @@ _SCALES = 1e3, 1e8  # what the allowance may cost: the more, the lighter a row t
 _RETRIES = 20  # for each unit of effort
 
 
-def exhaust(
+def cover_by_mip(
     runs: Runs, weight: Values, k: int, allowed: float, nodes: int, effort: int, watch: Watch
 ) -> Values | Verdict:
     """HiGHS chooses columns, and rows to give up. It is allowed a little more than its tolerances could hide.

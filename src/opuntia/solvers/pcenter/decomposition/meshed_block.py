@@ -1,6 +1,6 @@
-"""The spanning tree of a town that does best at one cost.
+"""The spanning tree of a meshed block that does best at one cost.
 
-Clients' ways to their nearest centers form a forest, so some spanning tree does as well as the town itself. A set
+Clients' ways to their nearest centers form a forest, so some spanning tree does as well as the block itself. A set
 cover either finds centers that beat the tree at hand, and so a better tree, or proves that there are none.
 """
 
@@ -19,12 +19,12 @@ from opuntia.solvers.cactus.layout import Core
 from opuntia.solvers.cactus.model import Cactus
 from opuntia.solvers.mesh.core import Mesh
 from opuntia.solvers.mesh.ground import MeshGround
-from opuntia.solvers.pcenter.rows import Rows
-from opuntia.solvers.pcenter.towns.division import Part
-from opuntia.solvers.pcenter.towns.oneway import OneWayTree
-from opuntia.solvers.pcenter.towns.strands import Handed, Strand
+from opuntia.solvers.pcenter.decomposition.blocks import Part
+from opuntia.solvers.pcenter.decomposition.oneway import OneWayTree
+from opuntia.solvers.pcenter.decomposition.subcactus import Handed, Subcactus
+from opuntia.solvers.pcenter.row_generation import RowGeneration
 from opuntia.solvers.search.ground import Demand, Points
-from opuntia.solvers.search.rule import GivenUp
+from opuntia.solvers.search.solver import GivenUp
 from opuntia.solvers.setcover.verdict import Verdict
 
 
@@ -36,7 +36,7 @@ class _Aim(NamedTuple):
     have: float = np.inf
 
 
-class Town:
+class MeshedBlock:
     """Covers are posed with needs that are less by the share `margin`, so that no tie is mistaken for a gain."""
 
     def __init__(self, core: Mesh, part: Part, watch: Watch) -> None:
@@ -49,20 +49,20 @@ class Town:
         self._site, self.margin, self.covers = self._mesh.site.item(-1), 2 * self._mesh.noise, 0
 
     @cached_property
-    def _rows(self) -> Rows:
-        return Rows(MeshGround(self._mesh, self._watch))
+    def _rows(self) -> RowGeneration:
+        return RowGeneration(MeshGround(self._mesh, self._watch))
 
     @property
     def clients_used(self) -> int:
         return len(self._rows.clients) if self.covers else 0
 
-    def first_tree(self) -> Strand:
+    def first_tree(self) -> Subcactus:
         """The shortest ways to the top."""
         return self._tree(self._mesh.at_vertices(places(1) + self._mesh.size - 1), np.zeros(0))
 
     def best(
-        self, tree: Strand, need: Values, have: Values, effort: int, enough: int | None
-    ) -> tuple[Strand, Handed, bool]:
+        self, tree: Subcactus, need: Values, have: Values, effort: int, enough: int | None
+    ) -> tuple[Subcactus, Handed, bool]:
         """A tree no worse than this, what it hands over, and whether that is proved the best.
 
         For a root, the proof may be only that `enough` centers do not do.
@@ -96,7 +96,7 @@ class Town:
             least += 1
         return Handed(least, np.inf, self._site)
 
-    def fold(self, tree: Strand, need: Values, have: Values) -> Handed:
+    def fold(self, tree: Subcactus, need: Values, have: Values) -> Handed:
         """A root also serves its top."""
         handed, top = tree.fold(need, have), tree.vertex[-1]
         if self._part.is_root:
@@ -131,7 +131,7 @@ class Town:
         self.covers += 1
         return self._rows.serve(demand, k, effort)
 
-    def _tree(self, points: Points, beyond: Values) -> Strand:
+    def _tree(self, points: Points, beyond: Values) -> Subcactus:
         """One that holds each vertex's way to its nearest center."""
         mesh, entry = self._mesh, np.flatnonzero(beyond < np.inf)
         seeds = Seeds(*map(np.append, mesh.seeds(points), (entry, beyond[entry])))
@@ -147,4 +147,4 @@ class Town:
         others = np.argsort(distance[mesh.source] + mesh.length + distance[mesh.target], kind="stable")
         order = np.concatenate([way[way >= 0], holding, others])
         kept = order[spanning(mesh.size, mesh.source[order], mesh.target[order])]
-        return (OneWayTree if mesh.oneway.any() else Strand)(self._core, self._part, kept)
+        return (OneWayTree if mesh.oneway.any() else Subcactus)(self._core, self._part, kept)

@@ -1,4 +1,4 @@
-"""The few clients that a set cover is posed on. Those whom its answer fails join them."""
+"""Row generation (Chen and Chen): a set cover is posed on a few clients, joined by those whom its answer fails."""
 
 from __future__ import annotations
 
@@ -47,7 +47,7 @@ def _posed(ground: Ground, demand: Demand, clients: Places) -> Posed:
     return Posed(clients, points.take(useful), Incidence(transposed(columns, len(clients)), columns))
 
 
-class Rows:
+class RowGeneration:
     """A client with a `weight` is a row. Clients of one `group` shared a center in the last placement tried."""
 
     def __init__(self, ground: Ground) -> None:
@@ -76,7 +76,7 @@ class Rows:
         return self._posed[1]
 
     def relaxed(self, posed: Posed, part: Reduced) -> Relaxation:
-        """Of a part of a cover. It keeps its prices and its cuts from one to the next."""
+        """Of a part of a cover. It keeps its multipliers and its cuts from one to the next."""
         from opuntia.solvers.setcover.relaxation import Relaxation  # it loads SciPy, which small questions do without
 
         self.relaxation = self.relaxation or Relaxation(self.ground.size, self.ground.watch)

@@ -1,4 +1,4 @@
-"""A cover of k columns, or a proof that there is none, from fronts that march across the rows.
+"""Frontier search: dynamic programming over partial covers, with dominance and bounds (Morin and Marsten).
 
 It is quick where the rows lie along a strip or a tree of narrow districts, however many columns it takes.
 """
@@ -9,8 +9,8 @@ from typing import NamedTuple
 
 from opuntia.base.arrays import Places
 from opuntia.base.watch import Watch
-from opuntia.solvers.setcover.bound import MARGIN
 from opuntia.solvers.setcover.front import Front, first_front
+from opuntia.solvers.setcover.lagrangian import MARGIN
 from opuntia.solvers.setcover.order import orders
 from opuntia.solvers.setcover.relaxation import Relaxation
 from opuntia.solvers.setcover.sets import Incidence
@@ -32,7 +32,9 @@ class _Tuning(NamedTuple):
 TUNING = _Tuning()
 
 
-def march(incidence: Incidence, k: int, relaxation: Relaxation, effort: int, watch: Watch) -> Places | Verdict | None:
+def frontier_search(
+    incidence: Incidence, k: int, relaxation: Relaxation, effort: int, watch: Watch
+) -> Places | Verdict | None:
     """None if this is not the way for such a cover.
 
     One order may be a thousand times as quick as the next, so several race: the smallest front moves.
@@ -41,9 +43,11 @@ def march(incidence: Incidence, k: int, relaxation: Relaxation, effort: int, wat
         return None
     for steps in (TUNING.steps * effort * TUNING.trial, TUNING.steps * effort):
         _tighten(relaxation, k, watch.steps + steps / 2, watch)
-        if (prices := relaxation.prices).bound > k + MARGIN:
+        if (multipliers := relaxation.multipliers).bound > k + MARGIN:
             return Verdict.IMPOSSIBLE
-        fronts = [first_front(incidence, prices, order, k, watch) for order in orders(incidence, relaxation.use, watch)]
+        fronts = [
+            first_front(incidence, multipliers, order, k, watch) for order in orders(incidence, relaxation.use, watch)
+        ]
         until, widest = watch.steps + steps, TUNING.most_words // (fronts[0].board.words + 16)
         while watch.steps < until:
             turn = min(range(len(fronts)), key=lambda i: fronts[i].size)

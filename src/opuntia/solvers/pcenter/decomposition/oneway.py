@@ -1,4 +1,4 @@
-"""The spanning tree of a town with one-way edges: a need climbs only against them, and a center's reach along them."""
+"""A spanning tree with one-way edges: a need climbs only against them, and a center's reach along them."""
 
 from __future__ import annotations
 
@@ -12,8 +12,8 @@ from opuntia.base.jit import kernel
 from opuntia.solvers.cactus.cycle import Centers, State
 from opuntia.solvers.cactus.sweep import OUT_OF_REACH
 from opuntia.solvers.mesh.core import Mesh
-from opuntia.solvers.pcenter.towns.division import Part
-from opuntia.solvers.pcenter.towns.strands import Strand
+from opuntia.solvers.pcenter.decomposition.blocks import Part
+from opuntia.solvers.pcenter.decomposition.subcactus import Subcactus
 
 
 class _Bridges(NamedTuple):
@@ -26,7 +26,7 @@ class _Bridges(NamedTuple):
     site: Values  # by vertex
 
 
-class OneWayTree(Strand):
+class OneWayTree(Subcactus):
     def __init__(self, mesh: Mesh, part: Part, kept: Values) -> None:
         super().__init__(mesh, part, kept)
         edge, length = self._edges[0], self.cactus.length

@@ -1,4 +1,4 @@
-"""A local search for a cover of k columns: swap one column for another, and weigh up the rows that stay uncovered."""
+"""Row weighting local search (Gao, Yao, Weise and Li): swap two columns, and weigh up the rows left uncovered."""
 
 from __future__ import annotations
 
@@ -29,7 +29,7 @@ class _State(NamedTuple):
     counters: Indices
 
 
-class Swaps:
+class RowWeighting:
     """A search that can be taken up again. Every row needs a column, and `weight` is raised in place.
 
     Rows of one `group` shared a center in an earlier cover, and the search starts from a column for each group.

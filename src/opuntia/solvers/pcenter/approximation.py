@@ -1,4 +1,4 @@
-"""A first plan and a first bound, from clients that lie apart."""
+"""A first plan and bound from disjoint balls: the 2- and 3-approximations of Hochbaum and Shmoys, and Plesník."""
 
 from __future__ import annotations
 
@@ -8,9 +8,9 @@ from typing import NamedTuple
 
 from opuntia.base.outcome import JUST_BELOW
 from opuntia.base.watch import OutOfTime
+from opuntia.solvers.search.bracket import Bracket
 from opuntia.solvers.search.goals import Proof, Test
 from opuntia.solvers.search.ground import Demand, Ground, Points
-from opuntia.solvers.search.rule import Bracket
 
 
 class _Tuning(NamedTuple):
@@ -23,7 +23,7 @@ TUNING = _Tuning()
 _Attempt = Callable[[Demand, int], Points]
 
 
-class Start:
+class Approximation:
     """It leaves no plan if no greedy placement reaches every client."""
 
     def __init__(self, ground: Ground, k: int, bracket: Bracket) -> None:

@@ -1,4 +1,4 @@
-"""Ever better columns: anneal a fresh placement, then mend it and the best with regions of each other."""
+"""A memetic search (Moscato) with two members: anneal a fresh placement, and cross it with the best by regions."""
 
 from __future__ import annotations
 
@@ -28,21 +28,21 @@ class _Tuning(NamedTuple):
 TUNING = _Tuning()
 
 
-class Breeding:
+class Memetic:
     def __init__(self, covering: Covering, start: Places, enough: float, watch: Watch) -> None:
         self.covering, self._enough, self._watch = covering, enough, watch
-        self.champion, self._rng = Annealing(covering, start, enough, watch), np.random.default_rng(watch.steps)
+        self.incumbent, self._rng = Annealing(covering, start, enough, watch), np.random.default_rng(watch.steps)
 
     def round(self, sweeps: int, start: Places | None = None, hot: float = TUNING.hot) -> Iterator[None]:
         """It yields after each slice of the work."""
-        start, before = self.champion.best if start is None else start, self._watch.steps
+        start, before = self.incumbent.best if start is None else start, self._watch.steps
         fresh = Annealing(self.covering, start, self._enough, self._watch)
         yield from fresh.cool(Cooling(sweeps, hot), start, len(start), forgets=True)
         steps = (self._watch.steps - before) * (sweeps >= TUNING.mends_from and len(start) > TUNING.region)
-        yield from self._mend(fresh, self.champion.best, steps)
-        if fresh.missed < self.champion.missed:
-            self.champion, fresh = fresh, self.champion
-        yield from self._mend(self.champion, fresh.best, steps)
+        yield from self._mend(fresh, self.incumbent.best, steps)
+        if fresh.missed < self.incumbent.missed:
+            self.incumbent, fresh = fresh, self.incumbent
+        yield from self._mend(self.incumbent, fresh.best, steps)
 
     def _mend(self, annealing: Annealing, other: Places, steps: int) -> Iterator[None]:
         covering, rng, k, until = self.covering, self._rng, len(other), self._watch.steps + steps

@@ -9,11 +9,11 @@ from checks import check_questions
 from oracle import Oracle
 
 import opuntia
-from opuntia.solvers.pcenter.rows import Rows
+from opuntia.solvers.pcenter.decomposition import solver as rule
+from opuntia.solvers.pcenter.decomposition.block_tree import BlockTree
+from opuntia.solvers.pcenter.row_generation import RowGeneration
 from opuntia.solvers.pcenter.rule import Everyone
-from opuntia.solvers.pcenter.towns import rule
-from opuntia.solvers.pcenter.towns.country import Country
-from opuntia.solvers.search.rule import GivenUp
+from opuntia.solvers.search.solver import GivenUp
 from opuntia.solvers.setcover.verdict import Verdict
 
 
@@ -39,7 +39,7 @@ def question(seed, towns, size, between, values=None):
 
 @pytest.fixture
 def always_apart(tune):
-    tune("solvers.pcenter.towns.division", "FAR", in_all=0, each_town=0, largest=0, hard=0)
+    tune("solvers.pcenter.decomposition.blocks", "FAR", in_all=0, each_block=0, largest=0, hard=0)
 
 
 @pytest.fixture
@@ -106,7 +106,7 @@ def test_against_the_whole_core(seed, has_oneway, request):
 def test_the_quick_bound_against_enumeration(seed, monkeypatch):
     edges, weights, options, rng = question(seed, 3, 5, 2)
     oracle, made = Oracle(edges, weights, **options), []
-    monkeypatch.setattr(rule, "Country", lambda *args: made.append(Country(*args)) or made[-1])
+    monkeypatch.setattr(rule, "BlockTree", lambda *args: made.append(BlockTree(*args)) or made[-1])
     cost = opuntia.solve(networks.network(edges, weights), rng.randint(1, 5), **options).cost * 1.01
     assert made[0].least(cost) <= made[0].count(cost, None, 1).least == oracle.fewest(cost) <= made[0].enough(cost)
 
@@ -164,13 +164,13 @@ def test_ctrl_c_hands_over_true_bounds(after):
 @pytest.mark.usefixtures("always_apart", "never_whole")
 def test_covers_that_stay_open_prove_nothing(seed, monkeypatch):
     edges, weights, options, _ = question(seed, 4, 25, 10)
-    network, luck, serve, bounds = networks.network(edges, weights), random.Random(seed), Rows.serve, []
+    network, luck, serve, bounds = networks.network(edges, weights), random.Random(seed), RowGeneration.serve, []
     best = opuntia.solve(network, 6, **options)
 
     def doubtful(rows, demand, k, effort):
         return Verdict.UNDECIDED if effort < 4 and luck.random() < 0.5 else serve(rows, demand, k, effort)
 
-    monkeypatch.setattr(Rows, "serve", doubtful)
+    monkeypatch.setattr(RowGeneration, "serve", doubtful)
     found = opuntia.solve(network, 6, **options, progress=lambda k, low, high: bounds.append(low))
     assert found.optimal and found.cost == pytest.approx(best.cost, rel=1e-9)
     assert max(bounds) <= best.cost * (1 + 1e-9)
@@ -182,7 +182,7 @@ def test_what_rounding_spoils_is_left_to_the_whole_core(monkeypatch):
 
     network = two_towns(4, 1100)
     best = opuntia.solve(network, 7, "vertices")
-    monkeypatch.setattr(Country, "count", spoilt)
+    monkeypatch.setattr(BlockTree, "count", spoilt)
     found = opuntia.solve(network, 7, "vertices")
     assert found.optimal and found.cost == pytest.approx(best.cost, rel=1e-9)
     assert opuntia.cover(network, best.cost, "vertices").k == len(best.centers)
@@ -191,7 +191,9 @@ def test_what_rounding_spoils_is_left_to_the_whole_core(monkeypatch):
 def test_a_hard_town_with_short_stretches_is_left_to_the_whole_core(monkeypatch, tune):
     network = two_towns(5, 30)
     best = opuntia.solve(network, 7)
-    tune("solvers.pcenter.towns.division", "FAR", in_all=0)
-    monkeypatch.setattr("opuntia.solvers.pcenter.towns.town.Town._serve", lambda *_: Verdict.UNDECIDED)
+    tune("solvers.pcenter.decomposition.blocks", "FAR", in_all=0)
+    monkeypatch.setattr(
+        "opuntia.solvers.pcenter.decomposition.meshed_block.MeshedBlock._serve", lambda *_: Verdict.UNDECIDED
+    )
     found = opuntia.solve(network, 7)
     assert found.optimal and found.cost == pytest.approx(best.cost, rel=1e-9)

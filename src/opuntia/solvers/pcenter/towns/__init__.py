@@ -1,1 +1,0 @@
-"""Meshes that lie far apart: each is solved alone, as one more block of the sweep."""
