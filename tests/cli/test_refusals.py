@@ -16,7 +16,7 @@ import opuntia
         ("solve NET -k -1", "-k is -1"),
         ("solve NET -k 0", "--existing"),
         ("solve NET -k 1 --method magic", "bisection"),
-        ("solve NET -k 1 --sites vertexes", "anywhere, vertices or a file"),
+        ("solve NET -k 1 --sites vertexes", "anywhere, vertices, a file"),
         ("solve NET -k 1 --time-limit nan", "--time-limit"),
         ("solve NET -k 1 --time-limit -3", "--time-limit"),
         ("solve NET -k 1 --existing absent.json", "absent.json"),

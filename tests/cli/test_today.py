@@ -40,7 +40,7 @@ def test_every_summary_gives_todays_figures(run, line, said):
 def test_the_figures_stand_side_by_side_with_who_gains(run):
     out = flat(run("solve NET -k 1 --existing built.csv --sites vertices --unweighted").out)
     assert "Today Plan Longest trip 12 4 Mean trip 6.33 1 Centers 1 2" in out
-    assert "Opens: b." in out and "shorter than today for 40 people, and longer for nobody" in out
+    assert "Opens: b." in out and "shorter than today for 40 people, and longer for none" in out
     assert "Today" not in run("solve NET -k 0 --existing built.csv").out
 
 

@@ -5,7 +5,7 @@ from pathlib import Path
 
 import pytest
 
-from opuntia.questions.drivers import capacitated as question
+from opuntia.questions.drivers.mixed import Mixed
 
 
 @pytest.fixture(autouse=True)
@@ -75,8 +75,8 @@ def test_a_center_has_the_capacity_of_its_own_file_or_else_of_its_site(run):
 
 def test_a_saved_assignment_is_where_evaluate_starts(run, monkeypatch):
     run("solve NET -k 2 --capacity 3 -o plan.json")
-    known, best = [], question.best_assignment
-    monkeypatch.setattr(question, "best_assignment", lambda *given: known.append(given[-1]) or best(*given))
+    known, know = [], Mixed.know
+    monkeypatch.setattr(Mixed, "know", lambda self, *given: known.append(given[0].center) or know(self, *given))
     record = run("evaluate NET --centers plan.json --json").json
     assert [["abcd"[v] for v in range(4) if known[0][v] == c] for c in (0, 1)] == record["assignment"]
 
@@ -93,7 +93,6 @@ def test_too_little_room_is_exit_3_with_the_numbers(run):
         ("solve NET -k 1 --within nan", "--within is nan"),
         ("solve NET -k 1 --within", "--within"),
         ("solve NET -k 1 --within 3 --share 90%", "--share and --within"),
-        ("solve NET -k 1 --within 3 --capacity 9", "--within and --capacity"),
         ("cover NET --cost 3 --within 3", "Give that trip as --cost"),
         ("solve NET -k 1 --capacity -5", "0 or more"),
         ("solve NET -k 1 --capacity 1,000", "0 or more"),

@@ -153,7 +153,7 @@ def test_other_files_are_refused_with_the_reason(network, tmp_path, content, cau
         opuntia.load(tmp_path / "plan.json", network)
 
 
-@pytest.mark.parametrize("path", [FORMAT_1, FORMAT_2], ids=["1", "2"])
+@pytest.mark.parametrize("path", [FORMAT_1, FORMAT_2, FORMAT_3], ids=["1", "2", "3"])
 def test_no_damage_gives_anything_but_an_input_error(network, tmp_path, path):
     text, refused = path.read_text(), 0
     parts = [lambda r: r, lambda r: r["centers"][0], lambda r: (r["centers"] + r["existing"])[1]]
@@ -178,6 +178,6 @@ def test_no_damage_gives_anything_but_an_input_error(network, tmp_path, path):
                 (tmp_path / "plan.json").write_text(json.dumps(record))
                 try:
                     opuntia.load(tmp_path / "plan.json", network)
-                except InputError:
+                except (InputError, opuntia.InfeasibleError):
                     refused += 1
     assert refused > 100

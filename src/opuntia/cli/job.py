@@ -4,25 +4,26 @@ from __future__ import annotations
 
 import os
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from opuntia.cli import interrupt, terminal
 from opuntia.cli.progress import Bar
 from opuntia.cli.reading import Source
-from opuntia.cli.values import Trip, parse_capacity, parse_part, parse_trip
+from opuntia.cli.values import PARSERS, Trip, parse_budgets
 from opuntia.errors import InputError, Interrupted
 from opuntia.report.answer import Answer
 from opuntia.report.outputs import Outputs
 
 if TYPE_CHECKING:
-    from opuntia.model.location import Location
+    from opuntia.io.saved import Plan
     from opuntia.model.matrix import Matrix
     from opuntia.model.network import Network
     from opuntia.report.summary import Document
 
-RULES = ("share", "within", "capacity")
+GOALS = ("goal", "share", "within")
+_NEEDS = {"budget": "price", "close": "existing", "split": "capacity"}  # unless a saved plan may bring it
 _SITE_WORDS = ("anywhere", "vertices")
 _MOST_CENTERS, _MOST_KS = 50, 100
 
@@ -38,7 +39,6 @@ class Job:
     output: list[Path] | None = None
     places_new: bool = True
     kind: str = "plan"  # of answer
-    _capacities: dict[Location, float] = field(default_factory=dict, init=False)  # of the saved solutions read so far
 
     def run(self, ask: Callable[[Network | Matrix, Bar], Answer]) -> None:
         outputs, answer, is_printed = self.check(), None, False
@@ -71,43 +71,34 @@ class Job:
         options |= {name: trip.on(network) for name, trip in options.items() if isinstance(trip, Trip)}
         for role, path in (("sites", self._sites_file()), ("existing", self.options["existing"])):
             if path is not None:
-                new, existing = self.placement(path, network, role)
-                options[role] = new + existing
+                plan = self.plan(path, network, role)
+                options[role] = [*plan.centers, *plan.existing]
         bar.searching(searches, self.options["time_limit"])
-        return options | {"progress": bar.reached if "within" in options else bar.bounds}
+        progress = bar.reached if "within" in options else bar.mean if options.get("goal") == "mean" else bar.bounds
+        return options | {"progress": progress}
 
-    def placement(self, path: Path, network: Network | Matrix, role: str) -> tuple[list[Location], list[Location]]:
-        """The new and the existing centers in a file. Only a saved solution tells them apart."""
+    def plan(self, path: Path, network: Network | Matrix, role: str) -> Plan:
+        """The centers in a file. Only a saved solution tells them apart, and brings a question."""
         from opuntia.io import saved
 
         if saved.is_saved(path):
-            new, existing = saved.load_placement(path, network)
-            for at, capacity in zip(new + existing, saved.load_question(path).get("capacities") or (), strict=False):
-                self._capacities.setdefault(at, capacity)
-            return new, existing
-        return self.source.locations(path, network, role, self.capacity_column is not None), []
-
-    def asked_of(self, path: Path) -> dict[str, Any]:
-        """The question of a saved `placement`, as options. A rule that is given now takes the place of its own."""
-        from opuntia.io import saved
-
-        asked = saved.load_question(path) if saved.is_saved(path) else {}
-        if capacities := asked.pop("capacities", None):
-            asked["capacity"] = capacities[0] if len(set(capacities)) == 1 else self._capacities
-        dropped = RULES if any(self.options[name] is not None for name in RULES) else ()
-        return {name: value for name, value in asked.items() if value is not None and name not in dropped}
+            return saved.load_plan(path, network)
+        return saved.Plan(self.source.locations(path, network, role, isinstance(self._parsed().get("capacity"), str)))
 
     @property
-    def capacity_column(self) -> str | None:
-        capacity = self._parsed().get("capacity")
-        return capacity if isinstance(capacity, str) else None
+    def has_columns(self) -> bool:
+        return any(isinstance(self._parsed().get(name), str) for name in ("capacity", "price"))
 
     def _parsed(self) -> dict[str, Any]:
         """The options that were given."""
         given = {name: value for name, value in self.options.items() if value is not None}
-        given |= {name: parse_part(name, given[name]) for name in ("share", "gap") if name in given}
-        given |= {name: parse_trip(name, given[name]) for name in ("within",) if name in given}
-        return given | ({"capacity": parse_capacity(given["capacity"])} if "capacity" in given else {})
+        given |= {name: PARSERS[name](name, given[name]) for name in given.keys() & PARSERS.keys()}
+        if "budget" in given:
+            budgets = parse_budgets(given["budget"])
+            if len(budgets) > 1 and self.kind != "curve":
+                raise InputError(f"--budget is {given['budget']!r}. Give one number with no separators, or run curve.")
+            given["budget"] = budgets if len(budgets) > 1 else budgets[0]
+        return {name: value for name, value in given.items() if value or name != "split"}
 
     def _sites_file(self) -> Path | None:
         sites = self.options["sites"]
@@ -117,10 +108,14 @@ class Job:
         """Refuse now what would otherwise fail only after a long read or search."""
         if (seconds := self.options["time_limit"]) is not None and not seconds >= 0:
             raise InputError(f"--time-limit is {seconds}. Give a number of seconds that is 0 or more.")
-        if len(rules := [name for name in RULES if self.options[name] is not None]) > 1:
-            raise InputError(f"--{rules[0]} and --{rules[1]} ask different questions. Give only one of them.")
-        if self._parsed().get("travel", "to-center") not in ("from-center", "to-center"):
-            raise InputError(f"--travel is {self.options['travel']!r}. Give from-center or to-center.")
+        given = self._parsed()
+        if len(goals := [name for name in GOALS if given.get(name, "worst") != "worst"]) > 1:
+            raise InputError(f"--{goals[0]} and --{goals[1]} ask different questions. Give only one of them.")
+        for name in (name for name in ("close", "backup") if given.get(name, 0) < 0):
+            raise InputError(f"--{name} is {given[name]}. Give a number of centers that is 0 or more.")
+        for name, other in _NEEDS.items():
+            if given.get(name) not in (None, 0) and other not in given and "centers" not in self.source.places:
+                raise InputError(f"--{name} needs --{other}. Give that too, or leave --{name} out.")
         if (sites := self._sites_file()) is not None and not (os.path.exists(sites) or "=" in str(sites)):
             raise InputError(
                 f"--sites is {str(sites)!r}, and there is no such file. Give anywhere, vertices, a file or a tag."

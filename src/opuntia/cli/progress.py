@@ -56,12 +56,15 @@ class Bar:
         self.stage("Solving")
         self._searches, self._time_limit, self._search_began = searches, time_limit, time.monotonic()
 
-    def bounds(self, k: int, lower_bound: float, cost: float) -> None:
+    def bounds(self, k: int, lower_bound: float, cost: float, what: str = "cost") -> None:
         """The `progress` of a search."""
         known = f"between {rounded(lower_bound)} and {rounded(cost)}"
         if cost == math.inf:
             known = f"at least {rounded(lower_bound)}"
-        self._narrowed(k, f"cost {known}", _closeness(lower_bound, cost))
+        self._narrowed(k, f"{what} {known}", _closeness(lower_bound, cost))
+
+    def mean(self, k: int, lower_bound: float, mean: float) -> None:
+        self.bounds(k, lower_bound, mean, "mean trip")
 
     def reached(self, k: int, served: float, bound: float) -> None:
         """The `progress` of a search for the most people within a trip."""
@@ -69,7 +72,8 @@ class Bar:
 
     def _narrowed(self, k: int, known: str, closeness: float) -> None:
         self._seen.add(k)
-        self._state = (f"k = {k}: {known}", (min(len(self._seen), self._searches) - 1 + closeness) / self._searches)
+        done = (min(len(self._seen), self._searches) - 1 + closeness) / self._searches
+        self._state = (f"k = {k}: {known}" if k else known, done)
 
     def _show(self) -> None:
         if self._over.wait(_DELAY):

@@ -2,44 +2,33 @@
 
 from __future__ import annotations
 
-import warnings
 from dataclasses import replace
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Any
+from typing import TYPE_CHECKING, Annotated
 
 from typer import Option
 
 import opuntia
-from opuntia.cli import terminal
-from opuntia.cli.job import RULES, Job
+from opuntia.cli.given import scored
+from opuntia.cli.job import Job
 from opuntia.cli.progress import Bar
-from opuntia.cli.values import (
-    check_k,
-    parse_allowance,
-    parse_cost,
-    parse_ks,
-)
+from opuntia.cli.values import Trip, check_k, parse_allowance, parse_budgets, parse_ks, parse_target
 from opuntia.errors import InputError, Interrupted
 from opuntia.report.answer import Answer
 
 if TYPE_CHECKING:
     from opuntia.model.matrix import Matrix
     from opuntia.model.network import Network
-    from opuntia.model.solution import Solution
 
-_OF_EVALUATE = ("existing", "exact", "travel", *RULES)
-_OF_SEARCH = {"gap": None, "time_limit": None, "threads": None, "use_all": False, "polish": True, "method": "auto"}
+_K = Option("-k", metavar="K", help="How many new centers to place. With --budget it may be left out.")
 
 
-def solve(
-    job: Job,
-    k: Annotated[int, Option("-k", metavar="K", help="How many new centers to place.", show_default=False)],
-) -> None:
-    """Place k centers so that the worst-served client is served best.
+def solve(job: Job, k: Annotated[int | None, _K] = None) -> None:
+    """Place k centers best: for the worst-served client, unless another goal is given.
 
     For example: opuntia solve edges.csv --nodes nodes.csv -k 5 -o map.html
     """
-    check_k(k, job.options["existing"] is not None)
+    check_k(k, job.options)
 
     def ask(network: Network | Matrix, bar: Bar) -> Answer:
         return Answer(opuntia.solve(network, k, **job.begin_search(network, bar)))
@@ -49,36 +38,47 @@ def solve(
 
 def cover(
     job: Job,
-    cost: Annotated[str, Option("--cost", metavar="C", help="The cost to reach, as 6.5 or 13/2.", show_default=False)],
+    cost: Annotated[
+        str, Option("--cost", metavar="C", help="The cost or trip to reach, as 6.5, 13/2 or 8min.", show_default=False)
+    ],
 ) -> None:
-    """Find the fewest centers that reach a cost.
+    """Find the fewest centers that reach a cost; with --price, the cheapest.
 
     For example, to bring every client within 15: opuntia cover edges.csv --cost 15 --unweighted
     """
-    target = parse_cost(cost)
+    target = parse_target(cost)
     if job.options["within"] is not None:
         raise InputError("cover does not take --within. Give that trip as --cost, with --unweighted or a --share.")
 
     def ask(network: Network | Matrix, bar: Bar) -> Answer:
-        return Answer(opuntia.cover(network, target, **job.begin_search(network, bar)))
+        most = target.on(network) if isinstance(target, Trip) else target
+        return Answer(opuntia.cover(network, most, **job.begin_search(network, bar)))
 
     job.run(ask)
 
 
 def curve(
     job: Job,
-    k: Annotated[str, Option("-k", metavar="RANGE", help="As 1-20, 1,2,5 or 10-100:10.", show_default=False)],
+    k: Annotated[
+        str | None, Option("-k", metavar="RANGE", help="As 1-20, 1,2,5 or 10-100:10. Or give --budget a range.")
+    ] = None,
 ) -> None:
-    """Show the cost for each k, and what each added center gains.
+    """Show what each k or each budget achieves, and which sites it takes.
 
     For example: opuntia curve edges.csv -k 1-20 -o chart.png
     """
-    ks = parse_ks(k)
-    check_k(ks[0], job.options["existing"] is not None)
+    ks = None if k is None else parse_ks(k)
+    check_k(ks and ks[0], job.options)
+    budgets = 1 if job.options["budget"] is None else len(parse_budgets(job.options["budget"]))
+    if budgets > 1 and ks and len(ks) > 1:
+        raise InputError("-k and --budget are both ranges. Give one of them a single number.")
     job = replace(job, kind="curve")
 
     def ask(network: Network | Matrix, bar: Bar) -> Answer:
-        return Answer.of(opuntia.curve(network, ks, **job.begin_search(network, bar, len(ks))))
+        options = job.begin_search(network, bar, budgets * len(ks or [k]))
+        if ks is None and budgets == 1:
+            options["budget"] = [options["budget"]]
+        return Answer.of(opuntia.curve(network, ks[0] if ks and budgets > 1 else ks, **options))
 
     job.run(ask)
 
@@ -88,24 +88,31 @@ def evaluate(
     centers: Annotated[
         Path, Option("--centers", metavar="FILE", help="A table of ids or a saved solution.", show_default=False)
     ],
-    k: Annotated[int | None, Option("-k", metavar="K", help="Also show the optimum for k, and the gain.")] = None,
+    k: Annotated[
+        int | None, Option("-k", metavar="K", help="Also show the optimum for k, or for --budget, and the gain.")
+    ] = None,
 ) -> None:
     """Score a placement of your own, or a saved solution.
 
     For example: opuntia evaluate edges.csv --centers depots.csv -k 3
     """
-    if k is None and job.options["sites"].lower() != "anywhere" and job.capacity_column is None:
+    job = replace(job, places_new=k is not None or job.options["budget"] is not None)
+    if not job.places_new and job.options["sites"].lower() != "anywhere" and not job.has_columns:
         raise InputError("--sites says where the optimum may put its centers. Add -k to see it, or leave --sites out.")
-    job = replace(job, places_new=k is not None)
+    if k is None and job.options["close"]:
+        raise InputError("--close says what the optimum may give up. Add -k to see it, or leave --close out.")
 
     def ask(network: Network | Matrix, bar: Bar) -> Answer:
-        given, options = _given(job, centers, network, bar)
+        given, options = scored(job, centers, network, bar)
         try:
-            return Answer(given, best=None if k is None else opuntia.solve(network, k, **options))
+            return Answer(given, best=opuntia.solve(network, k, **options) if job.places_new else None)
         except Interrupted as stop:
             return Answer(given, best=stop.solution, hurried=True)
 
     job.run(ask)
+
+
+_NOT_FOR_LEEWAY = ("goal", "share", "within", "longest", "budget", "price", "close", "backup", "capacity", "split")
 
 
 def leeway(
@@ -124,11 +131,11 @@ def leeway(
     """
     if (k is None) == (centers is None):
         raise InputError("Say whose leeway: give either -k to place the centers, or --centers FILE with your own.")
-    for name in RULES:
-        if job.options[name] is not None:
+    for name in _NOT_FOR_LEEWAY:
+        if job.options[name]:
             raise InputError(f"Leeway is for serving everyone from the nearest center. Leave out --{name}.")
     if k is not None:
-        check_k(k, False)
+        check_k(k, {**job.options, "existing": None})
     (factor, most), job = parse_allowance(cost), replace(job, places_new=k is not None, kind="leeway")
 
     def ask(network: Network | Matrix, bar: Bar) -> Answer:
@@ -137,8 +144,8 @@ def leeway(
         if centers is None:
             placed = opuntia.solve(network, k or 1, **job.begin_search(network, bar))
         else:
-            placed, options = _given(job, centers, network, bar)
-            for name in options.keys() & RULES:
+            placed, options = scored(job, centers, network, bar)
+            for name in options.keys() & _NOT_FOR_LEEWAY:
                 raise InputError(
                     f"{centers} was solved with --{name}, and leeway is for serving everyone from the nearest center. "
                     "To ask that of its centers, write them with evaluate -o FILE.csv, and give that file."
@@ -150,37 +157,3 @@ def leeway(
         return Answer(placed, leeway=Leeway(allowed, opuntia.leeway(placed, allowed)))
 
     job.run(ask)
-
-
-def _given(job: Job, path: Path, network: Network | Matrix, bar: Bar) -> tuple[Solution, dict[str, Any]]:
-    """The placement in a file, scored, and the options of `solve` that ask the same question."""
-    if not job.places_new:
-        for name in (name for name, usual in _OF_SEARCH.items() if job.options[name] != usual):
-            flag = "no-polish" if name == "polish" else name.replace("_", "-")
-            terminal.warn(f"--{flag} has no effect: without -k nothing is searched.")
-    options = job.begin_search(network, bar)
-    new, built = job.placement(path, network, "centers")
-    then = job.asked_of(path)
-    options = then | options | {"existing": list(dict.fromkeys(built + options["existing"]))}
-    if job.capacity_column is not None:  # the list of sites may be where the centers' capacities are
-        new, options = _with_columns(network, new, options, job.places_new)
-    asked = {name: options[name] for name in _OF_EVALUATE if name in options}
-    if "capacity" in then:  # a new search might not find as good an assignment as the saved one
-        with warnings.catch_warnings(action="ignore"):  # its placement has been read, and remarked on
-            whole = opuntia.load(path, network)
-        return opuntia.evaluate(network, whole, **asked), options
-    given = opuntia.evaluate(network, new, **asked)
-    return given, options | {"existing": list(given.existing)}
-
-
-def _with_columns(
-    network: Network | Matrix, centers: list[Any], options: dict[str, Any], places_new: bool
-) -> tuple[list[Any], dict[str, Any]]:
-    from opuntia.questions.by_site import read_columns
-    from opuntia.questions.facilities import by_status
-
-    given = options | {"network": network, "centers": centers}
-    closed = by_status(given)
-    read_columns(given, places_new)
-    del given["network"]
-    return [*given.pop("centers"), *closed], given

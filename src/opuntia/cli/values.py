@@ -3,9 +3,10 @@
 from __future__ import annotations
 
 import re
+from collections.abc import Mapping
 from decimal import Decimal
 from fractions import Fraction
-from typing import TYPE_CHECKING, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 from opuntia.base.roles import unit_in
 from opuntia.errors import InputError
@@ -15,11 +16,15 @@ if TYPE_CHECKING:
     from opuntia.model.network import Network
 
 MOST_KS = 100_000
+_MOST_BUDGETS = 1000
+_CHOICES = {"goal": ("worst", "mean"), "travel": ("from-center", "to-center")}
 _USUAL = {"share": "90%, or 0.9", "gap": "2%, or 0.02"}
 
 
 _RANGE = re.compile(r"([0-9]{1,15})(?:\s*(?:-|–|\.\.)\s*([0-9]{1,15})(?:\s*:\s*([0-9]{1,15}))?)?")
 _DECIMAL = re.compile(r"\+?([0-9]+\.?[0-9]*|\.[0-9]+)([eE][+-]?[0-9]{1,3})?")
+_MONEY = r"((?:0|[1-9][0-9]*)(?:\.[0-9]+)?(?:[eE]\+?[0-9]{1,3})?)"  # so that 1,000 is no list of 1 and 0
+_BUDGETS = re.compile(rf"{_MONEY}(?:\s*(?:-|–|\.\.)\s*{_MONEY}(?:\s*:\s*{_MONEY})?)?")
 _FRACTION = re.compile(r"[0-9]{1,4000}/[1-9][0-9]{0,4000}")
 
 
@@ -77,6 +82,13 @@ def parse_ks(text: str) -> list[int]:
     return sorted(ks)
 
 
+def parse_target(text: str) -> Fraction | Trip:
+    """The --cost of cover, which may be a trip with its unit."""
+    return (
+        parse_trip("cost", text) if re.fullmatch(r"\s*[0-9.]+\s*[a-df-zA-Z]+[a-zA-Z]*\s*", text) else parse_cost(text)
+    )
+
+
 def parse_cost(text: str) -> Fraction:
     text = text.strip()
     if _DECIMAL.fullmatch(text) or _FRACTION.fullmatch(text):
@@ -95,17 +107,52 @@ def parse_allowance(text: str) -> tuple[float, float]:
     return 1 + float(number) / 100, 0.0
 
 
-def parse_capacity(text: str) -> float | str:
-    """A number, or else the name of a column."""
+def parse_by_site(name: str, text: str) -> float | str:
+    """A capacity or a price: a number, or else the name of a column."""
     if not re.fullmatch(r"(?i)([0-9\s.,%+-]+(e[+-]?[0-9]+)?)?|[+-]?(inf|nan)", text):
         return text
     if not _DECIMAL.fullmatch(text.strip()) or float(text) > 1e100:
-        raise InputError(f"--capacity is {text!r}. Give a number that is 0 or more, as 2500, or a column of --sites.")
+        raise InputError(f"--{name} is {text!r}. Give a number that is 0 or more, as 2500, or a column of --sites.")
     return float(text)
 
 
-def check_k(k: int, with_existing: bool) -> None:
-    if k < (0 if with_existing else 1):
+def parse_budgets(text: str) -> list[float]:
+    """The rising values that a list such as 50,100-500:100 names. Without a step, a range gets some ten round ones."""
+    budgets: set[Decimal] = set()
+    for part in text.split(","):
+        match = _BUDGETS.fullmatch(part.strip())
+        low, high = map(Decimal, (match[1], match[2] or match[1])) if match else (Decimal(1), Decimal(0))
+        step = Decimal(match[3]) if match and match[3] else _round_step(low, high)
+        if not (low <= high <= 1e100 and step):
+            raise InputError(
+                f"--budget is {text!r}. Give a number that is 0 or more, with no separators or currency, as 250000. "
+                "curve also takes a rising range, as 100-500 or 100-500:50, or a list."
+            )
+        if high - low > _MOST_BUDGETS * step:
+            raise InputError(f"--budget {text} has more than {_MOST_BUDGETS:,} values. Give a larger step, or none.")
+        budgets |= {high, *(low + i * step for i in range(int((high - low) / step) + 1))}
+    return sorted(map(float, budgets))
+
+
+def _round_step(low: Decimal, high: Decimal) -> Decimal:
+    tenth = max((high - low) / 10, Decimal(1).scaleb(min(0, *(int(end.as_tuple().exponent) for end in (low, high)))))
+    return next(step for digit in (1, 2, 5, 10) if (step := Decimal(digit).scaleb(tenth.adjusted())) >= tenth)
+
+
+def parse_choice(name: str, text: str) -> str:
+    if text.lower() not in _CHOICES[name]:
+        raise InputError(f"--{name} is {text!r}. Give {' or '.join(_CHOICES[name])}.")
+    return text.lower()
+
+
+def check_k(k: int | None, options: Mapping[str, Any]) -> None:
+    if k is None and options["close"]:
+        raise InputError("--close needs -k, the most centers that may open. Give -k 0 to only close.")
+    if k is None and options["budget"] is None:
+        raise InputError(
+            "Say how many new centers to place, as -k 5, or what they may cost, with --budget and --price."
+        )
+    if k is not None and k < (1 if options["existing"] is None else 0):
         raise InputError(f"-k is {k}. Give a whole number that is 1 or more; 0 is allowed only with --existing.")
 
 
@@ -122,3 +169,11 @@ def parse_part(name: str, text: str) -> float:
     if not (0 < part <= 1 if name == "share" else part < 10**6):
         raise InputError(f"--{name} is {text!r}, which is out of range. Give a percentage such as {_USUAL[name]}.")
     return float(part)
+
+
+PARSERS = {
+    **dict.fromkeys(("share", "gap"), parse_part),
+    **dict.fromkeys(("within", "longest"), parse_trip),
+    **dict.fromkeys(("capacity", "price"), parse_by_site),
+    **dict.fromkeys(_CHOICES, parse_choice),
+}

@@ -79,7 +79,7 @@ def test_a_place_without_a_name_is_off_the_nearest_street():
 def test_absent_people_are_in_every_total():
     network = replace(street(), _absent=Absent(2, 100.0))
     text = opuntia.evaluate(network, ["b"], share=0.8).summary()
-    assert "Of 1,100 people, 50% are within 4 min and 90% within 6 min; 99% are not within reach." in text
+    assert "Of 1,100 people, 50% are within 4 min and 90% within 6 min; less than 99% are served at all." in text
     assert "off the network: 2 clients with 100 people (9.09%)" in text
     assert "Left out besides: 2 clients with 100 people (9.09%)" in text
 

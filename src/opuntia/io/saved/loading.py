@@ -115,13 +115,11 @@ def load_placement(path: FilePath, network: Network | Matrix) -> tuple[list[Loca
 
 
 def load_question(path: Path) -> Record:
-    """The `travel` and the `share` of a saved solution; and if it has them, `within` and its centers' `capacities`."""
+    """What can be told without the network: its `travel`, and its `capacities` if it has any."""
+    record = parse(path)
     try:
-        record = parse(path)
-        capacities = amounts(record, "capacities", len(record["centers"] + record.get("existing", [])))
-        asked = question_of(record)
-        return {"travel": travel_asked(record), "share": asked.share, "within": asked.within} | (
-            {} if capacities is None else {"capacities": capacities}
+        return {"travel": travel_asked(record)} | (
+            {"capacities": record["capacities"]} if record.get("capacities") else {}
         )
     except Damaged as error:
         raise refusal(path, error) from None

@@ -5,7 +5,6 @@ from __future__ import annotations
 import json
 from pathlib import Path
 
-from opuntia.base.shares import people_of
 from opuntia.io.fingerprint import network_record, plain
 from opuntia.io.saved import FORMAT, Record, as_record, location_record, long_lists, number_record
 from opuntia.model.solution import Solution
@@ -13,6 +12,8 @@ from opuntia.report.answer import Answer
 from opuntia.report.files import compared
 from opuntia.report.summary.curve import gains, has_trips
 from opuntia.report.summary.goals import improvement
+from opuntia.report.summary.service import left_out
+from opuntia.report.summary.terms import all_people, leaves_out
 
 
 def write(answer: Answer, path: Path) -> None:
@@ -69,16 +70,17 @@ def _service(solution: Solution) -> Record:
         for load, capacity in zip(loads, solution.capacities, strict=True):
             load["capacity"] = plain(float(capacity))
         record["displaced"] = float(solution.assignment.displaced)
+        record["unplaced"] = float(solution.assignment.unplaced.sum())
     return record
 
 
 def _trips(solution: Solution) -> Record:
-    assignment, weight = solution.assignment, people_of(solution.network)
+    assignment = solution.assignment
     record = number_record("mean_trip", assignment.mean) | number_record("longest_trip", assignment.longest)
-    if solution.share is not None or solution.within is not None:
-        left, absent = weight[assignment.left_out], solution.network._absent
-        record["served_share"] = float(1 - (left.sum() + absent.weight) / (weight.sum() + absent.weight or 1))
-        record["left_out"] = {"clients": len(left) + absent.clients, "weight": float(left.sum() + absent.weight)}
+    if leaves_out(solution):
+        (clients, people), absent = left_out(solution), solution.network._absent
+        record["served_share"] = 1 - (people + absent.weight) / (all_people(solution.network) or 1)
+        record["left_out"] = {"clients": clients + absent.clients, "weight": people + absent.weight}
     return record
 
 

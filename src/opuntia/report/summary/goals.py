@@ -49,6 +49,11 @@ class Goal:
         """Who counts as served, unless everyone does."""
         return None
 
+    @property
+    def is_met(self) -> bool:
+        """Whether the value is at its bound."""
+        return self.gain(self.value, self.bound) <= 0
+
     def amount(self, value: Number, spelt: Spelling = brief) -> str:
         """With its unit. A fraction is given whole."""
         is_fraction = isinstance(value, Fraction) and value.denominator != 1
@@ -103,7 +108,7 @@ class _Share(Goal):
 
     @property
     def served(self) -> str:
-        return f"the nearest {self._part}"
+        return f"the best-served {self._part}"
 
     def result(self, value: Number, spelt: Spelling = brief) -> str:
         return f"{self._part} within {self.amount(value, spelt)}"
@@ -132,8 +137,8 @@ class _Within(Goal):
     def __init__(self, solution: Solution) -> None:
         super().__init__(solution)
         self._noun = terms.whom(solution, self.network.weight)
-        self._within = f"within {terms.as_asked(self.network, solution.asked.within or 0)}"
-        self._within += " and with a place" * (solution.asked.capacity is not None)
+        placed = "placed " * (solution.asked.capacity is not None)
+        self._within = f"{placed}within {terms.as_asked(self.network, solution.asked.within or 0)}"
         self.name = f"{self._noun} {self._within}"
 
     @property

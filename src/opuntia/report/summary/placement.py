@@ -145,11 +145,13 @@ def _unplaced(solution: Solution, most: int | None, rest: str) -> list[Table]:
         return []
     network, lost = solution.network, solution.assignment.unplaced
     clients = np.argsort(-lost, kind="stable")[: np.count_nonzero(lost)]
-    shown = clients[:most]
+    shown, trips = clients[:most], solution.assignment._nearest
+    nearest = (solution.assignment.distance if trips is None else trips)[shown].tolist()
     columns = [
         *_clients(network, network.ids.take(shown)),
         Column(terms.whom(solution).capitalize(), ">", list(map(brief, people_of(network)[shown]))),
         Column("Without a place", ">", list(map(brief, lost[shown]))),
+        Column("Nearest center", ">", [terms.trip(network, trip) if trip < math.inf else "-" for trip in nearest]),
     ]
     return [Table.of("Where most have no place", columns, footer(len(clients) - len(shown), "more such client", rest))]
 

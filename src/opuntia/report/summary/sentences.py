@@ -20,6 +20,7 @@ def headline(solution: Solution) -> str:
     if solution.target is not None:
         verb = "reaches" if solution.k == 1 and not solution.existing else "reach"
         target = f"the target, {goal.result(float(solution.target), rounded)}"
+        target += "" if solution.spent is None else f", for {money(solution.spent)}"
         return f"{terms.centers(solution, solution.k)} {verb} {target}: {status}"
     if _unused(solution):
         return f"{found} with only {placed:,} of {terms.centers(solution, solution.k)}: {status}"
@@ -28,17 +29,19 @@ def headline(solution: Solution) -> str:
 
 def _unused(solution: Solution) -> int:
     """How many more centers were allowed."""
-    return (solution.asked.k or 0) - len(solution.centers) if solution.question == "solve" else 0
+    return max((solution.asked.k or 0) - len(solution.centers), 0) if solution.question == "solve" else 0
 
 
 def spare(solution: Solution) -> list[str]:
-    if _unused(solution) <= 0:
+    if not _unused(solution):
         return []
     placed, asked = f"Only {len(solution.centers):,} of the {_new(solution, solution.k)} allowed", solution.asked
     placed += " is placed" if len(solution.centers) == 1 else " are placed"
     if asked.budget is not None:
         return [f"{placed}, as the best use found for the budget."]
-    if solution.stats.get("use_all") or not solution.cost:
+    if asked.close:
+        return [f"{placed}: no further move {'helps' if solution.optimal else 'was found to help'}."]
+    if solution.stats.get("use_all") or not (solution.cost or asked.leaves_out):
         return [f"{placed}: more would shorten no trip."]
     why = "more would not do better" if solution.optimal else "the search found no use for more"
     return [f"{placed}: {why}. --use-all (use_all=True in Python) places the others too, to shorten the mean trip."]
@@ -95,6 +98,8 @@ def _new(solution: Solution, n: int) -> str:
 
 def _allowed(solution: Solution) -> str:
     """The plans among which it was chosen."""
+    if solution.question == "cover" and solution.spent is not None:
+        return f"prices of {money(solution.spent)} at most{conditions(solution, but=['budget'])}"
     k = solution.asked.k
     many = _new(solution, 2).removeprefix("2 ") if k is None else _new(solution, k)
     return f"{many}{f' {terms.allowed_sites(solution)}' * (k != 0)}{conditions(solution)}"
@@ -105,7 +110,7 @@ def _best(solution: Solution) -> list[str]:
     if solution.asked.k == 0 and not solution.asked.close and solution.asked.capacity is None:
         return []
     none = f"No plan with {_allowed(solution)} does better"
-    if goal.gain(goal.value, goal.bound) <= 0:
+    if goal.is_met:
         return [f"{none}."]
     if goal.bound <= 0:
         return ["The search stopped before it had a lower bound, so the optimum may be far lower."] * (
@@ -118,8 +123,10 @@ def _best(solution: Solution) -> list[str]:
 def _best_assignment(solution: Solution) -> list[str]:
     """With capacities, scoring given centers is a search too: for who goes where."""
     goal = goal_of(solution)
-    if solution.asked.capacity is None or goal.bound <= 0 or goal.gain(goal.value, goal.bound) <= 0:
+    if solution.asked.capacity is None:
         return []
+    if goal.is_met:
+        return ["With these centers, no other assignment does better."]
     bound = f"the {goal.bound_name} {with_unit(goal.bound_text(), goal.unit)}"
     return [f"Who goes where is not proved best: with these centers, no assignment does better than {bound}."]
 

@@ -67,7 +67,7 @@ def _spread(solution: Solution) -> list[str]:
     noun = terms.whom(solution)
     everyone = f"the {noun}" if terms.is_mass(noun) else terms.amount(terms.all_people(network), noun)
     verb = "is" if terms.is_mass(noun) else "are"
-    beyond = "" if len(parts) == len(SHARES) else f"; {SHARES[len(parts)]:.0%} {verb} not within reach"
+    beyond = "" if len(parts) == len(SHARES) else f"; less than {SHARES[len(parts)]:.0%} {verb} served at all"
     return [f"Of {everyone}, {listed(parts).replace('within', f'{verb} within', 1)}{beyond}."]
 
 
@@ -77,12 +77,18 @@ def absent(solution: Solution) -> list[str]:
     return [f"Not served, as they are {where}: {_these(solution, *network._absent)}."] if any(network._absent) else []
 
 
-def _left_out(solution: Solution) -> list[str]:
-    if not terms.leaves_out(solution):
-        return []
+def left_out(solution: Solution) -> tuple[int, float]:
+    """The clients of whom any do not count as served, and those people."""
     assignment = solution.assignment
-    people = float(people_of(solution.network).sum()) - sum(float(load.weight) for load in assignment.loads)
-    out = _these(solution, clients, people) if (clients := int(assignment.left_out.sum())) else "nobody"
+    people = assignment._journeys.where(~assignment._is_served).of(people_of(solution.network))
+    return int(assignment.left_out.sum()), float(people.sum())
+
+
+def _left_out(solution: Solution) -> list[str]:
+    is_told = solution.asked.capacity is not None and 0 < left_out(solution)[1] <= solution.assignment.unplaced.sum()
+    if is_told or not terms.leaves_out(solution):
+        return []
+    out = _these(solution, *left_out(solution)) if solution.assignment.left_out.any() else "nobody"
     return [f"Left out{' besides' * any(solution.network._absent)}: {out}."]
 
 

@@ -5,44 +5,52 @@ from __future__ import annotations
 import math
 import warnings
 from collections.abc import Mapping
-from dataclasses import replace
 from typing import NamedTuple
 
 from opuntia.base.numbers import Number
 from opuntia.base.shares import REACHED, people_of
 from opuntia.base.wording import brief, count, percent
-from opuntia.errors import InfeasibleError, InputError, InputWarning
+from opuntia.errors import InputWarning, OpuntiaError
 from opuntia.model.assignment import Assignment, assign
+from opuntia.model.location import Location
 from opuntia.model.matrix import Matrix
 from opuntia.model.solution import Solution
 from opuntia.report.summary import terms
 from opuntia.report.summary.document import Column, Table
 from opuntia.report.summary.goals import goal_of
 
+_OF_TODAY = ("goal", "share", "within", "capacity", "split")
+_SECONDS = 3.0  # for who goes where today
+
 
 class Standing(NamedTuple):
-    """How some centers do. Where they cannot answer the question, `value` is infinite and `lack` says why."""
+    """How some centers do. Where they cannot answer the question, `value` is infinite and `lack` says why.
+
+    With capacities a better assignment may exist, unless it `is_proved`.
+    """
 
     centers: int
     assignment: Assignment
     value: Number
     lack: str = ""
+    is_proved: bool = True
 
     @classmethod
     def of(cls, solution: Solution) -> Standing:
-        return cls(len(solution.centers + solution.existing), solution.assignment, goal_of(solution).value)
+        goal, centers = goal_of(solution), len(solution.centers + solution.existing)
+        return cls(centers, solution.assignment, goal.value, is_proved=solution.asked.capacity is None or goal.is_met)
 
 
 def today(solution: Solution) -> Standing | None:
-    """None unless the plan differs from it."""
+    """None unless the plan differs from it, and all its capacities are known."""
     built, asked = solution.existing + solution.closed, solution.asked
     if not built or not (solution.centers or solution.closed) or not solution.network.weight.any():
         return None
+    if isinstance(asked.capacity, Mapping) and not all(at in asked.capacity for at in built):
+        return None
     nearest = assign(solution.network, built, False, solution.travel, asked)
-    if asked.leaves_out or nearest.farthest < math.inf:
-        value = asked.value(nearest)
-        if value < math.inf:
-            return Standing(len(built), nearest, value) if asked.capacity is None else _in_places(solution, nearest)
+    if (asked.leaves_out or nearest.farthest < math.inf) and (value := asked.value(nearest)) < math.inf:
+        return Standing(len(built), nearest, value) if asked.capacity is None else _in_places(solution, nearest)
     lost = terms.amount(float(nearest.unplaced.sum()) + solution.network._absent.weight, terms.whom(solution))
     return Standing(len(built), nearest, math.inf, f"there is no {'spare ' * bool(asked.backup)}center for {lost}")
 
@@ -50,24 +58,23 @@ def today(solution: Solution) -> Standing | None:
 def _in_places(solution: Solution, nearest: Assignment) -> Standing:
     from opuntia.questions.evaluating import evaluate
 
-    built, asked = solution.existing + solution.closed, replace(solution.asked, longest=None)
-    network = solution.network  # a matrix is already turned the way of travel
+    network, asked = solution.network, solution.asked
+    built = [Location(*at) for at in solution.existing + solution.closed]  # bare, so that no status leaves one out
+    room = sum(
+        float(asked.capacity[at] if isinstance(asked.capacity, Mapping) else asked.capacity or 0) for at in built
+    )
+    people = float(people_of(network).sum()) * (asked.share or 1)
+    need = terms.amount(people, terms.whom(solution))
+    if asked.within is None and room * REACHED < people:
+        return Standing(len(built), nearest, math.inf, f"there is room for only {brief(room)}, against {need}")
     given = {name: value for name, value in asked.arguments.items() if name in _OF_TODAY}
+    travel = None if isinstance(network, Matrix) else solution.travel  # a matrix is turned already
     try:
         with warnings.catch_warnings(action="ignore", category=InputWarning):  # they were given for the plan
-            scored = evaluate(network, built, travel=None if isinstance(network, Matrix) else solution.travel, **given)
-        return Standing.of(scored)
-    except (InfeasibleError, InputError):  # the second if no assignment was found, though one may exist
-        capacity = asked.capacity
-        room = sum(float(capacity[at] if isinstance(capacity, Mapping) else capacity or 0) for at in built)
-        people = terms.amount(terms.all_people(solution.network), terms.whom(solution))
-        lack = f"there is room for {brief(room)}, and no way was found to place {people}"
-        if room < terms.all_people(solution.network) * (asked.share or 1):
-            lack = f"there is room for only {brief(room)}, against {people}"
+            return Standing.of(evaluate(network, built, travel=travel, time_limit=_SECONDS, **given))
+    except OpuntiaError:  # none fits, or time ran out
+        lack = f"there is room for {brief(room)}, but no way was found to place {need}"
         return Standing(len(built), nearest, math.inf, lack)
-
-
-_OF_TODAY = ("goal", "share", "within", "capacity", "split")
 
 
 def before_and_after(solution: Solution, before: Standing | None, after: str = "This plan") -> list[str]:
@@ -76,6 +83,7 @@ def before_and_after(solution: Solution, before: Standing | None, after: str = "
     goal, opening = goal_of(solution), f"Today, with the {count(before.centers, 'existing center')}"
     if before.lack:
         return [f"{opening}, {before.lack}."]
+    opening += " and the best assignment found" * (not before.is_proved)
     gain = float(goal.gain(float(before.value), float(goal.value)))
     size = goal.amount(abs(gain)) + (f", or {percent(abs(gain), before.value)}" if before.value else "")
     verdict = f"is {'better' if gain > 0 else 'worse'} by {size}" if gain else "is no different in that"
@@ -89,7 +97,7 @@ def who_gains(solution: Solution, before: Standing | None) -> list[str]:
     people, noun = people_of(solution.network), terms.whom(solution)
     then, now = before.assignment.distance, solution.assignment.distance.astype(float)
     better, worse = (float(people[a * REACHED < b].sum()) for a, b in ((now, then), (then, now)))
-    shorter, longer = (terms.amount(some, noun) if some else "nobody" for some in (better, worse))
+    shorter, longer = (terms.amount(some, noun) if some else "none" for some in (better, worse))
     return [f"The trip is shorter than today for {shorter}, and longer for {longer}."]
 
 
