@@ -75,7 +75,7 @@ class Solver:
             bounds.append(self._dual.bound)
             yield bounds[-1]
             problem = self.standing.at(trial())
-            slack, size = problem.ceiling - bounds[-1], self._proof_size(problem)
+            slack, proved = problem.ceiling - bounds[-1], self._proof_size(problem)
             log(
                 "round",
                 trial(),
@@ -88,7 +88,7 @@ class Solver:
                 "held",
                 len(self._held),
                 "size",
-                size,
+                proved,
                 "bal",
                 self._point.balance,
             )
@@ -96,7 +96,7 @@ class Solver:
                 break
             if not self.standing.is_sum and not effort and len(bounds) > 3 and self._is_feasible:
                 break
-            if effort and size < 0.3 * len(self._held) * self._column + 20_000 and slack < math.inf:
+            if effort and (self._is_small or proved < 0.3 * len(self._held) * self._column):
                 break
         until = self._watch.steps + effort
         while self._watch.steps < until:
@@ -200,10 +200,10 @@ class Solver:
         assert self._point is not None
         needed = np.minimum(np.maximum(1.02 * costs.radius(self._point.multiplier), self._longest), costs.reach)
         if (is_short := needed > pool.reach).any():
-            rank = 2 if problem.capacities is None else 3
+            rank = 2 + (problem.capacities is not None) + (len(needed) < 10_000) + (len(needed) < 2_000)
             second = problem.trips.nearest((standing.plan or self.first).sites, self._watch, rank).distance
             needed = np.where(is_short & (pool.reach > 0), 1.3 * needed + 0.1 * np.median(needed), needed)
-            pool.clear(np.minimum(1.2 * np.maximum(needed, second) + 1e-300, costs.reach))
+            pool.clear(np.minimum(np.maximum(1.25 * needed, second * (1.2 if rank == 2 else 1)) + 1e-300, costs.reach))
             log("clear", is_short.sum())
 
     def _relax(self, problem: Problem, sites: Places, period: int, steps: int, watch: Watch) -> tuple[Core, float]:
@@ -280,7 +280,7 @@ class Solver:
         pool.hold(sites, watch)
         core = pool.core(problem, sites, watch).opened(-self._dual.reduced[sites] > slack).settled()
         tree, began, value = (
-            Tree([Node(lambda: core, point, self._dual.bound)], problem.is_test),
+            Tree([Node(lambda: core, point._replace(balance=max(point.balance, 0.2)), self._dual.bound)], problem.is_test),
             watch.steps,
             standing.value,
         )
