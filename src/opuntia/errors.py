@@ -21,6 +21,10 @@ class InputWarning(UserWarning):
     """The input is usable but may hold a typo. The same text is kept in `Network.notes`."""
 
 
+class InputNote(InputWarning):
+    """What was done with a list of places, which has no `notes` to keep it in. It suggests no mistake."""
+
+
 class Interrupted(KeyboardInterrupt):
     """Ctrl-C stopped a search. `solution` is the best `Solution` found until then.
 

@@ -89,3 +89,9 @@ def test_no_center_is_left_out_for_being_far(run, line):
     result = run(f"{line} built.csv --max-snap 2")
     assert result.code == 2 and "row 3: the center is 3 map units from the network" in result.err
     assert run(f"{line} built.csv --max-snap 3 --json").json["cost"] == 12
+
+
+def test_snapping_is_a_note_and_no_warning(run):
+    save(built="x,y / 1,0")
+    assert "Note: The points of built.csv" in run("evaluate NET --centers built.csv").err
+    assert not run("evaluate NET --centers built.csv --quiet").err

@@ -14,7 +14,7 @@ from contextlib import contextmanager, suppress
 from typing import TYPE_CHECKING, TextIO
 
 from opuntia.base.wording import folded, printable
-from opuntia.errors import InputError, InputWarning
+from opuntia.errors import InputError, InputNote, InputWarning
 
 if TYPE_CHECKING:
     from rich.progress import Progress
@@ -108,7 +108,7 @@ def showing_notes() -> Iterator[None]:
     try:
         with warnings.catch_warnings():
             warnings.simplefilter("always", InputWarning)
-            warnings.showwarning = lambda message, *args, **kwargs: warn(str(message))
+            warnings.showwarning = lambda text, *_, **__: (note if isinstance(text, InputNote) else warn)(str(text))
             yield
     finally:
         logger.removeHandler(handler)

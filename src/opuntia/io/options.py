@@ -11,7 +11,7 @@ from pathlib import Path
 from opuntia.base.numbers import fault_of
 from opuntia.base.roles import key as key
 from opuntia.base.wording import Routine, routine
-from opuntia.errors import InputError, InputWarning
+from opuntia.errors import InputError, InputNote, InputWarning
 
 Area = str | os.PathLike[str] | Sequence[float]  # W,S,E,N in degrees, or a file of polygons
 
@@ -144,7 +144,7 @@ class Reading:
         """`depth` counts the library's own calls that led here."""
         for text, doubtful in self.notes.items():
             if doubtful or every_note:
-                warnings.warn(text, InputWarning, stacklevel=2 + depth)
+                warnings.warn(text, InputWarning if doubtful else InputNote, stacklevel=2 + depth)
 
     def limited_to(self, names: Sequence[str]) -> Reading:
         """Less the names of vertex columns that are not among `names`: they were given for another of the files."""
