@@ -10,10 +10,12 @@ def save(**files):
         Path(f"{name}.csv").write_text(text.replace(" / ", "\n") + "\n")
 
 
-def test_facilities_at_one_place_add_their_capacities(run):
-    save(built="id,name,beds / b,Ward,3 / b,Annex,3 / d,Lodge,9")
-    result = run("evaluate NET --centers built.csv --capacity beds --json")
-    assert sorted(result.json["capacities"]) == [6, 9] and "row 3 is at the same place as row 2" in result.err
+@pytest.mark.parametrize("line", ["evaluate NET --centers", "solve NET -k 0 --existing"])
+@pytest.mark.parametrize(("capacity", "due"), [("beds", [6, None]), ("3", [6, 3])])
+def test_facilities_at_one_place_add_their_capacities(run, line, capacity, due):
+    save(built="id,name,beds / b,Ward,3 / b,Annex,3 / d,Lodge,unlimited")
+    result = run(f"{line} built.csv --capacity {capacity} --json")
+    assert result.json["capacities"] == due and "row 3 is at the same place as row 2" in result.err
 
 
 def test_of_sites_at_one_place_the_larger_counts(run):
@@ -34,7 +36,9 @@ def test_totals_indexes_and_unusual_names(run, text):
     assert run("solve NET --sites plots.csv --capacity beds -k 2 --json").json["cost"] == 4
 
 
-@pytest.mark.parametrize("text", [",weight / a,1 / d,2", "name,x,y,weight / p,0,0,1 / q,12,0,2 / Total,,,3"])
+@pytest.mark.parametrize(
+    "text", [",weight / a,1 / d,2", ",Ward,weight / 0,a,1 / 1,d,2", "name,x,y,weight / p,0,0,1 / q,12,0,2 / Total,,,3"]
+)
 def test_clients_with_an_index_or_totals(run, text):
     Path("line.geojson").write_text('{"type": "LineString", "coordinates": [[0, 0], [12, 0]]}')
     save(people=text)
@@ -67,7 +71,11 @@ def test_closed_facilities_serve_nobody(run, column, open, shut):
     [
         *(("sites", "existing", "N", "Y"), ("sites", "required", "0", "1"), ("sites", "type", "new", "Existing")),
         *(("sites", "status", "ok", "closed"), ("sites", "eligible", "yes", "no"), ("sites", "capacity", "5", "7")),
-        *(("existing", "status", "open", "planned"), ("nodes", "is_candidate", "true", "false")),
+        *(
+            ("existing", "status", "open", "planned"),
+            ("existing", "CloseDate", "", "2019-01-31"),
+            ("nodes", "is_candidate", "true", "false"),
+        ),
     ],
 )
 def test_columns_that_would_change_the_question_are_named(run, option, column, usual, odd):
@@ -95,3 +103,24 @@ def test_snapping_is_a_note_and_no_warning(run):
     save(built="x,y / 1,0")
     assert "Note: The points of built.csv" in run("evaluate NET --centers built.csv").err
     assert not run("evaluate NET --centers built.csv --quiet").err
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        *(",zone,s,t / 0,a,4,5 / 1,b,9,6", ",Ward,s,t / 1,a,4,5 / 2,b,9,6", ",s,t / a,4,5 / b,9,6"),
+        ",origin,destination,value / 0,a,s,4 / 1,a,t,5 / 2,b,s,9 / 3,b,t,6",
+        "origin,destination,minutes / a,s,4 / a,t,5 / b,s,9 / b,t,6 / Total,,24",
+        "origin,destination,minutes,status / a,s,4,OK / a,t,5,OK / b,s,0,ZERO_RESULTS / b,t,6,OK",
+    ],
+)
+def test_matrices_with_row_numbers_totals_or_a_status(run, text):
+    save(trips=text, people=",Ward,pop / 0,a,1 / 1,b,2")
+    assert run("solve trips.csv --matrix --nodes people.csv -k 1 --json").json["cost"] == 12
+
+
+def test_doubtful_sites_of_a_wide_matrix_are_named(run):
+    save(trips=",tract,s,Total / 0,1,4,4 / 1,2,9,9")
+    said = run("solve trips.csv --matrix -k 1 --json").err
+    assert "'tract' as a site" in said and "'Total' counts as a site" in said
+    assert run("solve trips.csv --matrix -k 1 --source tract --json").json["cost"] == 9

@@ -168,7 +168,9 @@ def test_on_a_matrix(tmp_path, save, kind, trips, nodes):
 def test_on_sites(tmp_path, kind, by_id):
     sites = (PEOPLE if by_id else PLACED) if kind in TABLES else points().assign(id=PEOPLE.id)
     network = opuntia.read(EDGES) if by_id else drawn_network()
-    assert ignored(opuntia.read_locations, as_kind(sites, kind, tmp_path, "sites"), network) == []
+    path = as_kind(sites, kind, tmp_path, "sites")
+    # The columns are kept, so a decimal mark may yet count for a capacity or a price.
+    assert ignored(opuntia.read_locations, path, network, true_of_it=["decimal"]) == []
 
 
 def drawn_network():

@@ -7,7 +7,8 @@ from contextvars import ContextVar
 from functools import wraps
 from typing import Any, ParamSpec, TypeVar
 
-_Arguments, _Result = ParamSpec("_Arguments"), TypeVar("_Result")
+_Arguments = ParamSpec("_Arguments")
+_Result = TypeVar("_Result")
 
 Steps = Mapping[str, Callable[..., Any]]  # by name within `io`; each takes today's step, and then its arguments
 earlier_steps: ContextVar[Steps | None] = ContextVar("earlier_steps", default=None)

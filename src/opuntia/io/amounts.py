@@ -71,7 +71,11 @@ def _column(file: Sequence[Location], table: Table | None, names: Sequence[str],
     if table is None or not (columns := [column for name in names for column in table.candidates(role, name)]):
         return None
     reading = Reading(decimal=cast(Facility, file[0]).rows.source[1])
-    values = numerals.amounts(table, columns[0], role, reading)
+    values = np.full(table.size, np.inf)
+    rows = np.flatnonzero(
+        ~(table.column(columns[0]).matches("(?i)^(?:inf|infinity|∞|unlimited)$") & (role == "capacity"))
+    )
+    values[rows] = numerals.amounts(table.only(rows), columns[0], role, reading)
     reading.raise_warnings(every_note=True)
     return values.tolist()
 

@@ -57,7 +57,8 @@ def largest_piece(draft: Draft, reading: Reading) -> tuple[Marks, Marks]:
     """Its vertices and its edges."""
     ends, size, way = (draft.source, draft.target), len(draft.ids), draft.open_ways(reading)
     if draft.turns:
-        edges = draft.roads(reading).round_trip(draft.settle_lengths(reading)).reshape(-1, 2).any(axis=1)
+        arcs = draft.roads(reading).round_trip(draft.settle_lengths(reading))
+        edges = arcs[0::2] | arcs[1::2]
         kept = np.bincount(np.append(draft.source[edges], draft.target[edges]), minlength=size) > 0
         return kept if edges.any() else np.arange(size) == 0, edges
     piece = pieces(size, np.where(way == AGAINST, *ends[::-1]), np.where(way == AGAINST, *ends), way != BOTH)

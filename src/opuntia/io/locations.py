@@ -147,8 +147,9 @@ def _meant(
 ) -> tuple[Table, Geography | None]:
     """Less a row of totals and the facilities that are closed, and with the ids found whatever their column's name."""
     axes = axes_of(table, reading) if points is None else None
-    if not table.candidates("id", reading.id) and (isinstance(network, Matrix) or not (points or axes)):
-        table = replace(table, id_column=_column_of_ids(table, network, reading))
+    needs_ids = isinstance(network, Matrix) or not (points or axes or table.candidates("edge"))
+    if needs_ids and not table.candidates("id", reading.id):
+        table = replace(table, id_column=identity.column_of(text_of(site_ids(network)), table, reading))
     ids = table.candidates("id", reading.id)
     if points is None and (keys := axes or ids):
         cells = table.column((ids or keys)[0])
@@ -158,22 +159,6 @@ def _meant(
     if not is_own(table):
         flags.warn_of_flags(table, reading)
     return table, points
-
-
-def _column_of_ids(table: Table, network: Network | Matrix, reading: Reading) -> int | None:
-    """The only one whose words are all ids. Numbers could be so by chance, and a header that is an id is no header."""
-    found = [
-        column
-        for column in range(len(table.names) * (table.size > 0 and table.usual("edge") is None))
-        if np.isnan(table.column(column).floats()).all()
-        and (_places(table.column(column), network) >= 0).all()
-        and _places(Column([table.names[column]]), network)[0] < 0
-    ]
-    if len(found) != 1:
-        return None
-    if len(table.names) > 1:
-        reading.note(f"The ids of {table.label} are those in {table.names[found[0]]!r}.")
-    return found[0]
 
 
 def _only(table: Table, points: Geography | None, rows: NDArray[np.bool_]) -> tuple[Table, Geography | None]:

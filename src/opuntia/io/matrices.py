@@ -249,7 +249,8 @@ def _id_column(table: Table, trips: Trips, reading: Reading) -> int:
         *headers.candidates(table.names, "id", trips.client_column),
         *table.candidates("id"),
         *table.index,
-        len(table.index) % len(table.names or [""]),
+        (len(table.index) or table.has_counter()) % len(table.names or [""]),
+        0,
     ]
     columns = [table.find("id", reading) or 0] if reading.id else list(dict.fromkeys(usual))
     for column in columns:

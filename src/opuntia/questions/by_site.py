@@ -25,8 +25,17 @@ def read_columns(given: dict[str, Any], places_new: bool) -> None:
     """`given` are the arguments of a question, and are changed. Facilities at one place become one."""
     for role in ("capacity", "price"):
         value = given.get(role)
-        if isinstance(value, str) or (isinstance(value, list | tuple) and any(isinstance(one, str) for one in value)):
+        is_column = isinstance(value, str) or (
+            isinstance(value, list | tuple) and any(isinstance(one, str) for one in value)
+        )
+        if is_column or (role == "capacity" and isinstance(value, int | float) and _share_a_place(given)):
             given[role] = _by_site(given, role, places_new)
+
+
+def _share_a_place(given: dict[str, Any]) -> bool:
+    """Whether two rows of a file of facilities do."""
+    lists = (some for name in ("existing", "centers") if isinstance(some := given.get(name), list | tuple))
+    return any(len(set(own := [at for at in some if isinstance(at, Facility)])) < len(own) for some in lists)
 
 
 def _by_site(given: dict[str, Any], role: str, places_new: bool) -> dict[Location, float]:
@@ -37,7 +46,10 @@ def _by_site(given: dict[str, Any], role: str, places_new: bool) -> dict[Locatio
     if role == "capacity":
         lists |= {"existing": given.get("existing"), "kept": plan.existing if isinstance(plan, Solution) else ()}
     places = {name: places_of(network, some, name) for name, some in lists.items()}
-    amounts, rest = hooks.amounts_of(given[role], role, [at for some in places.values() for at in some])
+    every, rest = [at for some in places.values() for at in some], given[role]
+    amounts, rest = (
+        ([rest] * len(every), rest) if isinstance(rest, int | float) else hooks.amounts_of(rest, role, every)
+    )
     each, found = iter(amounts), dict[Location, float]()
     if places_new and not is_listed:
         if rest is None:

@@ -58,7 +58,7 @@ def test_a_table_of_coordinates_alone(files):
         ("id,weight\na,-1\n", "row 2, column 'weight': the weight is negative"),
         ("id,weight\n,1\n", "row 2, column 'id': the id is blank"),
         ("id,homes\na,1\n", "--weight COLUMN"),
-        ("key,weight\na,1\n", "--id COLUMN"),
+        ("key,weight\n7,1\n", "--id COLUMN"),
         ("id,demand,population\na,1,2\n", "could each be the weight"),
         ("id,weight\nA,1\nB,1\n", "has 'a' where this has 'A'"),
         ("id,name,weight\n1,a,1\n2,b,1\n", "but those in 'name'"),

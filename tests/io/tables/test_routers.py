@@ -150,13 +150,14 @@ def test_a_trip_just_below_zero_is_zero():
 @pytest.mark.parametrize(
     ("trips", "word"),
     [
-        ([[5, 9, 20], [0, 0, 0], [12, 8, 3]], "client '1'"),
-        ([[5, 0], [30, 0], [12, 0]], "site '1'"),
-        ([[0, 9, 0], [9, 0, 14], [20, 14, 0]], "client '0'"),
+        ([[5, 9, 20], [0, 0, 0], [12, 8, 3]], "'1' to '0'"),
+        ([[5, 0], [30, 0], [12, 0]], "'0' to '1'"),
+        ([[3, 0], [4, 30]], "'0' to '1'"),
+        ([[0, 9, 0], [9, 0, 14], [20, 14, 0]], "'0' to '2'"),
     ],
 )
 def test_zeros_that_cannot_be_trips_are_named(trips, word):
-    with pytest.warns(InputWarning, match=f"{word} has . trips of 0.*no route"):
+    with pytest.warns(InputWarning, match=f"0 stands for the trip of {word}.*no route"):
         opuntia.read_matrix({"times": trips})
 
 

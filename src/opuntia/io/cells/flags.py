@@ -11,6 +11,8 @@ from opuntia.base.wording import count
 from opuntia.io.cells.table import Table, shown
 from opuntia.io.options import Reading, key, option
 
+Rules = tuple[tuple[str, str], ...]
+
 _YES, _NO = r"(?i)^(?:y|yes|t|true|x|1(?:\.0)?)$", r"(?i)^(?:n|no|f|false|0(?:\.0)?)$"
 _STATUS = "(?:(?:facility|site|road|link|op|operat[a-z]+|business|current|establishment)?(?:status|state)(?:name)?)"
 _SHUT = (
@@ -37,17 +39,18 @@ _BARRED = (
     ("(?:is)?(?:excluded?|forbidden)", _YES),
 )
 _AS_EXISTING = "If those are built or must be chosen, list them in a file for --existing (existing= in Python)."
-_DOUBTS = {
+_UNBUILT = ((_IS_BUILT, _NO), (_KIND, _PLANNED))
+_ENDED = (("(?:date)?(?:close|closed|closing|closure)(?:date|year|on)?", "[0-9]{4}"),)
+_DOUBTS: dict[str, list[tuple[Rules, str]]] = {
     "network": [(_CLOSED + _NOT_OPEN, "If those edges cannot be used, delete them.")],
     "nodes": [
         (_REQUIRED[:1], _AS_EXISTING),
         (_BARRED, "If no center may stand there, list the others in a file for --sites (sites= in Python)."),
     ],
     "sites": [(_REQUIRED, _AS_EXISTING), (_CLOSED + _BARRED, "If no center may stand there, delete those rows.")],
-    "existing": [(((_IS_BUILT, _NO), (_KIND, _PLANNED)), "If those are not built, delete their rows.")],
+    "existing": [(_UNBUILT + _ENDED, "If those do not serve today, delete their rows.")],
+    "centers": [(_ENDED, "If those have closed, delete their rows.")],
 }
-
-Rules = tuple[tuple[str, str], ...]
 
 
 def open_rows(table: Table, reading: Reading) -> NDArray[np.bool_]:

@@ -11,6 +11,7 @@ from opuntia.base.wording import some_of
 from opuntia.errors import InputError
 from opuntia.io.cells.table import Table, shown
 from opuntia.io.column import Column
+from opuntia.io.options import Reading
 
 _NOT_ASCII = r"[^\x00-\x7f]"
 
@@ -49,6 +50,22 @@ def declared(ids: Column, table: Table, column: int, role: str) -> NDArray[np.in
             "Correct the id, or add that vertex."
         )
     return places
+
+
+def column_of(ids: Column, table: Table, reading: Reading) -> int | None:
+    """The only one whose words are all `ids`. Numbers could be so by chance, and a header that is an id is data."""
+    found = [
+        column
+        for column, name in enumerate(table.names if table.size else ())
+        if np.isnan(table.column(column).floats()).all()
+        and (find(ids, table.column(column)) >= 0).all()
+        and find(ids, Column([name]))[0] < 0
+    ]
+    if len(found) != 1:
+        return None
+    if len(table.names) > 1:
+        reading.note(f"The ids of {table.label} are those in {table.names[found[0]]!r}.")
+    return found[0]
 
 
 def refuse_repeats(table: Table, column: int, places: NDArray[np.integer]) -> None:

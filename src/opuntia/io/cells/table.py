@@ -16,7 +16,7 @@ from opuntia.io.cells import headers
 from opuntia.io.column import SPACES, Column
 from opuntia.io.options import Reading, key, option
 
-_TOTAL = re.compile(r"(grand )?(totals?|sum|summe|gesamt):?", re.IGNORECASE)
+TOTAL = re.compile(r"(grand )?(totals?|sum|summe|gesamt):?", re.IGNORECASE)
 
 
 class Numeral(str):
@@ -79,12 +79,19 @@ class Table:
         return found or [0] * (role == "id" and given is None and self._has_ids_as_index())
 
     def _has_ids_as_index(self) -> bool:
-        """An index that was saved without a name, unless it only counts the rows or the rows are points."""
-        if len(self.names) < 2 or key(self.names[0]) not in ("", "unnamed0") or self.usual("x") is not None:
+        """Unless it only counts the rows, or the rows are points."""
+        if not self._has_unnamed_index or self.usual("x") is not None:
             return False
-        numbers = self.column(0).floats()
-        is_counter = (numbers - np.arange(self.size) == numbers[:1]).all() and (numbers[:1] <= 1).all()
-        return not is_counter or (len(self.names) == 2 and self.usual("weight") == 1)
+        return not self.has_counter() or (len(self.names) == 2 and self.usual("weight") == 1)
+
+    @property
+    def _has_unnamed_index(self) -> bool:
+        return len(self.names) > 1 and key(self.names[0]) in ("", "unnamed0")
+
+    def has_counter(self) -> bool:
+        """Whether the first column is the row numbers that pandas and R save."""
+        numbers = self.column(0).floats() if self._has_unnamed_index else np.array([np.nan])
+        return bool((numbers - np.arange(len(numbers)) == numbers[:1]).all() and (numbers[:1] <= 1).all())
 
     def usual(self, role: str) -> int | None:
         """The first column with a usual name for `role`, where a second would do no harm."""
@@ -145,7 +152,7 @@ class Table:
         """Less a last row that says "Total" in `column`, or is blank there and says so first, unless it `is_data`."""
         last = self.size - 1
         cells = (self.column(place)[last] for place in (column, *range(len(self.names))))
-        if last < 1 or not _TOTAL.fullmatch(next(filter(None, cells), "")) or is_data(last):
+        if last < 1 or not TOTAL.fullmatch(next(filter(None, cells), "")) or is_data(last):
             return self
         reading.warn(f"{self.where(last)} looks like a row of totals and was left out.")
         return self.only(np.arange(last))

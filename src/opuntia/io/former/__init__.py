@@ -27,8 +27,8 @@ def as_read_then(network: Network, record: Mapping[str, object]) -> Iterator[Net
     if origin is None or not all(_is_file(path) for path in (origin["path"], origin["nodes"] or origin["path"])):
         return
     release = THIRD if "crs" in record else SECOND if "travel" in record else FIRST
-    speeds = [{"speed": "maxspeed"}, {"speed": None}] if release is SECOND and origin.get("speed") == "typical" else []
-    for options in [{}, *speeds]:
+    speeds: list[dict[str, object]] = [{}, {"speed": "maxspeed"}, {"speed": None}]
+    for options in speeds if release is SECOND and origin.get("speed") == "typical" else speeds[:1]:
         before = earlier_steps.set(release.steps)
         try:
             with warnings.catch_warnings(action="ignore", category=InputWarning):

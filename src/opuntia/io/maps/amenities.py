@@ -101,7 +101,7 @@ def _shapes(file: File, places: list[_Place], shapely: Any) -> Iterator[Any]:
 
 def _distinct(places: list[_Place], shapes: np.ndarray, shapely: Any) -> list[int]:
     """A station is often mapped as its grounds and again as a point or a building. The outline gets their tags."""
-    pairs, gone = shapely.STRtree(shapes).query(shapes, "covers").T.tolist(), set()
+    pairs, gone = shapely.STRtree(shapes).query(shapes, "covers").T.tolist(), set[int]()
     for outer, inner in sorted(pairs, key=lambda pair: -shapes[pair[0]].area):
         names = {places[one].tags.get("name") for one in (outer, inner)} - {None}
         if outer != inner and len(names) < 2 and not {outer, inner} & gone:

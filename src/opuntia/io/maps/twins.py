@@ -35,8 +35,8 @@ def merge_twins(draft: Draft, reading: Reading) -> None:
     draft.way = (AGAINST * np.isinf(there) + ALONG * np.isinf(home)).astype(np.int8)
     # Lengths that differ in their last digits were summed along the same line from either end.
     is_even = (draft.way != 0) | np.isclose(there, home, rtol=1e-9, atol=0)
-    draft.length, draft.back = (np.where(is_even, np.minimum(there, home), one) for one in (there, home))
-    draft.back = None if is_even.all() else draft.back
+    draft.length = np.where(is_even, np.minimum(there, home), there)
+    draft.back = None if is_even.all() else np.where(is_even, draft.length, home)
     draft.keep_edges(kept)
     reading.note(f"Edges that repeat the line of another ({len(first) - len(kept):,}) were made one with it.", "lines")
 

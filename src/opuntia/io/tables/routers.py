@@ -164,9 +164,9 @@ def _costs(label: str, rows: list[list[object]], is_osrm: bool, reading: Reading
         for target in np.flatnonzero((costs[source] < 0) & (costs[source] > -_SLIP) & is_osrm).tolist():
             slips.append(f"from source {source} to target {target} is {row[target]}")
             costs[source, target] = 0
-        if (target := first_fault(costs[source])) is not None:
+        if (fault := first_fault(costs[source])) is not None:
             raise InputError(
-                f"{label}: the trip from source {source} to target {target} is {row[target]}. "
+                f"{label}: the trip from source {source} to target {fault} is {row[fault]}. "
                 "Give a number that is 0 or more, or null for no route."
             )
     if slips:

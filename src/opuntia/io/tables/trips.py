@@ -4,6 +4,8 @@ from __future__ import annotations
 
 import re
 from collections.abc import Iterable
+from dataclasses import replace
+from functools import partial
 from itertools import chain
 from typing import NamedTuple
 
@@ -14,7 +16,7 @@ from opuntia.base.numbers import LARGEST, SMALLEST
 from opuntia.base.roles import about_clients, is_id, is_trip, rank
 from opuntia.errors import InputError
 from opuntia.io.cells import headers, identity, numerals
-from opuntia.io.cells.table import Table, listed, shown
+from opuntia.io.cells.table import TOTAL, Table, listed, shown
 from opuntia.io.column import Column
 from opuntia.io.options import Reading, key, option
 from opuntia.model.convert.doubts import is_mark
@@ -25,6 +27,7 @@ from opuntia.model.matrix import check_size
 Floats = NDArray[np.float64]
 
 _NO_TRIP = r"(?i)^(?:|-|na|n/a|#n/a|nan|null|none|\+?inf|infinity|∞)$"
+_FAILED = "(?i)zero.results|not.?found|no.?(?:route|path)|unreachable|^(?:failed|error)"
 _CORNER = "|unnamed0|index|.*(?:id|zone|code|name|client|origin|from|tract|from.?to)"
 _REMARKS = "(?:remark|note|comment|description|memo|info|status)s?"
 _ABOUT = ("weight", "id", "name", "x", "y")
@@ -53,6 +56,8 @@ def read_trips(first: Table, rest: Iterable[Table], reading: Reading) -> Trips:
     if not first.size:
         raise InputError(f"{first.label} has no trips. Give it a row for each client, or for each pair.")
     client, site = (_end(first, role, name, reading) for role, name in (("client", "source"), ("site", "target")))
+    if not first.index and first.has_counter():
+        first = _past_the_counter(first, client, reading)
     if len(first.index) == 2 and (client is None or site is None) and _has_pairs_as_index(first):
         client, site = first.index[::-1] if client == first.index[1] or site == first.index[0] else first.index
     if site is None and reading.length is not None:
@@ -69,6 +74,18 @@ def first_fault(trips: Floats) -> int | None:
     odd = np.flatnonzero(~(((trips >= SMALLEST) & (trips <= LARGEST)) | (trips == 0) | (trips == np.inf)))
     values, places = np.unique(trips[odd], return_inverse=True)
     return next(iter(odd[~is_mark(values)[places]].tolist()), None)
+
+
+def _past_the_counter(table: Table, client: int | None, reading: Reading) -> Table:
+    """Row numbers are the clients' ids only if no other column holds those."""
+    if client or not table.column(1).matches(f"{_NO_TRIP}|{_NUMBERLIKE}").any():
+        return replace(table, names=["index", *table.names[1:]], index=(0,))
+    if client is None and is_id(table.names[1], table.names[2:]) and not about_clients(table.names[1:2]):
+        reading.warn(
+            f"{table.label}: the row numbers were taken as the clients, and {table.names[1]!r} as a site. If that "
+            f"holds their ids, name it with {option('source', 'COLUMN')}."
+        )
+    return table
 
 
 def _has_pairs_as_index(table: Table) -> bool:
@@ -143,6 +160,10 @@ def _wide(first: Table, rest: Iterable[Table], client: int | None, reading: Read
             _append(costs := np.zeros((0, len(columns))), table, columns, reading)
         weights += [] if weight is None else [numerals.people(table, weight, reading)]
     sites = _site_ids(first, columns)
+    if TOTAL.fullmatch(sites[len(sites) - 1]):
+        reading.warn(
+            f"{first.label}: {sites[len(sites) - 1]!r} counts as a site. If it holds sums, delete that column."
+        )
     reading.note(f"Each row of {first.label} is a client ({len(ids):,}), and each column a site ({len(sites):,}).")
     return Trips(ids, sites, costs, np.concatenate(weights) if weights else None, None, names[client])
 
@@ -254,6 +275,7 @@ def _long(first: Table, slices: Iterable[Table], client: int, site: int, reading
     weight = _weight_column(first, [client, site, trip], reading)
     clients, sites, costs, weights = Column([]), Column([]), np.zeros((0, 0)), np.zeros(0)
     for table in slices:
+        table = table.without_total(min(client, site), partial(_is_pair, table, client, site), reading)
         (clients, row), (sites, column) = (
             _numbered(clients, table, client, "client"),
             _numbered(sites, table, site, "site"),
@@ -266,7 +288,7 @@ def _long(first: Table, slices: Iterable[Table], client: int, site: int, reading
         _fill(
             costs.reshape(-1),
             row * len(sites) + column,
-            _values(table, trip, reading),
+            np.where(_have_failed(table), np.inf, _values(table, trip, reading)),
             table,
             trip,
             "pair",
@@ -289,6 +311,16 @@ def _long(first: Table, slices: Iterable[Table], client: int, site: int, reading
     )
     unit = headers.unit_in(re.sub("(?i)^total.?", "", names[trip]))
     return Trips(clients, sites, costs, None if weight is None else weights, unit, names[client])
+
+
+def _is_pair(table: Table, client: int, site: int, row: int) -> bool:
+    return bool(table.column(client)[row] and table.column(site)[row])
+
+
+def _have_failed(table: Table) -> NDArray[np.bool_]:
+    """The pairs whose status says that the router found no route. Their trip is often written as 0."""
+    columns = [column for column, name in enumerate(table.names) if re.search("status|condition", key(name))]
+    return np.any([np.zeros(table.size, bool), *(table.column(column).matches(_FAILED) for column in columns)], axis=0)
 
 
 def _weigh(

@@ -22,7 +22,7 @@ from opuntia.model.rows import CUT_OFF
 def add_vertex_table(draft: Draft, table: Table, reading: Reading, points: Geography | None = None) -> None:
     """Weigh, name and place the vertices of `draft`. Ids that it lacks become lone vertices, after its own."""
     column = table.find("id", reading)
-    if column is None:
+    if column is None and (column := identity.column_of(draft.ids, table, reading)) is None:
         raise table.lacks(["id"])
     if points is None:
         cells = table.column(column)

@@ -23,6 +23,7 @@ _MARKS = np.array(
     ]
 )
 _SURE = 99_999  # a smaller mark could well be a trip
+_SAMPLE = 500  # of the zeros
 _CELLS = 2**18  # that are looked at at once
 
 
@@ -88,31 +89,29 @@ def _marks(costs: Floats, clients: Ids, sites: Ids, mend: bool) -> Iterator[str]
 
 
 def _zeros(costs: Floats, clients: Ids, sites: Ids) -> Iterator[str]:
-    """A trip of 0 puts a client at a site. It cannot be at two that lie apart, nor can two that lie apart be at one."""
-    step = max(_CELLS // max(costs.shape[1], 1), 1)
-    zeros = np.zeros(len(costs), int), np.zeros(costs.shape[1], int)
-    for start, some in zip(range(0, len(costs), step), _slices(costs), strict=True):
-        zeros[0][start : start + step] = np.count_nonzero(is_zero := some == 0, axis=1)
-        zeros[1][:] += np.count_nonzero(is_zero, axis=0)
-    if max(counts.max(initial=0) for counts in zeros) < 2:
+    """A trip of 0 puts a client at a site, so that any other client and site form a triangle with that place."""
+    zeros, start = [], 0
+    for some in _slices(costs):
+        found = np.argwhere(some == 0) + np.array([start, 0])
+        zeros, start = zeros + found[:: len(found) // _SAMPLE + 1].tolist(), start + len(some)
+    zeros = [(row, column) for row, column in zeros[:: len(zeros) // _SAMPLE + 1] if clients[row] != sites[column]]
+    # Only 0 and one other value say near and far.
+    if not zeros or not _longest_below(costs, longest := _longest_below(costs, np.inf)):
         return
-    longest = _longest_below(costs, np.inf)
-    if not _longest_below(costs, longest):  # only 0 and one other value, which say near and far
-        return
-    for grid, counts, ids, others, role in zip(
-        (costs, costs.T), zeros, (clients, sites), (sites, clients), ("client", "site"), strict=True
-    ):
-        for line in [line for line in np.argsort(-counts, kind="stable")[:20].tolist() if counts[line] > 1]:
-            at = np.flatnonzero(grid[line] == 0)[:20]
-            trips = np.where(np.isinf(grid[:, at]), np.nan, grid[:, at])
-            apart = np.fmax.reduce(np.abs(trips - trips[:, :1]), axis=0)
-            if counts[line] == np.isfinite(grid[line]).sum() > 2 or apart.max() > longest / 5:
-                yield (
-                    f"The {role} {ids[line]!r} has {count(int(counts[line]), 'trip')} of 0, as with "
-                    f"{others[int(at[0])]!r} and {others[int(at[1 + apart[1:].argmax()])]!r}, which lie apart. They "
-                    "count as trips. If 0 is a mark for no route, put a blank or inf in its place."
-                )
-                return
+    rows, columns = (np.arange(0, size, size // 100 + 1) for size in costs.shape)
+    for row, column in zeros:
+        to_place, from_place, across = costs[rows, column, None], costs[row, columns], costs[np.ix_(rows, columns)]
+        sides = np.array(np.broadcast_arrays(to_place, from_place, across))
+        sides = sides[:, np.isfinite(sides).all(axis=0)]
+        is_all = any(
+            np.isfinite(line).sum() > 2 and not line[np.isfinite(line)].any() for line in (costs[row], costs[:, column])
+        )
+        if is_all or (2 * sides.max(axis=0) - sides.sum(axis=0)).max(initial=0) > longest / 5:
+            yield (
+                f"0 stands for the trip of {clients[row]!r} to {sites[column]!r}, but by the other trips they lie "
+                "apart. Zeros count as trips. If they are a mark for no route, put a blank or inf in their place."
+            )
+            return
 
 
 def _stands_alone(costs: Floats, mark: float) -> bool:
