@@ -14,9 +14,10 @@ from opuntia.cli.compiling import compile
 from opuntia.cli.info import info
 from opuntia.cli.parameters import GROUPS, OUTPUTS, QUESTION, with_parameters
 from opuntia.cli.questions import cover, curve, evaluate, leeway, solve
+from opuntia.cli.tradeoff import tradeoff
 from opuntia.cli.trips import trips
 
-COMMANDS = (solve, cover, curve, evaluate, compare, leeway, trips, info)
+COMMANDS = (solve, cover, curve, tradeoff, evaluate, compare, leeway, trips, info)
 
 
 class _Grouped(TyperCommand):

@@ -39,8 +39,9 @@ def compare(
     names, *grouped = groups_of(network, by) if by is not None else ([], *everyone)
     fares, compared = [fare_of(solution) for solution in plans.values()], []
     for (name, solution), fare in zip(plans.items(), fares, strict=True):
-        [whole] = _figures(fare, fares[0], within, *everyone)
-        groups = dict(zip(names, _figures(fare, fares[0], within, *grouped), strict=True)) if names else {}
+        changed = _changed(fare, fares[0], people_of(network))
+        [whole] = _figures(fare, changed, within, *everyone)
+        groups = dict(zip(names, _figures(fare, changed, within, *grouped), strict=True)) if names else {}
         compared.append(
             Plan(
                 **vars(whole), name=str(name), groups=groups, solution=solution, center=fare.center, trip=fare.by_vertex
@@ -73,12 +74,11 @@ def _check(plans: Any) -> None:
 
 
 class _Fare(NamedTuple):
-    """So many `people` of a `client` make a `trip`. By vertex: the people who have a center, and their mean trip."""
+    """So many `people` of a `client` make a `trip`, in the order of both. `by_vertex` is the mean trip."""
 
     client: Indices
     people: Values
     trip: Values
-    placed: Values
     by_vertex: Values
     center: Places
 
@@ -89,21 +89,37 @@ def fare_of(solution: Solution) -> _Fare:
     found = assign(network, centers, False, solution.travel) if solution.asked.backup else solution.assignment
     every = found._journeys
     client, people, trip = every.client, every.of(people_of(network)), every.trip.astype(float)
-    placed = np.bincount(client, people * (trip < np.inf), len(network.weight))
     by_vertex = found.distance.astype(float)
     if every.part is not None:
-        total = np.bincount(client, people * np.where(trip < np.inf, trip, 0), len(placed))
+        order = np.lexsort((trip, client))
+        client, people, trip = client[order], people[order], trip[order]
+        placed = np.bincount(client, people * (trip < np.inf), len(by_vertex))
+        total = np.bincount(client, people * np.where(trip < np.inf, trip, 0), len(by_vertex))
         np.divide(total, placed, out=by_vertex, where=placed > 0)
-    return _Fare(client, people, trip, placed, by_vertex, found.center)
+    return _Fare(client, people, trip, by_vertex, found.center)
 
 
-def _figures(fare: _Fare, first: _Fare, within: float | None, group: Indices, absent: Values) -> list[Figures]:
+def _changed(fare: _Fare, first: _Fare, people: Values) -> tuple[Values, Values]:
+    """By vertex, the people who are better off and worse off. Of a split client, the nearest stay the nearest."""
+    better, worse = (people * (a.by_vertex * REACHED < b.by_vertex) for a, b in ((fare, first), (first, fare)))
+    for client in np.unique(np.concatenate([one.client[1:][np.diff(one.client) == 0] for one in (fare, first)])):
+        parts = [slice(*np.searchsorted(one.client, [client, client + 1])) for one in (fare, first)]
+        ends = [np.cumsum(one.people[own]) for one, own in zip((fare, first), parts, strict=True)]
+        sizes = np.diff(cuts := np.union1d(*ends), prepend=0)
+        now, then = (
+            one.trip[own][np.searchsorted(end[:-1], cuts - sizes / 2)]
+            for one, own, end in zip((fare, first), parts, ends, strict=True)
+        )
+        sizes[sizes < 1e-9 * people[client]] = 0
+        better[client], worse[client] = sizes[now * REACHED < then].sum(), sizes[then * REACHED < now].sum()
+    return better, worse
+
+
+def _figures(
+    fare: _Fare, changed: tuple[Values, Values], within: float | None, group: Indices, absent: Values
+) -> list[Figures]:
     """For each group. `group` is by vertex, and `absent` has each group's people who are not on the network."""
-    both, gained = np.minimum(fare.placed, first.placed), fare.placed - first.placed
-    gained[np.abs(gained) < 1e-9 * both] = 0
-    better = both * (fare.by_vertex * REACHED < first.by_vertex) + gained.clip(0)
-    worse = both * (first.by_vertex * REACHED < fare.by_vertex) + (-gained).clip(0)
-    better, worse = (np.bincount(group, people, len(absent)).tolist() for people in (better, worse))
+    better, worse = (np.bincount(group, people, len(absent)).tolist() for people in changed)
     order = np.argsort(group[fare.client], kind="stable")
     members, found = np.split(order, np.searchsorted(group[fare.client[order]], np.arange(1, len(absent)))), []
     for i, rows in enumerate(members):

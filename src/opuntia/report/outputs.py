@@ -23,7 +23,7 @@ if TYPE_CHECKING:
 class Format(NamedTuple):
     """`module` has `write(answer, path)`, which is also told the `table` if there is one.
 
-    A `geographic` format needs coordinates.
+    A `geographic` format needs coordinates. With a `plan`, the file is for that one of a curve's.
     """
 
     module: str
@@ -31,6 +31,7 @@ class Format(NamedTuple):
     libraries: tuple[str, ...] = ()
     geographic: bool = False
     table: str | None = None
+    plan: int | None = None
 
 
 _PICTURE = Format("pictures.picture", "plot", ("matplotlib",))
@@ -58,14 +59,24 @@ _KINDS: dict[str, tuple[dict[str, Format], tuple[str, ...]]] = {
 
 
 class Outputs:
-    """Making one refuses every path that could not be written, or that is one of `inputs`."""
+    """Making one refuses every path that could not be written, or that is one of `inputs`.
 
-    def __init__(self, paths: Iterable[Path], inputs: Iterable[Path] = (), kind: str = "plan") -> None:
+    `each` has further paths for each plan of a curve.
+    """
+
+    def __init__(
+        self,
+        paths: Iterable[Path],
+        inputs: Iterable[Path] = (),
+        kind: str = "plan",
+        each: Iterable[Iterable[Path]] = (),
+    ) -> None:
         self._inputs, self._kind = list(inputs), kind
         self.files: dict[Path, Format] = {}
-        for given in paths:
-            for path, format in _files_for(Path(os.path.expanduser(given)), kind):
-                self._add(path, format)
+        for plan, some in [(None, paths), *enumerate(each)]:
+            for given in some:
+                for path, format in _files_for(Path(os.path.expanduser(given)), kind if plan is None else "plan"):
+                    self._add(path, format._replace(plan=plan))
 
     def check_network(self, network: Network | Matrix) -> list[str]:
         """Refuse the maps that it has no coordinates for. Returns what the other outputs will lack."""
@@ -73,23 +84,39 @@ class Outputs:
             return []
         from opuntia.report.coordinates import NO_MAP, check_coordinates, has_map
 
+        lacks = []
         for path, format in self.files.items():
-            if format.geographic or (format is _PICTURE and self._kind in ("plan", "leeway")):
+            kind = self._kind if format.plan is None else "plan"
+            if format.geographic or (format.module == _PICTURE.module and kind in ("plan", "leeway")):
                 check_coordinates(network, path, format.geographic)
-        wants_map = FORMATS[".html"] in self.files.values() and _KINDS[self._kind][0] is FORMATS
-        return [NO_MAP] if wants_map and not has_map(network) else []
+            elif path.suffix.lower() == ".html" and _KINDS[kind][0] is FORMATS and not has_map(network):
+                lacks = [NO_MAP]
+        return lacks
 
     def write(self, answer: Answer | Matrix) -> list[Path]:
         """Write them all, or none if one fails. A hurried answer is only saved, as JSON."""
-        return write_together([(self, answer)])
+        with ExitStack() as stack:
+            made = {}
+            for path, format, what in self._due(answer):
+                with _blaming(path):
+                    made[path], table = stack.enter_context(staged(path)), [format.table] if format.table else []
+                    import_module(f"opuntia.report.{format.module}").write(what, made[path], *table)
+            for path, scratch in made.items():
+                with _blaming(path):
+                    publish(scratch, path)
+        return list(made)
 
-    def _due(self, answer: Answer | Matrix) -> dict[Path, Format]:
-        if isinstance(answer, Answer) and answer.hurried:
-            return {path: format for path, format in self.files.items() if format is FORMATS[".json"]}
+    def _due(self, answer: Answer | Matrix) -> list[tuple[Path, Format, Answer | Matrix]]:
+        """Only the answer tells how many plans there are, and whether they have flows."""
+        if not isinstance(answer, Answer):
+            return [(path, format, answer) for path, format in self.files.items()]
+        plans = {None: answer, **{i: Answer(plan, hurried=answer.hurried) for i, plan in enumerate(answer.curve)}}
+        self.files = {path: format for path, format in self.files.items() if format.plan in plans}
         for path, format in list(self.files.items()):
-            if format.table == "assignments" and isinstance(answer, Answer) and answer.solution.asked.split:
+            if format.table == "assignments" and answer.solution.asked.split:
                 self._add(path.with_suffix("").with_suffix(f".flows{path.suffix}"), format._replace(table="flows"))
-        return self.files
+        due = (path for path in self.files if not answer.hurried or path.suffix.lower() == ".json")
+        return [(path, self.files[path], plans[self.files[path].plan]) for path in due]
 
     def _add(self, path: Path, format: Format) -> None:
         with _blaming(path):
@@ -99,20 +126,6 @@ class Outputs:
             self.files[path] = format
         elif self.files[twin] != format:
             raise InputError(f"Two different outputs would both go to {path}. Choose another name for one.")
-
-
-def write_together(answers: Iterable[tuple[Outputs, Answer | Matrix]]) -> list[Path]:
-    with ExitStack() as stack:
-        made = {}
-        for outputs, answer in answers:
-            for path, format in outputs._due(answer).items():
-                with _blaming(path):
-                    made[path], table = stack.enter_context(staged(path)), [format.table] if format.table else []
-                    import_module(f"opuntia.report.{format.module}").write(answer, made[path], *table)
-        for path, scratch in made.items():
-            with _blaming(path):
-                publish(scratch, path)
-    return list(made)
 
 
 def _files_for(path: Path, kind: str) -> list[tuple[Path, Format]]:
