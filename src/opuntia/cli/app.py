@@ -12,8 +12,9 @@ from opuntia.cli import terminal
 from opuntia.cli.compare import compare
 from opuntia.cli.compiling import compile
 from opuntia.cli.info import info
+from opuntia.cli.leeway import leeway
 from opuntia.cli.parameters import GROUPS, OUTPUTS, QUESTION, with_parameters
-from opuntia.cli.questions import cover, curve, evaluate, leeway, solve
+from opuntia.cli.questions import cover, curve, evaluate, solve
 from opuntia.cli.tradeoff import tradeoff
 from opuntia.cli.trips import trips
 

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import os
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -39,6 +39,7 @@ class Job:
     output: list[Path] | None = None
     places_new: bool = True
     kind: str = "plan"  # of answer
+    each: Sequence[Sequence[Path]] = ()  # the outputs for each plan of a tradeoff
 
     def run(self, ask: Callable[[Network | Matrix, Bar], Answer]) -> None:
         outputs, answer, is_printed = self.check(), None, False
@@ -120,7 +121,7 @@ class Job:
             raise InputError(
                 f"--sites is {str(sites)!r}, and there is no such file. Give anywhere, vertices, a file or a tag."
             )
-        return Outputs(self.output or (), self.source.paths(), self.kind)
+        return Outputs(self.output or (), self.source.paths(), self.kind, self.each)
 
     def _answer(self, ask: Callable[[Network | Matrix, Bar], Answer], network: Network | Matrix, bar: Bar) -> Answer:
         try:

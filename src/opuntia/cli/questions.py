@@ -1,4 +1,4 @@
-"""The commands solve, cover, curve, evaluate and leeway."""
+"""The commands solve, cover, curve and evaluate."""
 
 from __future__ import annotations
 
@@ -12,7 +12,7 @@ import opuntia
 from opuntia.cli.given import scored
 from opuntia.cli.job import Job
 from opuntia.cli.progress import Bar
-from opuntia.cli.values import Trip, check_k, parse_allowance, parse_budgets, parse_ks, parse_target
+from opuntia.cli.values import Trip, check_k, parse_budgets, parse_ks, parse_target
 from opuntia.errors import InputError, Interrupted
 from opuntia.report.answer import Answer
 
@@ -108,52 +108,5 @@ def evaluate(
             return Answer(given, best=opuntia.solve(network, k, **options) if job.places_new else None)
         except Interrupted as stop:
             return Answer(given, best=stop.solution, hurried=True)
-
-    job.run(ask)
-
-
-_NOT_FOR_LEEWAY = ("goal", "share", "within", "longest", "budget", "price", "close", "backup", "capacity", "split")
-
-
-def leeway(
-    job: Job,
-    k: Annotated[int | None, Option("-k", metavar="K", help="Place this many new centers first.")] = None,
-    centers: Annotated[
-        Path | None, Option("--centers", metavar="FILE", help="Or take these: a table of ids or a saved solution.")
-    ] = None,
-    cost: Annotated[
-        str, Option("--cost", metavar="C", help="The cost to keep within: 7, or 5% above the placement's.")
-    ] = "5%",
-) -> None:
-    """Show where else each center could stand.
-
-    For example: opuntia leeway edges.csv -k 5 --cost 10% -o places.csv
-    """
-    if (k is None) == (centers is None):
-        raise InputError("Say whose leeway: give either -k to place the centers, or --centers FILE with your own.")
-    for name in _NOT_FOR_LEEWAY:
-        if job.options[name]:
-            raise InputError(f"Leeway is for serving everyone from the nearest center. Leave out --{name}.")
-    if k is not None:
-        check_k(k, {**job.options, "existing": None})
-    (factor, most), job = parse_allowance(cost), replace(job, places_new=k is not None, kind="leeway")
-
-    def ask(network: Network | Matrix, bar: Bar) -> Answer:
-        from opuntia.report.summary.leeway import Leeway
-
-        if centers is None:
-            placed = opuntia.solve(network, k or 1, **job.begin_search(network, bar))
-        else:
-            placed, options = scored(job, centers, network, bar)
-            for name in options.keys() & _NOT_FOR_LEEWAY:
-                raise InputError(
-                    f"{centers} was solved with --{name}, and leeway is for serving everyone from the nearest center. "
-                    "To ask that of its centers, write them with evaluate -o FILE.csv, and give that file."
-                )
-            if not isinstance(sites := options["sites"], str):
-                placed = replace(placed, sites="candidates", _sites=tuple(sites))
-        bar.stage("Finding the leeway")
-        allowed = factor * float(placed.cost) + most
-        return Answer(placed, leeway=Leeway(allowed, opuntia.leeway(placed, allowed)))
 
     job.run(ask)

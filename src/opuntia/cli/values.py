@@ -98,13 +98,13 @@ def parse_cost(text: str) -> Fraction:
     raise InputError(f"--cost is {text!r}. Give a finite number that is 0 or more, such as 1250, 6.5 or 13/2.")
 
 
-def parse_allowance(text: str) -> tuple[float, float]:
-    """The --cost of leeway, as a factor of the placement's cost and a cost: 5% is (1.05, 0), and 7 is (0, 7)."""
+def parse_allowance(text: str) -> tuple[float, Fraction | Trip | None]:
+    """The --cost of leeway, as a part of the placement's own or else outright: 5% is (0.05, None), and 7 is (0, 7)."""
     if not text.strip().endswith("%"):
-        return 0.0, float(parse_cost(text))
+        return 0.0, parse_target(text)
     if not _DECIMAL.fullmatch(number := text.strip()[:-1].strip()) or float(number) > 1e9:
-        raise InputError(f"--cost is {text!r}. Give a cost such as 6.5, or how far above the placement's, as 5%.")
-    return 1 + float(number) / 100, 0.0
+        raise InputError(f"--cost is {text!r}. Give a cost such as 6.5, or how much worse than the placement's, as 5%.")
+    return float(number) / 100, None
 
 
 def parse_by_site(name: str, text: str) -> float | str:

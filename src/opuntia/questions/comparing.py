@@ -74,11 +74,15 @@ def _check(plans: Any) -> None:
 
 
 class _Fare(NamedTuple):
-    """So many `people` of a `client` make a `trip`, in the order of both. `by_vertex` is the mean trip."""
+    """So many `people` of a `client` make a `trip`, in the order of both.
+
+    By vertex: the people who have a center, their mean trip, and the center that takes most.
+    """
 
     client: Indices
     people: Values
     trip: Values
+    placed: Values
     by_vertex: Values
     center: Places
 
@@ -90,13 +94,13 @@ def fare_of(solution: Solution) -> _Fare:
     every = found._journeys
     client, people, trip = every.client, every.of(people_of(network)), every.trip.astype(float)
     by_vertex = found.distance.astype(float)
+    placed = np.bincount(client, people * (trip < np.inf), len(by_vertex))
     if every.part is not None:
         order = np.lexsort((trip, client))
         client, people, trip = client[order], people[order], trip[order]
-        placed = np.bincount(client, people * (trip < np.inf), len(by_vertex))
         total = np.bincount(client, people * np.where(trip < np.inf, trip, 0), len(by_vertex))
         np.divide(total, placed, out=by_vertex, where=placed > 0)
-    return _Fare(client, people, trip, by_vertex, found.center)
+    return _Fare(client, people, trip, placed, by_vertex, found.center)
 
 
 def _changed(fare: _Fare, first: _Fare, people: Values) -> tuple[Values, Values]:
