@@ -103,13 +103,13 @@ def test_a_small_leeway_is_zoomed_to_and_listed_by_street(visit, quartered, town
 def test_the_heading_and_the_tables_follow_the_plan_or_say_that_they_do_not(visit, quartered, town):
     tab = visit(quartered)
     assert tab.text("h1") == "Longest trip 14 min with 4 centers" and tab.text("#standing").startswith("Proved best")
-    assert "not the plan" not in tab.text("summary")
+    assert "not the plan" not in tab.text("#report summary")
     line = tab.js("byId('own').getAttribute('points')")
     tab.drag(tab.center(1), tab.vertex(12 * 30 + 12))
     assert tab.text("h1") == "Your plan: longest trip 24 min with 4 centers" and "Proved" not in tab.text("header")
     assert tab.text("#farthest-title").startswith("Your plan") and "24 min from center 1" in tab.texts("#farthest *")
     assert tab.js("byId('other').getAttribute('points')") == line != tab.js("byId('own').getAttribute('points')")
-    assert tab.text("summary") == "Technical report on “Best plan”: not the plan on the map"
+    assert tab.text("#report summary") == "Full report on “Best plan”: not the plan on the map"
 
 
 def test_changes_are_undone_and_redone_and_outlast_a_reload(visit, quartered):
@@ -308,7 +308,8 @@ def test_it_reads_in_plain_words_with_names_to_steer_by(visit, quartered, tmp_pa
     assert not re.search("cost|client|vert(ex|ices)|optim|leeway", tab.text("body"), re.IGNORECASE)
     tab.click("#fit")
     assert len([name for name in tab.js("drawn.labels") if name.startswith(("Avenue", "Street"))]) > 5
-    tab.click("summary")
+    tab.click("#report summary")
+    tab.click("details:last-of-type summary")
     assert "Trips end at the road." in tab.text("#notes") and "--" not in tab.text("body")
 
 
@@ -341,7 +342,7 @@ def test_users_text_stays_text(visit, awkward, tmp_path):
     assert tab.text("#tip").startswith(f"off {marked}\n2 {marked} from center 6")
     tab.upload(path)
     tab.wait("!isChanged(state.plan)")
-    tab.click("summary")
+    tab.click("details:last-of-type summary")
     assert tab.places() == places and marked in tab.text("#notes") and marked in tab.text("#legend")
     assert not tab.texts("b") and len(tab.texts("body script")) == 2
 

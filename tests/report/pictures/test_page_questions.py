@@ -10,7 +10,7 @@ import pytest
 from matplotlib.figure import Figure
 
 import opuntia
-from opuntia import cli
+from opuntia import Location, cli
 from opuntia.base.wording import brief
 from opuntia.model.assignment import Flows
 from opuntia.model.question import Question
@@ -87,3 +87,61 @@ def test_a_plan_with_capacities_is_compared_as_the_library_does(visit, short_of_
     tab, new = visit(comparison), comparison["new"]
     assert re.findall(r"\d[\d,]*", tab.text("#gains")) == [brief(new.better_off), brief(new.worse_off)]
     assert tab.row("mean")[1] == f"{brief(new.mean_trip)} km" and "cannot score" in tab.text("#plain")
+
+
+@pytest.fixture
+def plots(valley):
+    return dict(zip(list(valley.ids)[5:13], [3, 4, 5, 6, 7, 8, 9, 30], strict=True))
+
+
+def test_it_shows_what_closes_and_what_is_spent_and_when_that_is_too_much(visit, valley, plots):
+    built, dear = list(valley.ids)[:3], list(plots)[-1]
+    best = opuntia.solve(valley, 2, list(plots), built, goal="mean", close=2, budget=12, price=plots)
+    tab = visit(best)
+    assert tab.text("h1").startswith(f"Mean trip {brief(best.mean)} km")
+    assert (
+        tab.text("#standing").endswith(f"It spends {best.spent:g} of 12.") and tab.row("spent")[1] == f"{best.spent:g}"
+    )
+    assert tab.texts("#loads .closed .name") == [at.vertex for at in best.closed] != []
+    tab.mouse(tab.vertex(valley.ids.index(dear)))
+    assert "Price: 30" in tab.text("#tip")
+    tab.drag(tab.center(1), tab.vertex(valley.ids.index(dear)))
+    moved = opuntia.evaluate(valley, [dear, *best.centers[1:]], best.existing)
+    assert tab.row("mean") == [f"{brief(plan.mean)} km" for plan in (best, moved)]
+    assert tab.row("spent")[1] == f"{30 + sum(best.prices[1:]):g}" and "over the budget of 12" in tab.text("#standing")
+
+
+def test_where_no_other_site_will_do_the_next_best_are_offered(visit, valley, plots):
+    best = opuntia.solve(valley, 2, list(plots), backup=1)
+    tab = visit(best)
+    assert "if the nearest is out" in tab.text("h1") and tab.row("cost")[1] == brief(best.cost)
+    tab.click("#loads button")
+    tab.fill("#allowed", 1)
+    tab.wait("leeway.isDone && state.allowed === 1")
+    free = [site for site in plots if Location(site) not in best.centers]
+    costs = sorted(opuntia.evaluate(valley, [site, best.centers[1]], backup=1).cost for site in free)
+    assert "next best" in tab.text("#places") and tab.texts("#offers span:last-child") == list(map(brief, costs))
+
+
+def test_a_slider_runs_along_a_tradeoff(visit, valley):
+    plans = opuntia.tradeoff(valley, 3)
+    tab = visit(plans)
+    assert len(plans) > 1
+    tab.js("byId('slider').focus()")
+    for plan in plans:
+        assert tab.places() == [valley.ids.index(at.vertex) for at in plan.centers]
+        assert [tab.row(name)[1] for name in ("longest", "mean")] == [f"{brief(v)} km" for v in (plan.cost, plan.mean)]
+        tab.press("ArrowRight")
+    tab.click("circle[data-plan='0']")
+    tab.click("#loads button")
+    tab.click("#remove")
+    assert "A trip is over the limit" in tab.text("#standing")
+
+
+def test_with_capacities_today_has_its_own_loads(visit, valley, plots):
+    built, asked = list(valley.ids)[:2], {"within": 15, "capacity": 900, "split": True}
+    best, today = opuntia.solve(valley, 1, list(plots), built, **asked), opuntia.evaluate(valley, built, **asked)
+    tab = visit(best)
+    assert [cell.split()[0] for cell in tab.row("near")] == [brief(today.served), brief(best.served)]
+    tab.click("[data-plan='0']")
+    assert tab.texts("#loads .load") == [f"{brief(load.weight)} of 900" for load in today.assignment.loads]

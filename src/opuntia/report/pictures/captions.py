@@ -27,7 +27,7 @@ def title(solution: Solution) -> str:
     result = result if terms.multiplies(solution) else capitalized(_plain(goal.result(float(goal.value))))
     longest = f", longest {terms.trip(solution.network, solution.cost)}"
     aside = longest if solution.asked.aim == "mean" else _outage(solution)
-    return printable(f"{result}{aside}{',' * bool(aside)} with {_centers(solution)}")
+    return printable(f"{result}{aside}{',' * bool(aside or ' with ' in result)} with {_centers(solution)}")
 
 
 def standing(solution: Solution) -> str:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Mapping
 from dataclasses import replace
 from typing import NamedTuple
 
@@ -12,6 +13,7 @@ from opuntia.model.solution import Solution
 from opuntia.report.answer import Answer
 from opuntia.report.pictures import captions
 from opuntia.report.summary.curve import is_by_budget
+from opuntia.report.summary.today import today
 
 
 class Choice(NamedTuple):
@@ -52,12 +54,23 @@ def choices_of(answer: Answer, can_score: bool) -> Choices:
         return Choices(each, solution, series[len(each) // 2], len(each) - 1, "How much" if by_budget else "How many")
     if (best := answer.best) is not None:
         return Choices([_choice(_name(solution), solution, 1), _choice(_name(best), best, 0)], best, solution)
-    today = solution.existing + solution.closed
-    if not can_score or today in ((), solution.centers + solution.existing):
+    if (before := _today(answer, can_score)) is None:
         return Choices([_choice(_name(solution), solution)], solution, solution)
-    before = replace(solution, centers=(), existing=today, closed=(), prices=solution.prices and ())
     first = Choice("Today", before, None, "The existing centers alone.", None, len(solution.centers) + 1)
     return Choices([first, _choice(_name(solution), solution, 0)], solution, solution, 1)
+
+
+def _today(answer: Answer, can_score: bool) -> Solution | None:
+    """With capacities the summary has searched for who goes where today, and the page shows the same."""
+    solution, standing, room = answer.solution, answer.once(today), answer.solution.asked.capacity
+    if standing is None or not (can_score if room is None else not standing.lack):
+        return None
+    built = solution.existing + solution.closed
+    before = replace(solution, centers=(), existing=built, closed=(), prices=solution.prices and ())
+    if room is None:
+        return before
+    rooms = tuple(float(room[at] if isinstance(room, Mapping) else room) for at in built)
+    return replace(before, capacities=rooms, _assigned=standing.assignment.flows)
 
 
 def _compared(comparison: Comparison) -> Choices:

@@ -20,7 +20,7 @@ from opuntia.report.answer import Answer
 from opuntia.report.names import names_of
 from opuntia.report.pictures import captions
 from opuntia.report.pictures.colours import COLOURS, FULL, Bands, bands_of, round_step
-from opuntia.report.pictures.scene import Scene, compose, farthest, spots, unserved
+from opuntia.report.pictures.scene import Scene, compose, spots, unserved
 from opuntia.report.pieces import span
 from opuntia.report.summary.leeway import Leeway
 from opuntia.report.summary.places import addresses, labels
@@ -40,7 +40,7 @@ def draw_map(answer: Answer, ax: Axes) -> None:
     solution, scene = answer.solution, answer.once(compose)
     scale = _scale(int(np.count_nonzero(solution.network.weight)))
     bands = bands_of(solution)
-    band = bands.of(scene.segment_trip, farthest(solution))
+    band = bands.of(scene.segment_trip, solution.assignment.farthest)
     for i, colour in enumerate(bands.colours):
         _draw_lines(ax, scene.segments[band == i], colour, 3 * _scale(len(scene.shown)), 1)
     _draw_lines(ax, scene.borders, COLOURS.border, 4, 0.5)

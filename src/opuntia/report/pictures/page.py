@@ -29,7 +29,7 @@ MOST_ROWS = 2_000  # a browser takes seconds to lay out many more
 MOST_STORED = 1_500_000  # dots and lines in all the plans of a series, as far as the page cannot score them
 _CENTER = 20  # dots, for the room that a center takes
 _OPTION = re.compile(r"(?<![^\s(])--[a-z]")
-_SCRIPTS = ("data", "plan", "outcome", "view", "labels", "map", "panel", "hands")
+_SCRIPTS = ("data", "plan", "outcome", "view", "labels", "marks", "map", "key", "panel", "hands")
 _EDITING = ("trips", "places", "leeway", "editing", "table")
 
 

@@ -6,7 +6,7 @@ import numpy as np
 
 from opuntia.base.arrays import Indices
 from opuntia.base.shares import REACHED, people_of
-from opuntia.base.wording import decimal, printable, with_unit
+from opuntia.base.wording import capitalized, decimal, printable, with_unit
 from opuntia.model.location import Location
 from opuntia.model.matrix import Matrix
 from opuntia.model.network import Network
@@ -19,8 +19,8 @@ from opuntia.report.pictures import captions
 from opuntia.report.pictures.choices import Choice, Choices
 from opuntia.report.pictures.colours import COLOURS, FULL, bands_of
 from opuntia.report.pictures.packing import GRID, Grid, Record, packed
-from opuntia.report.pictures.page_model import model_of, places_of
-from opuntia.report.pictures.scene import Backdrop, Scene, compose, farthest, frame_of, spots, unserved
+from opuntia.report.pictures.page_model import model_of, places_of, sites_of
+from opuntia.report.pictures.scene import Backdrop, Scene, compose, frame_of, spots, unserved
 from opuntia.report.summary import terms
 from opuntia.report.summary.places import addresses, whereabouts
 
@@ -104,6 +104,7 @@ def _words(solution: Solution) -> Record:
         "trip": captions.trip(solution),
         "dots": captions.dots(solution),
         "left": captions.left_out(solution),
+        "load": capitalized(captions.noun(solution)) + (" who fall back on it" if solution.asked.backup else " served"),
     }
     return {name: printable(text) for name, text in words.items()}
 
@@ -132,10 +133,8 @@ def _labels(network: Network | Matrix, shown: Indices, has_streets: bool) -> lis
 
 
 def _listed(solution: Solution, backdrop: Backdrop, grid: Grid) -> Record | None:
-    network, where = solution.network, backdrop.where
-    if solution._sites is not None:
-        return grid.packed(spots(network, where, tuple(solution._sites)))
-    return grid.packed(where.vertices[len(network.clients) :]) if isinstance(network, Matrix) else None
+    is_listed = solution._sites is not None or isinstance(solution.network, Matrix)
+    return places_of(solution, sites_of(solution), backdrop, grid) if is_listed else None
 
 
 def _plan(choice: Choice, backdrop: Backdrop, grid: Grid) -> Record:
@@ -154,8 +153,9 @@ def _plan(choice: Choice, backdrop: Backdrop, grid: Grid) -> Record:
 def _outcome(solution: Solution, scene: Scene, shown: Indices) -> Record:
     """As `scored` in trips.js has it."""
     assignment = solution.assignment
-    mean = terms.trips_of_all(solution.network, assignment)[0]
-    figures = {"cost": assignment.cost, "mean": mean, "longest": farthest(solution), "served": assignment.served}
+    mean, longest = terms.trips_of_all(solution.network, assignment)
+    figures = {name: getattr(assignment, name) for name in ("cost", "served", "farthest")}
+    figures |= {"mean": mean, "longest": assignment.farthest if solution.capacities is None else longest}
     return {name: packed(float(figure), "f8") for name, figure in figures.items()} | {
         "trip": packed(assignment.distance[shown], "f8"),
         "center": packed(assignment.center[shown], "i4"),

@@ -43,16 +43,18 @@ def why_plain(solutions: Sequence[Solution], backdrop: Backdrop) -> str | None:
 def model_of(solution: Solution, backdrop: Backdrop, grid: Grid) -> Record:
     """Centers may go where they might in `solution`."""
     network, plane = solution.network, backdrop.where.plane
-    sites = locations_of(network, open_sites(solution)) if solution._sites is None else tuple(solution._sites)
     return {
         **(_from_matrix(network) if isinstance(network, Matrix) else _from_network(solution, network, backdrop)),
         "weight": packed(network.weight, "f8"),
         "absent": absent_weight(network),
-        "sites": places_of(solution, sites, backdrop, grid),
+        "sites": places_of(solution, sites_of(solution), backdrop, grid),
         "anywhere": isinstance(network, Network) and solution.sites == "anywhere",
-        "listed": isinstance(network, Matrix) or solution._sites is not None,
         "ground": plane and [grid.corner.real, grid.corner.imag, 1 / grid.factor, plane.squeeze, plane.across_180],
     }
+
+
+def sites_of(solution: Solution) -> Sequence[Location]:
+    return locations_of(solution.network, open_sites(solution)) if solution._sites is None else solution._sites
 
 
 def places_of(solution: Solution, locations: Sequence[Location], backdrop: Backdrop, grid: Grid) -> Record:
@@ -63,6 +65,8 @@ def places_of(solution: Solution, locations: Sequence[Location], backdrop: Backd
     edge, offset = np.full(len(places.vertex), -1), np.zeros(len(places.vertex))
     edge[places.vertex < 0], offset[places.vertex < 0] = places.edge, places.offset
     names = names_of(network, locations)
+    if isinstance(network, Matrix):
+        names = [name or str(at.vertex) for name, at in zip(names, locations, strict=True)]
     prices = [price.get(at) if isinstance(price, Mapping) else price for at in locations] if price is not None else []
     return {
         "vertex": packed(places.vertex + (len(network.clients) if isinstance(network, Matrix) else 0), "i4"),

@@ -16,7 +16,6 @@ from opuntia.model.tracing import Points, locate
 from opuntia.report.borders import borders
 from opuntia.report.pictures.positions import Positions, positions
 from opuntia.report.pieces import Pieces, cut, owners, reach, served, span
-from opuntia.report.summary import terms
 from opuntia.report.summary.service import displaced
 
 MOST_SEGMENTS, MOST_VERTICES, MOST_WORST, MOST_BORDERED = 300_000, 100_000, 200, 200
@@ -119,12 +118,6 @@ def unserved(solution: Solution) -> Values:
     return np.where(assignment.left_out & ~is_part, people, assignment.unplaced)
 
 
-def farthest(solution: Solution) -> float:
-    """The longest trip of anyone, but for those who find no place."""
-    assignment = solution.assignment
-    return assignment.farthest if solution.capacities is None else terms.trips_of_all(solution.network, assignment)[1]
-
-
 def frame_of(network: Network | Matrix, where: Positions, centers: Points) -> Points:
     """Two corners of the box round the clients and the centers, or of the whole map if those are all in one place."""
     points = np.append(where.vertices[np.flatnonzero(network.weight)], centers)
@@ -140,7 +133,7 @@ def spots(network: Network | Matrix, where: Positions, locations: tuple[Location
 
 
 def _borders(solution: Solution, where: Positions, pieces: Pieces | None) -> Points:
-    if pieces is None or not 1 < len(solution.centers + solution.existing) <= MOST_BORDERED:
+    if pieces is None or solution.asked.backup or not 1 < len(solution.centers + solution.existing) <= MOST_BORDERED:
         return np.zeros((0, 2), complex)
     points, owner = owners(solution, where.vertices, pieces)
     if solution.capacities is not None or not span(points):

@@ -54,7 +54,7 @@ function showActions() {
   byId("download").disabled = !state.plan.centers.length;
   canvas.classList.toggle("placing", isPlacing);
   const usual = matchMedia("(hover: none)").matches ? "Tap a center, and then Move. Two fingers move the map."
-    : `Drag a center${model.listed ? " to another site" : ""}, or pick one to see what it serves and where else it could stand.`;
+    : `Drag a center${data.sites ? " to another site" : ""}, or pick one to see what it serves and where else it could stand.`;
   const placing = "Pick its place on the map, or use the arrow keys and Enter. Esc cancels.";
   byId("hint").textContent = state.message || (isPlacing ? placing : center ? `Center ${center.number}: ${labelOf(center)}` : usual);
   byId("hint").classList.toggle("message", Boolean(state.message));

@@ -21,8 +21,10 @@ function centerAt(x, y, within) {
 function hover(x, y) {
   const plan = shownPlan(), center = centerAt(x, y, 13), client = nearest(vertices.xy, x, y, 7, (v) => vertices.people[v] > 0);
   const v = client < 0 ? nearest(vertices.xy, x, y, 14, (other) => other < outcomeOf(plan).trip.length) : client;
+  const site = data.sites ? nearest(data.sites.xy, x, y, 7) : -1;
   canvas.classList.toggle("pointing", Boolean(center));
-  showTip(center ? aboutCenter(center, outcomeOf(plan).loads[plan.centers.indexOf(center)]) : v >= 0 ? aboutVertex(v) : [], x, y);
+  if (center) showTip(aboutCenter(center, outcomeOf(plan).loads[plan.centers.indexOf(center)]), x, y);
+  else showTip([...(site < 0 ? [] : aboutSite(site)), ...(v < 0 ? [] : aboutVertex(v))], x, y);
 }
 
 canvas.addEventListener("pointerdown", (event) => {

@@ -1,6 +1,6 @@
 // Names on the map. A label that would cover an earlier one is left out; zooming in makes room for it.
 
-const MOST_STREETS = 60;
+const MOST_STREETS = 60, MOST_NAMED = 150;
 let streetLabels = { key: "", labels: [] };
 
 // The streets with the most length in sight, each at its piece that is nearest to their middle.
@@ -30,23 +30,49 @@ function streetsInSight() {
   return labels;
 }
 
-// `taken` has the points that are already covered, and gains those of the labels. Each keeps `room` pixels from them.
-function drawLabels(labels, taken, font, fillStyle, room = 12) {
-  Object.assign(pen, { font: `${font} system-ui, sans-serif`, textAlign: "center", textBaseline: "middle" });
-  Object.assign(pen, { fillStyle, strokeStyle: colours.paper, lineWidth: 3, lineJoin: "round" });
-  const drawn = [];
-  for (const { text: whole, x, y, angle = 0 } of labels) {
+// The labels that keep `room` pixels from the `taken` points, which gain theirs. Of several for one `owner`, the first that does.
+function withRoom(labels, taken, font, room = 12) {
+  const kept = [], owners = new Set();
+  pen.font = `${font} system-ui, sans-serif`;
+  for (const { text: whole, x, y, angle = 0, owner = {} } of labels) {
+    if (owners.has(owner)) continue;
     const text = whole.length > 32 ? `${whole.slice(0, 30)}…` : whole, half = pen.measureText(text).width / 2, points = [];
     for (let along = -half; along < half + 8; along += 8) points.push([x + along * Math.cos(angle), y + along * Math.sin(angle)]);
     if (points.some(([px, py]) => taken.some(([tx, ty]) => (px - tx) ** 2 + (py - ty) ** 2 < room * room))) continue;
     taken.push(...points);
+    owners.add(owner);
+    kept.push({ text, x, y, angle, font: pen.font });
+  }
+  return kept;
+}
+
+function drawLabels(labels) {
+  Object.assign(pen, { textAlign: "center", textBaseline: "middle", fillStyle: colours.ink, strokeStyle: colours.paper, lineWidth: 3, lineJoin: "round" });
+  for (const { text, x, y, angle, font } of labels) {
+    pen.font = font;
     pen.save();
     pen.translate(x, y);
     pen.rotate(angle);
     pen.strokeText(text, 0, 0);
     pen.fillText(text, 0, 0);
     pen.restore();
-    drawn.push(whole);
   }
-  return drawn;
+}
+
+function namesOf({ plan, outcome }, visible, size) {
+  const rings = outcome.worst.slice(0, MOST_RINGED).map((v) => [screenX(vertices.xy, v), screenY(vertices.xy, v)]);
+  const taken = [...(drawn.marks.size > MOST_NAMED ? [] : drawn.marks.values()), ...rings];
+  const ofCenters = drawn.marks.size > MOST_NUMBERED / 2 ? [] : plan.centers.flatMap((center, c) => {
+    const at = drawn.marks.get(center.number), text = [center.name, isFull(center, outcome.loads[c]) && "full"].filter(Boolean).join(": ");
+    return at && text ? [-25, 25].map((drop) => ({ text, x: at[0], y: at[1] + drop, owner: center })) : [];
+  });
+  const named = visible.filter((v) => vertices.label[v]);
+  const ofClients = named.length > MOST_NAMED && allEqual ? [] : named.slice(0, MOST_NAMED).map((v) => (
+    { text: vertices.label[v], x: screenX(vertices.xy, v), y: screenY(vertices.xy, v) + Math.max(radiusOf(vertices.people[v], size), 9) + 10 }
+  ));
+  return {
+    centers: withRoom(ofCenters, taken, "bold 11px"),
+    places: withRoom(ofClients, taken, "11px", named.length > MOST_NAMED ? 40 : 12),
+    streets: segments?.street ? withRoom(streetsInSight(), taken, "11px", view.scale < 2 * wholeScale ? 30 : 18) : [],
+  };
 }

@@ -35,28 +35,32 @@ function* coveringSites(others, open, most) {
   return sure;
 }
 
-// It pauses after each search. Only the worst trip lets most sites be ruled out at once; for other goals the nearest are tried.
+// It pauses after each search. Only the worst trip lets most sites be ruled out at once; otherwise the nearest are scored.
 function* leewayOf(center, others, allowed) {
   const figureWith = (spots) => {
-    const centers = [...others, ...spots.map((spot) => ({ ...spot, status: "new" }))], outcome = scored(centers), figure = GOAL.of(outcome);
-    return GOAL.sign * (figure - allowed) >= -1e-9 * allowed && !breachesOf(outcome, { ...state.plan, centers }).length ? figure : null;
+    const centers = [...others, ...spots.map((spot) => ({ ...spot, status: "new" }))], outcome = scored(centers);
+    return breachesOf(outcome, { ...state.plan, centers }).length ? NaN : GOAL.of(outcome);
   };
-  if (figureWith([]) !== null) return { isSpare: true };
+  const willDo = (figure) => GOAL.sign * (figure - allowed) >= -1e-9 * allowed, bestFirst = (a, b) => GOAL.sign * (b.figure - a.figure);
+  if (willDo(figureWith([]))) return { isSpare: true };
   const away = sites.map(({ x, y }) => Math.hypot(x - center.x, y - center.y));
   const open = [...sites.keys()].filter(isFreeOf(others)).sort((a, b) => away[a] - away[b]);
-  const isPartial = !asked.isPlain && open.length > MOST_TRIED, kept = asked.isPlain ? yield* coveringSites(others, open, allowed) : [];
-  for (const site of asked.isPlain ? [] : open.slice(0, MOST_TRIED)) {
-    if (figureWith([sites[site]]) !== null) kept.push(site);
+  const isSifted = asked.isPlain && (!data.sites || open.length > MOST_TRIED), tried = [];
+  for (const site of isSifted ? [] : open.slice(0, MOST_TRIED)) {
+    const figure = figureWith([sites[site]]);
+    if (figure >= 0) tried.push({ site, figure });
     yield;
   }
-  const offers = new Map();
-  for (const site of kept.filter((other) => spotKey(sites[other]) !== spotKey(center))) {
+  const kept = isSifted ? yield* coveringSites(others, open, allowed) : tried.sort(bestFirst).filter(({ figure }) => willDo(figure)).map(({ site }) => site);
+  const isElsewhere = (site) => spotKey(sites[site]) !== spotKey(center), offers = new Map();
+  // If none will do, the next best are offered.
+  for (const site of (kept.some(isElsewhere) ? kept : tried.map((each) => each.site)).filter(isElsewhere)) {
     if (offers.size === MOST_OFFERED) break;
     const place = sites[site].name ?? placeOf(sites[site]), corner = place.split(/ at | near /).sort().join();
     if (!offers.has(corner)) offers.set(corner, { site, place, figure: figureWith([sites[site]]) });
     yield;
   }
-  return { sites: kept, offers: [...offers.values()].sort((a, b) => GOAL.sign * (b.figure - a.figure)), isPartial };
+  return { sites: kept, offers: [...offers.values()].sort(bestFirst), isPartial: !isSifted && open.length > MOST_TRIED };
 }
 
 // A view of the state like any other, but one that takes its time: it works in slices, and draws again when it is done.
@@ -80,19 +84,20 @@ function seekLeeway() {
     leeway.xy = leeway.sites.flatMap((site) => [sites[site].x, sites[site].y]);
     // The map must not move under a hand that is at work on it.
     const isIdle = isAsked && state.inHand === null && !pressed.size && plan === state.plan && seen === JSON.stringify(view);
-    if (isIdle && leeway.offers.length) closeIn([...leeway.xy, center.x, center.y]);
+    if (isIdle && placesElsewhere()) closeIn([...leeway.xy, center.x, center.y]);
     set({ message: state.message });
   });
 }
 
+const placesElsewhere = () => leeway.sites.filter((site) => spotKey(sites[site]) !== spotKey(selectedCenter())).length;
+
 function aboutLeeway() {
-  const center = selectedCenter(), n = leeway.sites.filter((site) => spotKey(sites[site]) !== spotKey(center)).length;
-  const kind = model.listed ? "other site" : "other place";
+  const n = placesElsewhere(), kind = data.sites ? "other site" : "other place";
   if (!leeway.key) return "Give a number that is 0 or more.";
   if (!leeway.isDone) return "Searching…";
   if (leeway.isSpare) return "Anywhere: the other centers manage that without it.";
   const among = leeway.isPartial ? ` of the ${MOST_TRIED} nearest` : "";
-  return n ? `${counted(n, kind)}${among} will do. Pick one to move there:` : `No ${kind}${among} will do.`;
+  return n ? `${counted(n, kind)}${among} will do. Pick one to move there:` : `No ${kind}${among} will do.${leeway.offers.length ? " The next best:" : ""}`;
 }
 
 let offered = null;

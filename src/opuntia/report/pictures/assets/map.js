@@ -1,9 +1,8 @@
 // The map, drawn from the state.
 
-const MOST_NUMBERED = 80, MOST_NAMED = 150, MOST_RINGED = 200, CROWD = 5000;
+const MOST_RINGED = 200, CROWD = 5000;
 const heaviest = vertices.people[clients[0]], allEqual = heaviest === vertices.people[clients.at(-1)];
 const sizeFor = (items) => clamp((60 / Math.max(items, 1)) ** 0.3, 0.16, 1);
-const isFull = (center, load) => center.capacity > 0 && load >= data.full * center.capacity;
 
 // What was last drawn: where each center's mark is, and which names found room.
 const drawn = { marks: new Map(), labels: [] };
@@ -16,7 +15,7 @@ function paletteOf(outcome) {
     const keys = [[colours.idle, "No change"], [colours.better, "Shorter"], [colours.worse, "Longer"]];
     return { keys, loud: 1, of: (trip, before) => [2, 0, 1][gainOf(trip, before) + 1] };
   }
-  const farthest = Math.max(outcome.longest, tops.at(-1)) * (1 + 1e-6);
+  const farthest = Math.max(outcome.farthest, tops.at(-1)) * (1 + 1e-6);
   const of = (trip) => {
     let band = 0;
     while (trip > tops[band]) band++;
@@ -103,107 +102,6 @@ function drawWorst({ outcome }, size) {
   }
 }
 
-// The kinds of mark differ in shape as well as in colour. The key draws them with this too.
-const MARKS = {
-  new: { corners: 4, turn: 0, fill: colours.new, edge: colours.ink, text: colours.ink },
-  existing: { corners: 4, turn: 0.5, fill: colours.ink, edge: "#fff", text: "#fff" },
-  closed: { corners: 4, turn: 0.5, fill: "#fff", edge: colours.ink, isCrossed: true },
-  former: { corners: 4, turn: 0, fill: "#ffffffb0", edge: colours.grey },
-  site: { corners: 3, turn: -0.75, fill: "#fff", edge: colours.ink },
-  leeway: { corners: 4, turn: 0, fill: colours.marked, edge: "#fff" },
-};
-
-function drawMark(on, kind, x, y, reach) {
-  const { corners, turn, fill, edge, isCrossed } = MARKS[kind];
-  const points = Array.from({ length: corners }, (_, i) => 2 * Math.PI * (i + turn) / corners)
-    .map((angle) => [x + reach * Math.cos(angle), y + reach * Math.sin(angle)]);
-  on.beginPath();
-  for (const point of points) on.lineTo(...point);
-  on.closePath();
-  Object.assign(on, { fillStyle: fill, strokeStyle: edge, lineWidth: Math.min(1.5, reach / 5), lineJoin: "miter" });
-  on.fill();
-  on.stroke();
-  if (!isCrossed) return;
-  on.beginPath();
-  for (const i of [0, 1]) {
-    on.moveTo(...points[i]);
-    on.lineTo(...points[i + 2]);
-  }
-  Object.assign(on, { strokeStyle: colours.alarm, lineWidth: reach / 5 }).stroke();
-}
-
-// Marks that would run together are thinned, so that the map shows through. None hides the number at `clear`.
-function drawSpots(xy, kind, reach, clear = [-99, -99]) {
-  const cells = new Set();
-  for (let i = 0; 2 * i < xy.length; i++) {
-    const x = screenX(xy, i), y = screenY(xy, i), cell = `${Math.floor(x / reach / 2.5)} ${Math.floor(y / reach / 2.5)}`;
-    if (!isInSight(x, y) || cells.has(cell) || Math.hypot(x - clear[0], y - clear[1]) < 9) continue;
-    cells.add(cell);
-    drawMark(pen, kind, x, y, reach);
-  }
-}
-
-// A mark that would cover an earlier one, or people with no place, moves aside, and a line leads to its place.
-function roomFor([x, y], size, mustShow) {
-  const others = [...drawn.marks.values(), ...(mustShow ? [[x, y]] : [])];
-  for (let step = 0; step <= 40; step++) {
-    const reach = size * Math.ceil(step / 8), angle = step * Math.PI / 4;
-    const at = [x + reach * Math.cos(angle), y + reach * Math.sin(angle)];
-    if (others.every((other) => Math.hypot(other[0] - at[0], other[1] - at[1]) >= size - 2)) return at;
-  }
-  return [x, y];
-}
-
-function placeMarks({ plan, outcome }) {
-  const visible = [...plan.centers.entries()].filter(([, center]) => isInSight(...onScreen(center)))
-    .sort(([, a], [, b]) => (b.number === state.inHand) - (a.number === state.inHand));
-  const isNumbered = visible.length <= MOST_NUMBERED, reach = isNumbered ? 13.5 : clamp(70 / Math.sqrt(visible.length), 2, 8);
-  drawn.marks = new Map();
-  for (const [, center] of visible) {
-    const mustShow = outcome.placed && data.isWhole && outcome.left[center.vertex] > 0;
-    drawn.marks.set(center.number, isNumbered ? roomFor(onScreen(center), 1.85 * reach, mustShow) : onScreen(center));
-  }
-  return { visible, isNumbered, reach };
-}
-
-function drawCenters({ outcome }, { visible, isNumbered, reach }) {
-  Object.assign(pen, { strokeStyle: colours.ink, lineWidth: 1.5, font: "bold 11px system-ui, sans-serif", textAlign: "center", textBaseline: "middle" });
-  for (const [, center] of isNumbered ? visible : []) {
-    circle(...onScreen(center), 1.5);
-    pen.lineTo(...drawn.marks.get(center.number));
-    pen.stroke();
-  }
-  for (const [c, center] of visible.reverse()) {
-    const [x, y] = drawn.marks.get(center.number);
-    const ring = center.number === state.selected ? colours.marked : isFull(center, outcome.loads[c]) && colours.full;
-    if (ring) {
-      circle(x, y, 1.2 * reach);
-      Object.assign(pen, { fillStyle: "#fff", strokeStyle: ring, lineWidth: reach / 4 }).fill();
-      pen.stroke();
-    }
-    drawMark(pen, center.status, x, y, reach);
-    if (isNumbered && isOpen(center)) Object.assign(pen, { fillStyle: MARKS[center.status].text }).fillText(center.number, x, y + 0.5, 1.4 * reach);
-  }
-}
-
-function drawNames({ plan, outcome }, visible, size) {
-  const rings = outcome.worst.slice(0, MOST_RINGED).map((v) => [screenX(vertices.xy, v), screenY(vertices.xy, v)]);
-  const taken = [...(drawn.marks.size > MOST_NAMED ? [] : drawn.marks.values()), ...rings];
-  const ofCenters = drawn.marks.size > MOST_NUMBERED / 2 ? [] : plan.centers.flatMap((center, c) => {
-    const at = drawn.marks.get(center.number), text = [center.name, isFull(center, outcome.loads[c]) && "full"].filter(Boolean).join(": ");
-    return at && text ? [{ text, x: at[0], y: at[1] - 24 }] : [];
-  });
-  const named = visible.filter((v) => vertices.label[v]);
-  const ofClients = named.length > MOST_NAMED && allEqual ? [] : named.slice(0, MOST_NAMED).map((v) => (
-    { text: vertices.label[v], x: screenX(vertices.xy, v), y: screenY(vertices.xy, v) + Math.max(radiusOf(vertices.people[v], size), 9) + 10 }
-  ));
-  drawn.labels = [
-    ...drawLabels(ofCenters, taken, "bold 11px", colours.ink),
-    ...drawLabels(ofClients, taken, "11px", colours.ink, named.length > MOST_NAMED ? 40 : 12),
-    ...(segments?.street ? drawLabels(streetsInSight(), taken, "11px", "#3c444c", view.scale < 2 * wholeScale ? 30 : 18) : []),
-  ];
-}
-
 // The centers that only the other plan has.
 function formerCenters(plan) {
   const here = new Set(plan.centers.map(spotKey));
@@ -224,55 +122,17 @@ function draw() {
   drawStreets(scene, sizeFor(inView));
   if (detours && !state.showsChange) drawLines(detours, `${colours.grey}70`, 1);
   drawClients(scene, visible, size);
-  const centers = placeMarks(scene);
-  drawNames(scene, visible, size);
-  if (data.sites) drawSpots(data.sites, "site", Math.max(3.5, 7 * sizeFor(data.sites.length / 2) * clamp(width / 700, 0.7, 1)));
+  const centers = placeMarks(scene), names = namesOf(scene, visible, size);
+  drawn.labels = Object.values(names).flat().map(({ text }) => text);
+  drawLabels(names.streets);
+  if (data.sites) drawSpots(data.sites.xy, "site", Math.max(3.5, 7 * sizeFor(data.sites.vertex.length) * clamp(width / 700, 0.7, 1)));
   for (const former of formerCenters(plan)) drawMark(pen, "former", ...onScreen(former), 10);
   drawWorst(scene, size);
   drawCenters(scene, centers);
-  if (model) drawSpots(leeway.xy, "leeway", leeway.sites.length > 200 ? 3.5 : 5.5, drawn.marks.get(state.selected));
+  drawLabels([...names.places, ...names.centers]);
+  if (model) drawSpots(leeway.xy, "leeway", leeway.sites.length > 200 ? 3.5 : data.sites ? 8 : 5.5, drawn.marks.get(state.selected));
   drawScale();
   Object.assign(last, { view: { ...view }, slow: inView > CROWD || performance.now() - began > 30, isKept: false });
 }
 
-function showKey() {
-  const plan = shownPlan(), outcome = outcomeOf(plan), { keys } = paletteOf(outcome), isPlain = keys === data.bands;
-  const has = (status) => plan.centers.some((center) => center.status === status), extras = isChanged(plan) || !isPlain ? {} : data.plans[plan.from];
-  const entry = (sign, label) => {
-    const span = element("span", label);
-    span.prepend(sign);
-    return span;
-  };
-  const swatch = (className, color) => {
-    const sign = element("i", "", { className });
-    sign.style.color = color;
-    return sign;
-  };
-  const mark = (kind) => {
-    const sign = element("canvas", "", { width: 32, height: 32 });
-    drawMark(sign.getContext("2d"), kind, 16, 16, 14);
-    return sign;
-  };
-  const signs = [
-    [has("new"), newLabel(plan), () => mark("new")],
-    [has("existing"), "Existing center", () => mark("existing")],
-    [has("closed"), "Closed", () => mark("closed")],
-    [formerCenters(plan).length, `Only in ${nameOf(referencePlan() ?? plan)}`, () => mark("former")],
-    [data.sites, "Possible site", () => mark("site")],
-    [model && leeway.sites.length, "It could stand here", () => mark("leeway")],
-    [plan.centers.some((center, c) => isFull(center, outcome.loads[c])), "Full", () => swatch("ring", colours.full)],
-    [true, words.dots, () => swatch("dot", colours.grey)],
-    [outcome.worst.length, "Worst served", () => swatch("ring", colours.alarm)],
-    [isPlain && unserved(outcome), words.left, () => swatch("dot", colours.alarm)],
-    [extras.borders?.length, "Edge of a center's area", () => swatch("band", colours.border)],
-    [extras.detours?.length, "Sent past a nearer center", () => swatch("line", colours.grey)],
-  ].filter(([isShown]) => isShown);
-  const title = isPlain ? words.trip : `${words.trip}, against ${nameOf(referencePlan())}`;
-  const key = JSON.stringify([title, signs.map(([, label]) => label)]);
-  if (key === byId("key").dataset.shown) return;
-  byId("key").dataset.shown = key;
-  byId("bands").replaceChildren(element("span", `${title}:`), ...[...keys.slice(1), keys[0]].map(([colour, label]) => entry(swatch("band", colour), label)));
-  byId("key").replaceChildren(...signs.map(([, label, sign]) => entry(sign(), label)));
-}
-
-views.push(showKey, () => width && draw());
+views.push(() => width && draw());

@@ -48,7 +48,7 @@ function showFigures() {
     const was = other && of(before, other.centers), is = of(outcome, plan.centers);
     first.textContent = other ? text(was) : "";
     second.textContent = text(is);
-    second.className = other ? ["worse", "", "better"][1 + sign * gainOf(was, is)] : "";
+    second.className = other && text(was) !== text(is) ? ["worse", "", "better"][1 + sign * gainOf(was, is)] : "";
   }
   const [better, worse] = other ? peopleChanged(outcome, before) : [];
   byId("gains").textContent = other && data.isWhole ? `${capitalized(words.noun)} better off: ${brief(better)}. Worse off: ${brief(worse)}.` : "";
@@ -61,6 +61,11 @@ function aboutCenter(center, load) {
   const serves = isOpen(center) && `${capitalized(words.noun)}: ${loadOf(center, load)}${isFull(center, load) ? ", full" : ""}`;
   return [`${kind} ${center.number}`, center.name, center.place !== center.name && center.place, serves,
     center.status === "new" && center.price !== null && `Price: ${brief(center.price)}`].filter(Boolean);
+}
+
+function aboutSite(site) {
+  const name = data.sites.name?.[site], price = data.sites.price[site] ?? null;
+  return [name ? `Site: ${name}` : "Possible site", ...(price === null ? [] : [`Price: ${brief(price)}`])];
 }
 
 function aboutVertex(v) {
@@ -155,6 +160,7 @@ for (const name of data.figures.filter((each) => each !== "near")) {
   row.append(element("th", FIGURES[name].label), element("td"), element("td"));
   byId("near").before(row);
 }
+byId("load-title").textContent = words.load;
 byId("near").hidden = !data.figures.includes("near");
 byId("time").value = state.within;
 byId("time").oninput = (event) => set({ within: event.target.valueAsNumber });

@@ -117,7 +117,7 @@ function scored(centers) {
   }
   const isShort = limit === Infinity && (longest === Infinity || (asked.share !== null && model.absent > 0));
   const worst = asked.within !== null || !cost || isShort ? [] : clients.filter((v) => paid(v) >= cost * (1 - 1e-9) && !left[v]);
-  return { trip, center, loads, left, worst, longest, served, cost: isShort ? Infinity : cost, mean: trips / people };
+  return { trip, center, loads, left, worst, longest, farthest: longest, served, cost: isShort ? Infinity : cost, mean: trips / people };
 }
 
 // The trip to each piece of street, which is reached by either end of its edge, or from a center on that edge.
