@@ -72,3 +72,10 @@ def test_the_remedy_for_a_saved_share_works(run):
 def test_refusals(run, options, cause):
     done = run(f"leeway NET {options}")
     assert done.code == 2 and cause in done.err
+
+
+def test_a_saved_plan_keeps_to_its_sites_and_its_budget(run):
+    Path("plots.csv").write_text("id,price\na,1\nb,2\nc,9\n")
+    run("solve NET --sites plots.csv --price price --budget 2 --goal mean -o plan.json")
+    (places,) = run("leeway NET --centers plan.json --cost 99 --json").json["leeway"]
+    assert [at["vertex"] for at in places] == ["b", "a"]

@@ -30,6 +30,8 @@ def scored(job: Job, path: Path, network: Network | Matrix, bar: Bar) -> tuple[S
     dropped = _RULES | {"split", "longest", "backup"} if typed.keys() & _RULES else ()
     then = {name: value for name, value in plan.asked.items() if value is not None and name not in dropped}
     new, options = list(plan.centers), then | typed
+    if typed["sites"] == "anywhere":
+        options["sites"] = then.get("sites", "anywhere")
     options["existing"] = [at for at in dict.fromkeys([*plan.existing, *typed["existing"]]) if at not in plan.closed]
     if job.has_columns:  # the list of sites may be where the centers' numbers are
         new, options = _with_columns(network, new, options, job.places_new)

@@ -135,10 +135,13 @@ def is_saved(path: Path) -> bool:
 
 def _plan(path: FilePath, opened: Opened, network: Network | Matrix) -> Plan:
     try:
-        asked = _question(path, opened, network)[0].arguments | {"travel": travel_asked(opened.record)}
+        question, sites = _question(path, opened, network)
+        asked = question.arguments | {"travel": travel_asked(opened.record)}
     except Damaged as error:
         raise refusal(path, error) from None
     centers, existing, closed = opened.parts
+    if sites and opened.record["format"] > 2 and opened.record.get("candidates"):  # earlier ones never brought them
+        asked["sites"] = sites
     return Plan(centers, existing, closed, {name: value for name, value in asked.items() if name != "k"})
 
 
