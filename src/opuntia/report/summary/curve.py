@@ -22,22 +22,6 @@ MOST_ASSIGNED = 5_000_000
 _MOST_NAMED = 6  # sites in a row of the table
 
 
-def score(solution: Solution) -> Number:
-    return goal_of(solution).value
-
-
-def bound(solution: Solution) -> Number:
-    return goal_of(solution).bound
-
-
-def score_name(solution: Solution) -> str:
-    return goal_of(solution).label
-
-
-def bound_name(solution: Solution) -> str:
-    return goal_of(solution).bound_name.capitalize()
-
-
 def is_by_budget(curve: Sequence[Solution]) -> bool:
     return curve[0].asked.k is None or curve[0].asked.budget != curve[-1].asked.budget
 
