@@ -25,6 +25,8 @@ def test_a_column_in_one_file_and_a_number_for_the_other(run):
 def test_existing_centers_alone_need_no_sites(run):
     Path("built.csv").write_text("id;beds\nb;3,5\nd;4\n")
     assert run("solve NET -k 0 --existing built.csv --capacity beds --json").json["capacities"] == [3.5, 4]
+    Path("built.csv").write_text("id,beds\na,6\nb,3\nd,4\n")
+    assert run("solve NET -k 0 --close 2 --existing built.csv --capacity beds --json").json["capacities"] == [6]
     refused = run("solve NET -k 1 --existing built.csv --capacity beds")
     assert refused.code == 2 and "--sites FILE" in refused.err
 

@@ -62,6 +62,13 @@ def test_a_plan_that_cannot_reach_everyone_is_still_compared(run):
     assert (today["without_center"], today["served"], today["longest_trip"], both["better_off"]) == (2, 4, 4, 2)
 
 
+@pytest.mark.parametrize(("options", "served"), [("", [2, 5]), ("--within 3", [1, 2]), ("--within 6 --split", [2, 5])])
+def test_all_plans_can_be_scored_with_capacities(run, options, served):
+    Path("today.csv").write_text("id,beds\na,2\n")
+    plans = run(f"compare NET --plan today.csv --plan plots.csv --capacity beds,5 {options} --json").json["plans"]
+    assert [plan["served"] for plan in plans] == served
+
+
 @pytest.mark.parametrize(
     ("line", "cause"),
     [

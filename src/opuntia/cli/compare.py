@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import os
 from collections import Counter
+from collections.abc import Iterable
 from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
@@ -11,6 +12,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 from typer import Option
 
 import opuntia
+from opuntia.cli.given import with_columns
 from opuntia.cli.job import Job
 from opuntia.cli.parameters import taking
 from opuntia.cli.progress import Bar
@@ -22,8 +24,16 @@ if TYPE_CHECKING:
     from opuntia.model.network import Network
     from opuntia.model.solution import Solution
 
+_WITH_ROOM = ("capacity", "split", "within", "time_limit")
 
-@taking("travel", within="Also count the people within this trip, as 8, 8min or 2km.")
+
+@taking(
+    "travel",
+    "split",
+    within="Also count the people within this trip, as 8, 8min or 2km.",
+    capacity="Score every plan with these capacities: a number, a column of its file, or both, as beds,300.",
+    time_limit="With --capacity, stop each plan's search for who goes where.",
+)
 def compare(
     job: Job,
     plan: Annotated[
@@ -56,11 +66,17 @@ def compare(
         # A file of centers does not say which way trips lead, so it follows the saved plans.
         ways = (saved.load_question(paths[name]).get("travel") for name in loaded)
         travel = options.get("travel") or next(ways, None)
+        given: dict[str, Any] = {
+            name: loaded.get(name) or job.plan(path, network, "centers").centers for name, path in paths.items()
+        }
+        asked = {name: options[name] for name in _WITH_ROOM if name in options and "capacity" in options}
         plans = {}
-        for name, path in paths.items():
-            given: Any = loaded[name] if name in loaded else job.source.locations(path, network, "centers")
-            is_done = name in loaded and travel in (None, given.travel) and "travel" not in options
-            plans[name] = given if is_done else _scored(network, given, travel)
+        for name, plan in given.items():
+            own = {"travel": travel, **asked}
+            if job.has_columns:
+                plan, own = _with_capacities(network, plan, given.values(), own)
+            is_done = name in loaded and not asked and "travel" not in options and travel in (None, plan.travel)
+            plans[name] = plan if is_done else _scored(network, plan, **own)
         return Answer.of(opuntia.compare(plans, options.get("within"), by))
 
     job.run(ask)
@@ -88,11 +104,24 @@ def _named(given: list[str]) -> dict[str, Path]:
     return dict(zip(names, paths, strict=True))
 
 
-def _scored(network: Network | Matrix, centers: Any, travel: Any) -> Solution:
+def _with_capacities(
+    network: Network | Matrix, plan: Any, plans: Iterable[Any], asked: dict[str, Any]
+) -> tuple[list[Any], dict[str, Any]]:
+    """A center whose own file has no capacity takes that which another plan gives the same place."""
+    from opuntia.model.rows import status_of
+
+    every = (one.centers + one.existing if isinstance(one, opuntia.Solution) else one for one in plans)
+    sites = list(dict.fromkeys(at for one in every for at in one if status_of(at) != "closed"))
+    centers, existing = (plan.centers, plan.existing) if isinstance(plan, opuntia.Solution) else (plan, ())
+    centers, asked = with_columns(network, list(centers), asked | {"sites": sites, "existing": list(existing)}, False)
+    return centers, {name: value for name, value in asked.items() if name != "sites"}
+
+
+def _scored(network: Network | Matrix, centers: Any, **asked: Any) -> Solution:
     """A plan that leaves some without a center is still a plan to compare."""
     from opuntia.base.numbers import LARGEST
 
     try:
-        return opuntia.evaluate(network, centers, travel=travel)
+        return opuntia.evaluate(network, centers, **asked)
     except InfeasibleError:
-        return opuntia.evaluate(network, centers, travel=travel, within=LARGEST)
+        return opuntia.evaluate(network, centers, **{"within": LARGEST, **asked})

@@ -34,7 +34,7 @@ def scored(job: Job, path: Path, network: Network | Matrix, bar: Bar) -> tuple[S
         options["sites"] = then.get("sites", "anywhere")
     options["existing"] = [at for at in dict.fromkeys([*plan.existing, *typed["existing"]]) if at not in plan.closed]
     if job.has_columns:  # the list of sites may be where the centers' numbers are
-        new, options = _with_columns(network, new, options, job.places_new)
+        new, options = with_columns(network, new, options, job.places_new)
     if not job.places_new:
         used = ["time_limit"] * ("capacity" in options)  # who goes where is a search
         for name in (name for name, usual in _OF_SEARCH.items() if job.options[name] != usual and name not in used):
@@ -51,7 +51,7 @@ def scored(job: Job, path: Path, network: Network | Matrix, bar: Bar) -> tuple[S
     return given, options | {"existing": [*given.existing, *(given.closed if options.get("close") else ())]}
 
 
-def _with_columns(
+def with_columns(
     network: Network | Matrix, centers: list[Any], options: dict[str, Any], places_new: bool
 ) -> tuple[list[Any], dict[str, Any]]:
     from opuntia.questions.by_site import read_columns

@@ -34,9 +34,8 @@ def trips(job: Job) -> None:
         network = read_network(job.source, bar)
         options = job.begin_search(network, bar)
         bar.stage("Measuring the trips")
-        matrix = opuntia.trips(
-            network, **{name: options.get(name) for name in ("sites", "existing", "travel", "threads")}
-        )
+        given = {name: options[name] for name in ("sites", "existing", "travel", "threads") if name in options}
+        matrix = opuntia.trips(network, **given)
         bar.stage("Writing")
         written = outputs.write(matrix)
     from opuntia.report.files.record import FORMAT, dumps

@@ -6,6 +6,7 @@ import re
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from functools import cache
+from itertools import pairwise
 from typing import Any
 
 import numpy as np
@@ -18,23 +19,18 @@ from opuntia.io.options import Reading, key
 from opuntia.model.location import Location
 from opuntia.model.rows import Cells, Facility, Rows
 
-# What Opuntia's own tables say of the plan that they were written for.
 _OF_A_PLAN = re.compile(
-    "kind|center|status|id|edge|source|target|(exact_)?offset|clients|weight|farthest|(mean_)?distance|x|y|address"
-    "|longest_without|plan"
+    "kind|center|status|id|edge|source|target|(exact_)?offset|clients|weight|farthest|(mean_)?distance|x|y"
+    "|longest_without"
 )
 _NAMES = re.compile("(?!file|street|road|city|county|state|district|user).*(name|title)|nome|nombre|nom|naam")
 
 
 def facilities(table: Table, places: Sequence[Location], reading: Reading) -> list[Location]:
     """`table` has a row for each place."""
-    if (
-        is_own(table)
-        and "plan" in table.names
-        and reading.subject != "sites"
-        and len(set(table.column(table.names.index("plan")))) > 1
-    ):
-        raise InputError(f"{table.label} holds the centers of several plans. Keep the rows of one.")
+    if is_own(table) and "plan" in _of_a_plan(table) and reading.subject != "sites":
+        if len(set(table.column(table.names.index("plan")))) > 1:
+            raise InputError(f"{table.label} holds the centers of several plans. Keep the rows of one.")
     table = kept.detached(_unquoted(table) if is_own(table) else table)
     reading = reading.limited_to(table.names)
     named, ids = _name_column(table, reading), next(iter(table.candidates("id", reading.id)), None)
@@ -42,20 +38,10 @@ def facilities(table: Table, places: Sequence[Location], reading: Reading) -> li
     has_own_ids = not is_own(table) and ids is not None and list(table.column(ids)) != [str(at[0]) for at in places]
     label = ids if named is None and has_own_ids else named
     names = [""] * table.size if label is None else table.column(label)
-    said = [
-        column
-        for column, name in enumerate(table.names)
-        if (column == named and key(name) == "name")
-        or (key(name) == "id" and not has_own_ids)
-        or (
-            is_own(table)
-            and (
-                _OF_A_PLAN.fullmatch(name)
-                or (name == "cost" and "status" not in table.names)
-                or table.column(column).blank().all()
-            )
-        )
-    ]
+    ours = (
+        _of_a_plan(table) if is_own(table) else {name for name in table.names if key(name) == "id" and not has_own_ids}
+    )
+    said = [i for i, name in enumerate(table.names) if name in ours or (i == named and key(name) == "name")]
     if reading.decimal and any(table.column(i).matches("[0-9][.,][0-9]").any() for i in range(len(table.names))):
         reading.use("decimal")  # it may yet be, for a capacity or a price
     status = [[cell.lower() for cell in table.column(column)] for column in table.candidates("status", "status")]
@@ -96,6 +82,16 @@ def _cells(cell: object) -> Cells:
 def is_own(table: Table) -> bool:
     """Whether Opuntia wrote it."""
     return {"center", "edge", "offset"} <= set(table.names)
+
+
+def _of_a_plan(table: Table) -> set[str]:
+    """The columns of Opuntia's own table that speak of the plan that it was written for. The user's come after them."""
+    names = list(table.names)
+    found = {name for i, name in enumerate(names) if _OF_A_PLAN.fullmatch(name) or table.column(i).blank().all()}
+    found |= {"plan"} & set(names[: names.index("center")])
+    found |= set() if "status" in names else {"cost"}  # that of a leeway
+    last = {"y", "mean_distance", "cost"} & found  # before an address of Opuntia's own
+    return found | {name for before, name in pairwise(names) if name == "address" and before in last}
 
 
 def _name_column(table: Table, reading: Reading) -> int | None:

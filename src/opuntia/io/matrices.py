@@ -177,7 +177,7 @@ def _with_nodes(matrix: Matrix, trips: Trips, source: Source, reading: Reading) 
         return Names(labels.followed_by(Column([""])).take(rows % (table.size + 1))) if labels and len(rows) else None
 
     kept = client_rows(table.only(shown), own_ids, people[shown], labels and labels.take(shown), NO_TRIPS)
-    kept = kept._replace(xy=points and points.xy[shown])
+    kept = kept._replace(xy=None if points is None else points.xy[shown])
     return matrix._with(weight=weight, names=named(rows), _site_names=named(own_rows), _absent=absent, _rows=kept)
 
 

@@ -14,7 +14,7 @@ from opuntia.base.watch import Watch
 from opuntia.errors import InputError
 from opuntia.model.locating import Spots, locations_of, open_spots, spots_of
 from opuntia.model.location import Location
-from opuntia.model.question import Question, is_amount, is_whole
+from opuntia.model.question import is_amount, is_whole
 from opuntia.model.solution import Solution
 from opuntia.questions.posing.sites import trips_between
 from opuntia.solvers.moves import SumMoves, WorstMoves
@@ -54,12 +54,6 @@ def leeway(solution: Solution, cost: Number, *, least: int = 0) -> list[dict[Loc
     return found
 
 
-def why_none(asked: Question) -> str | None:
-    """The argument that a question has no leeway with, if there is one."""
-    given = ("share",) * (asked.aim == "share") + asked.limits
-    return next((name for name in given if name in ("share", "capacity", "backup")), None)
-
-
 def open_sites(solution: Solution) -> Spots:
     """The listed sites, or else all of a matrix's, or the vertices at which one can build."""
     network = solution.network
@@ -73,7 +67,7 @@ def _check(solution: Solution, cost: Number, least: int) -> None:
         raise InputError(f"The cost is {cost!r}. Give a finite number that is 0 or more.")
     if not (is_whole(least) and least >= 0):
         raise InputError(f"least is {least!r}. Give a number of places: a whole number that is 0 or more.")
-    if name := why_none(solution.asked):
+    for name in (name for name in ("share", "capacity", "backup") if name in solution.asked.arguments):
         raise InputError(
             f"There is no leeway with {name}: it is for the worst trip, the mean or within, with everyone at the "
             f"nearest center. Ask without {name}, as of evaluate(network, solution.centers, solution.existing)."
@@ -89,7 +83,7 @@ def _moves(solution: Solution, sites: Spots) -> WorstMoves | SumMoves:
     network, asked = solution.network, solution.asked
     centers = spots_of(network, solution.centers + solution.existing, "center")
     both = Spots(
-        *(np.append(*pair) for pair in zip(sites[:2], centers[:2], strict=True)), sites.offset + centers.offset
+        np.append(sites.vertex, centers.vertex), np.append(sites.edge, centers.edge), sites.offset + centers.offset
     )
     clients = np.flatnonzero(network.weight).astype(np.int32)
     trips, count = trips_between(network, both, clients, solution.travel), len(centers.vertex)
@@ -123,7 +117,7 @@ def _best(
     )
     for limit in [most, *wider, 1e300] if wider else [1e300 if least else most]:
         kept, values = moves.values(center, sites, limit)
-        if np.count_nonzero(kept != own) >= min(least, np.count_nonzero(sites != own)):
+        if np.count_nonzero(kept != own) >= min(least, int(np.count_nonzero(sites != own))):
             break
     order = np.argsort(values, kind="stable")
     kept, values = kept[order], values[order]

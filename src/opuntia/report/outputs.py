@@ -110,7 +110,8 @@ class Outputs:
         """Only the answer tells how many plans there are, and whether they have flows."""
         if not isinstance(answer, Answer):
             return [(path, format, answer) for path, format in self.files.items()]
-        plans = {None: answer, **{i: Answer(plan, hurried=answer.hurried) for i, plan in enumerate(answer.curve)}}
+        plans: dict[int | None, Answer] = {None: answer}
+        plans.update((i, Answer(plan, hurried=answer.hurried)) for i, plan in enumerate(answer.curve))
         self.files = {path: format for path, format in self.files.items() if format.plan in plans}
         for path, format in list(self.files.items()):
             if format.table == "assignments" and answer.solution.asked.split:

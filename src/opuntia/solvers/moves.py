@@ -58,7 +58,7 @@ class WorstMoves(_Moves):
                 sites, costs = sites[costs <= most], costs[costs <= most]
             clients, ruled_out = clients[paid[clients] > costs.min(initial=math.inf)], before - len(sites)
         rest, done = trips._replace(clients=trips.clients[clients]), 0
-        for some, rows in by_site(rest, sites, reach[clients], self._watch) if len(clients) else ():
+        for some, rows in by_site(rest, sites.astype(np.int32), reach[clients], self._watch) if len(clients) else ():
             own, done = costs[done : done + len(some)], done + len(some)
             np.maximum(own, self._paid(clients, np.minimum(rows, others[clients])).max(axis=1), out=own)
         return sites[costs <= most], costs[costs <= most]

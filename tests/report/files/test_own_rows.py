@@ -61,6 +61,12 @@ def test_a_written_plan_is_read_with_its_names_and_status(plan, suffix):
     assert list(again.to_pandas().columns) == list(plan.to_pandas().columns)
 
 
+def test_columns_that_look_like_a_plan_s_own_come_back(town):
+    sites = pd.DataFrame({"id": ["b", "d"], "plan": ["A", "B"], "cost": [1, 2], "address": ["1 Quay", "2 Dock"]})
+    again = opuntia.read_locations(opuntia.write(opuntia.evaluate(town, sites), "p.csv")[0], town)
+    assert [at.columns for at in again] == sites.drop(columns="id").to_dict("records")
+
+
 def test_names_outlive_saving_and_pickling(plan):
     for again in (opuntia.load(opuntia.write(plan, "p.json")[0], plan.network), pickle.loads(pickle.dumps(plan))):
         assert again.to_pandas().equals(plan.to_pandas())

@@ -4,9 +4,11 @@ from __future__ import annotations
 
 from collections.abc import Collection
 from contextlib import suppress
+from copy import copy
 from dataclasses import replace
 
 import numpy as np
+from numpy.typing import NDArray
 
 from opuntia.base.roles import is_id
 from opuntia.errors import InputError
@@ -39,10 +41,10 @@ def _cells(table: Table, column: int) -> Cells:
 
 def detached(table: Table) -> Table:
     """The same table, but it needs no file or frame any more, and can be pickled."""
-    cells, typed = [Column([""] * table.size)] * len(table.names), [None] * len(table.names)
+    cells = [Column([""] * table.size)] * len(table.names)
+    typed: list[NDArray[np.float64] | None] = [None] * len(table.names)
     for column in range(len(table.names)):
         with suppress(InputError):
-            cells[column], typed[column] = table.column(column), table.typed(column)  # type: ignore[call-overload]
-    typed = [values if values is None else np.array(values) for values in typed]
+            cells[column], typed[column] = table.column(column), copy(table.typed(column))
     rows = list(map(table.row_name, range(table.size)))
     return replace(table, column=cells.__getitem__, typed=typed.__getitem__, row_name=rows.__getitem__, stack=None)

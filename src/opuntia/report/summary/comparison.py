@@ -19,7 +19,9 @@ def describe_comparison(comparison: Comparison, *, most: int | None, rest: str =
         said.append("The longest and the mean trip are of those who have a center.")
     if full := [plan.name for plan in comparison.plans if plan.solution.capacities is not None]:
         if len(full) < len(comparison.plans):
-            said.append(f"Only {' and '.join(full)} kept to capacities. Elsewhere all go to their nearest center.")
+            said.append(f"Only {' and '.join(full)} kept to capacities. To score all alike, give --capacity.")
+        if any(plan.solution.asked.leaves_out for plan in comparison.plans if plan.name in full):
+            said.append("With capacities, only those who count as served are given a place.")
     tables = [_plans(comparison), *([_groups(comparison, most, rest)] if first.groups else [])]
     return Document(headline(comparison), said, tables, [terms.size(comparison.network)], comparison.network.notes)
 
@@ -29,7 +31,7 @@ def headline(comparison: Comparison) -> str:
     if len(comparison.plans) != 2:
         return f"{count(len(comparison.plans), 'plan')}, held against {first.name}"
     longest, mean = (
-        f"{_trip(one)} to {with_unit(_trip(two), comparison.network.length_unit)}"
+        f"{_trip(one)} to {_trip(two, comparison.network.length_unit)}"
         for one, two in ((first.longest_trip, last.longest_trip), (first.mean_trip, last.mean_trip))
     )
     return f"From {first.name} to {last.name}: the longest trip goes from {longest}, the mean from {mean}"
@@ -57,11 +59,11 @@ def _plans(comparison: Comparison) -> Table:
     plans, unit = comparison.plans, comparison.network.length_unit
     rows: dict[str, Callable[[Plan], str]] = {
         "Centers": lambda plan: f"{len(plan.solution.centers + plan.solution.existing):,}",
-        "Longest trip": lambda plan: with_unit(_trip(plan.longest_trip), unit),
-        "Mean trip": lambda plan: with_unit(_trip(plan.mean_trip), unit),
+        "Longest trip": lambda plan: _trip(plan.longest_trip, unit),
+        "Mean trip": lambda plan: _trip(plan.mean_trip, unit),
     }
     for part in PERCENTILES:
-        rows[f"{part}% are within"] = lambda plan, part=part: with_unit(_trip(plan.percentiles[part]), unit)  # type: ignore[misc]
+        rows[f"{part}% are within"] = lambda plan, part=part: _trip(plan.percentiles[part], unit)  # type: ignore[misc]
     for title, name in _amounts(comparison).items():
         rows[title] = lambda plan, name=name: f"{brief(getattr(plan, name))} ({_share(getattr(plan, name), plan)})"  # type: ignore[misc]
     columns = [
@@ -101,8 +103,8 @@ def _unless_first(title: str, is_first: bool, cell: str) -> str:
     return "" if is_first and title.endswith(" off") else cell
 
 
-def _trip(length: float | None) -> str:
-    return "-" if length is None else brief(length)
+def _trip(length: float | None, unit: str | None = None) -> str:
+    return "-" if length is None else with_unit(brief(length), unit)
 
 
 def _share(part: float, figures: Figures) -> str:

@@ -21,13 +21,13 @@ def describe_tradeoff(plans: Sequence[Solution]) -> Document:
         Column("Plan", ">", [str(i + 1) for i in range(len(plans))]),
         Column("Longest trip", ">", [terms.trip(network, trip) for trip in longest]),
         Column("Mean trip", ">", [terms.trip(network, mean) for mean in means]),
-        Column("Farthest lose", ">", ["", *(brief(b - a) for a, b in pairwise(longest))]),
-        Column("Everyone saves", ">", ["", *(brief(a - b) for a, b in pairwise(means))]),
+        Column("Farthest lose", ">", ["", *(terms.trip(network, b - a) for a, b in pairwise(longest))]),
+        Column("Everyone saves", ">", ["", *(terms.trip(network, a - b) for a, b in pairwise(means))]),
         *([] if first.spent is None else [Column("Spent", ">", [brief(plan.spent or 0) for plan in plans])]),
         Column("Mean's bound", ">", ["optimal" if plan.optimal else brief(plan.mean_bound or 0) for plan in plans]),
     ]
     small = ["Each step is against the plan above it. No plan with so short a longest trip has a mean below the bound."]
-    table = Table.of("The best mean trip for each longest trip", columns, "")
+    table = Table.of("The best mean trip for each longest trip", [one for one in columns if any(one.cells)], "")
     return Document(headline(plans), said, [table], [*small, terms.size(network)], [*network.notes, *cautions(first)])
 
 
