@@ -65,7 +65,7 @@ def usual_ends(layer: Layer, drawn: Geography, vertex: Places, reading: Reading)
 
 
 @amended
-def _usual_pairs(pairs: list[tuple[int, int]], table: Table) -> list[tuple[int, int]]:
+def _usual_pairs(pairs: list[tuple[int, ...]], table: Table) -> list[tuple[int, ...]]:
     """OSMnx has two, and from and to follow the direction of travel."""
     return sorted(pairs, key=lambda pair: [table.names[column] for column in pair] != ["from", "to"])[:9]
 

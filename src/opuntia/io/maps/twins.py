@@ -29,7 +29,7 @@ def merge_twins(draft: Draft, reading: Reading) -> None:
     length, way = draft.settle_lengths(reading), draft.open_ways(reading)
     back = length if draft.back is None else draft.back
     own = np.where(way & AGAINST, np.inf, length), np.where(way & ALONG, np.inf, back)
-    there, home = np.full((2, len(first)), np.inf)
+    there, home = np.full(len(first), np.inf), np.full(len(first), np.inf)
     np.minimum.at(there, first, np.where(is_turned, *own[::-1]))
     np.minimum.at(home, first, np.where(is_turned, *own))
     draft.way = (AGAINST * np.isinf(there) + ALONG * np.isinf(home)).astype(np.int8)

@@ -90,7 +90,7 @@ def _marks(costs: Floats, clients: Ids, sites: Ids, mend: bool) -> Iterator[str]
 
 def _zeros(costs: Floats, clients: Ids, sites: Ids) -> Iterator[str]:
     """A trip of 0 puts a client at a site, so that any other client and site form a triangle with that place."""
-    zeros, start = [], 0
+    zeros, start = list[tuple[int, int]](), 0
     for some in _slices(costs):
         found = np.argwhere(some == 0) + np.array([start, 0])
         zeros, start = zeros + found[:: len(found) // _SAMPLE + 1].tolist(), start + len(some)
