@@ -20,10 +20,16 @@ def value():
 """
 
 
+@pytest.mark.filterwarnings("ignore::opuntia.InputWarning")
+@pytest.mark.parametrize("rule", ["worst", "share", "within", "capacity"])
 @pytest.mark.parametrize("kind", networks.KINDS)
-@pytest.mark.parametrize("seed", range(12))
-def test_both_ways_give_the_same_centers(kind, seed, monkeypatch):
-    network, options, _, _ = networks.question(kind, seed, 25, share=0.8 if seed % 4 == 1 else None)
+@pytest.mark.parametrize("seed", range(6))
+def test_both_ways_give_the_same_centers(kind, rule, seed, monkeypatch):
+    network, options, _, _ = networks.question(kind, seed, 25 if rule != "capacity" else 12)
+    people = network.weight
+    given = {"share": 0.8, "within": 2.0, "capacity": max(people.sum() / 2, people.max())}
+    options |= {rule: given[rule], "gap": 0.1} if rule in given else {}
+    options |= {"existing": ()} if rule == "capacity" else {}
 
     def answer():
         try:

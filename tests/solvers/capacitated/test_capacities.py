@@ -2,6 +2,7 @@
 
 import math
 from itertools import count
+from threading import current_thread
 
 import numpy as np
 import pytest
@@ -13,6 +14,7 @@ from packings import NEAR, Packings, points, question
 import opuntia
 from opuntia.base import watch
 from opuntia.solvers.capacitated.packing import Packing
+from opuntia.solvers.search import relay
 
 pytestmark = pytest.mark.filterwarnings("ignore::opuntia.InputWarning")
 KINDS = ["matrix", "meshed", "oneway"]
@@ -108,9 +110,12 @@ def test_a_search_may_be_stopped_at_every_look_at_the_clock(jump, monkeypatch, t
                 break
 
 
-def test_two_threads_give_the_same_answer():
-    town = streets(20, oneway=0.2)
+def test_two_threads_give_the_same_answer(monkeypatch):
+    town, ahead, run = streets(20, oneway=0.2), [], relay.Relay._run_ahead
+    monkeypatch.setattr(relay, "_WORTH_A_THREAD", 0)
+    monkeypatch.setattr(relay.Relay, "_run_ahead", lambda self: ahead.append(current_thread()) or run(self))
     one, two = (opuntia.solve(town, 7, capacity=town.weight.sum() / 6.5, gap=0.03, threads=n) for n in (1, 2))
+    assert ahead and current_thread() not in ahead
     assert one == two and np.array_equal(one.assignment.center, two.assignment.center)
 
 

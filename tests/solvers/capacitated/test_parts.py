@@ -5,23 +5,26 @@ from itertools import product
 
 import numpy as np
 import pytest
-from packings import points
+from packings import points, question
 from scipy.optimize import linear_sum_assignment, linprog
 
 import opuntia
 from opuntia.base.watch import Watch
+from opuntia.questions.posing.options import Options
+from opuntia.questions.solving import posed
 from opuntia.solvers.capacitated import knapsack
 from opuntia.solvers.capacitated.column_generation import ColumnGeneration
 from opuntia.solvers.capacitated.descent import sample
 from opuntia.solvers.capacitated.knapsack import items_at
 from opuntia.solvers.capacitated.problem import Packed, Problem
 from opuntia.solvers.capacitated.subproblem import Rows, Subproblem, survey
-from opuntia.solvers.capacitated.trips import MatrixTrips
+from opuntia.solvers.setcover.sets import grouped
+from opuntia.solvers.trips.matrix import MatrixTrips
 
 
 def problem_of(costs, weights, room, built=0):
     clients, sites = (np.arange(size, dtype=np.int32) for size in costs.shape)
-    return Problem(MatrixTrips(costs, clients, sites), weights, np.full(len(sites), float(room)), built)
+    return Problem(MatrixTrips.of(costs, clients, sites), weights, np.full(len(sites), float(room)), built)
 
 
 @pytest.mark.parametrize("seed", range(8))
@@ -78,6 +81,21 @@ def test_the_mean_trip_is_near_the_least_at_that_cost(seed):
     found = opuntia.evaluate(opuntia.Matrix(costs), range(8), capacity=40)
     places = np.repeat(np.where(costs <= found.cost, costs, 1e9)[:, :8], 40, axis=1)
     assert found.assignment.mean <= 1.02 * places[linear_sum_assignment(places)].mean()
+
+
+@pytest.mark.filterwarnings("ignore::opuntia.InputWarning")
+@pytest.mark.parametrize("kind", ["matrix", "meshed", "oneway"])
+@pytest.mark.parametrize("seed", range(12))
+def test_a_group_has_the_least_trips_of_its_sites(kind, seed):
+    network, asked, _, _ = question(kind, seed)
+    problem = posed(network, Options(**asked))._problem._replace(weight=np.zeros(1))
+    label = np.unique(np.random.default_rng(seed).integers(0, 2 + seed, len(problem.room)), return_inverse=True)[1]
+    groups = grouped(label.astype(np.int32), problem.sites, label.max() + 1)
+    least = np.array([problem.trips.nearest(problem.sites[label == g], Watch()).distance for g in np.unique(label)])
+    limit = np.median(least) * (1 + 1e-9) if least.size else 0.0
+    table, found = problem.table(groups, limit, Watch()), np.full(least.shape, np.inf)
+    found[table.row, table.member] = table.trip
+    assert found == pytest.approx(np.where(least <= limit, least, np.inf))
 
 
 def test_polish_moves_centers_for_a_shorter_mean_trip():

@@ -68,7 +68,7 @@ def test_the_runs_against_a_search_from_each_place(oneway, cost):
 @pytest.mark.parametrize("most_kept", [5000, 10**6])
 @pytest.mark.parametrize("existing", [[], [60]])
 def test_kept_searches_give_the_coverings_of_fresh_ones(oneway, most_kept, existing, tune):
-    tune("solvers.maxcover.lanes", most_kept=most_kept)
+    tune("solvers.maxcover.searches", most_kept=most_kept)
     network, options = networks.streets(11, oneway=oneway), Options(existing=existing, share=0.9)
     planner = posed(network, options)._planner
     for cost in (100, 300, 330, 0, 200, 2000, 250, 700, 650):

@@ -1,4 +1,4 @@
-"""The question with capacities, and the best assignment to given centers."""
+"""The question with capacities."""
 
 from __future__ import annotations
 
@@ -14,7 +14,6 @@ from opuntia.base.numbers import Number
 from opuntia.base.outcome import COVER_MARGIN, Outcome, at_sites
 from opuntia.base.watch import OutOfTime, Watch
 from opuntia.model.location import Location
-from opuntia.model.matrix import Matrix
 from opuntia.model.solution import Solution
 from opuntia.questions.drivers import shortage
 from opuntia.questions.drivers.driver import Driver
@@ -24,7 +23,6 @@ from opuntia.solvers.capacitated.descent import padded
 from opuntia.solvers.capacitated.problem import Problem
 from opuntia.solvers.capacitated.rule import Capacities, NoRoom, packed_of
 from opuntia.solvers.capacitated.shorten import shorter
-from opuntia.solvers.capacitated.trips import MatrixTrips, NetworkTrips
 from opuntia.solvers.search.goals import LeastCost
 from opuntia.solvers.search.search import CutOff, Search
 
@@ -37,13 +35,10 @@ class CapacityDriver(Driver):
     def __init__(self, setting: Setting, watch: Watch) -> None:
         super().__init__(setting, watch)
         self._sites = sites = Sites(setting.network, setting.built, setting.candidates, setting.options)
-        given = sites.trips
-        trips = MatrixTrips(*given[:3]) if isinstance(sites.network, Matrix) else NetworkTrips(*given)
-        self._problem = Problem(trips, sites.people, sites.room(False), sites.built)
+        self._problem = Problem(sites.trips, sites.people, sites.room(False), sites.built)
         if len(sites.people) and len(sites):
-            order = self._problem.in_order(watch)
-            sites.clients, trips = sites.clients[order], trips._replace(clients=trips.clients[order])
-            self._problem = self._problem._replace(trips=trips, weight=sites.people[order])
+            self._problem, order = self._problem.in_order(watch)
+            sites.clients = sites.clients[order]
 
     @property
     def most_centers(self) -> int:

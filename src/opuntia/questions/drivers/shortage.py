@@ -29,7 +29,7 @@ def require_a_site_for_each(sites: Sites, problem: Problem, cost: float, watch: 
     """One that reaches the client within `cost`, and is large enough."""
     waiting = np.ones(len(sites.clients), np.bool_)
     place = "center" if problem.built == len(problem.room) else "allowed site"
-    trip = problem.trips.nearest(problem.sites, watch)[0].distance
+    trip = problem.trips.nearest(problem.sites, watch).distance
     if trip.max() == math.inf:
         raise InfeasibleError(
             f"No {place} can serve the client {sites.client(int(trip.argmax()))!r}: it has no trip to any. Add one "
@@ -43,7 +43,7 @@ def require_a_site_for_each(sites: Sites, problem: Problem, cost: float, watch: 
     while (waiting := waiting & (problem.weight > problem.room.min())).any():
         watch.check()
         heaviest = int((problem.weight * waiting).argmax())
-        trip = problem.trips.nearest(problem.sites[problem.room >= problem.weight[heaviest]], watch)[0].distance
+        trip = problem.trips.nearest(problem.sites[problem.room >= problem.weight[heaviest]], watch).distance
         waiting &= (trip > cost) | (trip == math.inf)
         if waiting[heaviest]:
             is_largest = problem.weight[heaviest] > problem.room.max()

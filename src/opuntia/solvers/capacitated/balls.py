@@ -10,7 +10,7 @@ from opuntia.base.arrays import Indices, Places, places
 from opuntia.base.bits import BITS
 from opuntia.base.jit import jitable, kernel
 from opuntia.base.watch import Watch
-from opuntia.solvers.capacitated.trips import Table
+from opuntia.solvers.trips.table import Table
 
 _SORTED = 2**14  # trips at once, which stay in the cache
 

@@ -14,7 +14,7 @@ from opuntia.base.watch import SLICE, Watch
 from opuntia.solvers.capacitated.balls import Balls, balls_of
 from opuntia.solvers.capacitated.packing import Packing
 from opuntia.solvers.capacitated.problem import Known, Packed, Problem
-from opuntia.solvers.capacitated.trips import Table
+from opuntia.solvers.trips.table import Table
 
 
 class Tuning(NamedTuple):
@@ -69,7 +69,7 @@ def sites_around(problem: Problem, centers: Places, limit: float, entries: float
     chosen, rng = [centers, problem.spread(count // 3, watch, seed)], np.random.default_rng(seed)
     for width in (1, TUNING.wider):  # among so many seeds, the centers' cells hold `width` thirds of the count
         seeds = problem.any_sites(3 * len(centers) * len(problem.room) // (width * count), seed + 1)
-        cell = problem.trips.nearest(np.append(centers, seeds), watch)[1]
+        cell = problem.trips.cells(np.append(centers, seeds), watch)
         chosen.append(rng.permutation(problem.sites[(cell >= 0) & (cell < len(centers))])[: count // 3])
     return np.unique(np.concatenate(chosen))
 
@@ -82,9 +82,7 @@ def padded(problem: Problem, packed: Packed, k: int, watch: Watch) -> Packed:
     if more <= 0 or not len(free):
         return packed
     total = np.cumsum(problem.weight)
-    homes = problem.trips.nearest(free, watch)[0].seed[
-        np.searchsorted(total, total[-1] * (np.arange(more) + 0.5) / more)
-    ]
+    homes = problem.trips.nearest(free, watch).seed[np.searchsorted(total, total[-1] * (np.arange(more) + 0.5) / more)]
     order = np.random.default_rng(0).random(len(free)) - np.isin(np.arange(len(free)), homes)
     is_tight = problem.room[packed.sites].sum() + more * problem.room[free].mean() < 1.2 * total[-1]
     chosen = np.lexsort((order, -problem.room[free] * is_tight))[:more]
@@ -99,7 +97,7 @@ def _unpacked(problem: Problem, k: int, watch: Watch) -> Packed:
 def first_of(problem: Problem, k: int, watch: Watch) -> Packed | None:
     """Some plan with k centers. Short trips are tried first, since all trips may be too many."""
     start = _unpacked(problem, k, watch)
-    trips = problem.trips.nearest(start.sites, watch)[0].distance
+    trips = problem.trips.nearest(start.sites, watch).distance
     reach = float(trips.max(where=trips < math.inf, initial=0))
     for limit in (1.2 * reach, 4 * reach, math.inf):
         if found := _tried(sample(problem, start.sites, limit, TUNING.first, watch), start, limit, watch):

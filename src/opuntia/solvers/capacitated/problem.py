@@ -9,8 +9,11 @@ from numpy.typing import NDArray
 
 from opuntia.base.arrays import Places, Values, places
 from opuntia.base.watch import Watch
-from opuntia.solvers.capacitated.trips import Table, Trips, alone
+from opuntia.solvers.capacitated.groups import of_groups, of_sites
 from opuntia.solvers.setcover.sets import Sets
+from opuntia.solvers.trips.matrix import MatrixTrips
+from opuntia.solvers.trips.nearby import Trips
+from opuntia.solvers.trips.table import Table
 
 FITS = 1 + 5e-13  # a load may be so many times the capacity: 0.1 and 0.2 fit into 0.3
 _PROBES = 24  # sites whose balls stand for all
@@ -55,8 +58,10 @@ class Problem(NamedTuple):
         if limit <= self.known.limit and not isinstance(sites, Sets) and np.array_equal(sites, self.sites):
             watch.spend(reads=len(self.known.table.trip))
             return self.known.table.where(self.known.table.trip <= limit)
-        groups = sites if isinstance(sites, Sets) else alone(sites)
-        table, room = self.trips.table(groups, limit, watch), self.most_room(groups)
+        if isinstance(sites, Sets):
+            table, room = of_groups(self.trips, sites, limit, watch), self.most_room(sites)
+        else:
+            table, room = of_sites(self.trips, sites, limit, watch), self.room[sites]
         if room.min() >= self.weight.max():
             return table
         return table.where(self.weight[table.member] <= np.repeat(room, np.diff(table.start)))
@@ -78,9 +83,9 @@ class Problem(NamedTuple):
 
     def spread(self, count: int, watch: Watch, seed: int = 0) -> Places:
         """About so many sites: a third at random, and the rest beside the clients who are farthest from those."""
-        (least, home), sites = self.trips.nearest(self.sites, watch)[0], self.any_sites(count // 3 + 1, seed)
+        (least, home), sites = self.trips.nearest(self.sites, watch), self.any_sites(count // 3 + 1, seed)
         for _ in range(6):
-            trip, cell = self.trips.nearest(sites, watch)[0]
+            trip, cell = self.trips.nearest(sites, watch)
             order = np.argsort(least - trip, kind="stable")
             is_farthest = cell[order] < 0
             is_farthest[np.unique(cell[order], return_index=True)[1]] = True
@@ -90,13 +95,17 @@ class Problem(NamedTuple):
     def cells(self, count: int, watch: Watch) -> Places:
         """A number for each client that it shares with its neighbours, in up to `count` cells."""
         some = np.random.default_rng(0).permutation(len(self.weight))[:count]
-        homes = np.unique(self.trips.nearest(self.sites, watch)[0].seed[some].clip(0))
-        return self.trips.nearest(homes, watch)[0].seed
+        homes = np.unique(self.trips.nearest(self.sites, watch).seed[some].clip(0))
+        return self.trips.nearest(homes, watch).seed
 
-    def in_order(self, watch: Watch) -> Places:
-        """The clients, with neighbours together."""
+    def in_order(self, watch: Watch) -> tuple[Problem, Places]:
+        """The same with neighbouring clients together, and the number that each had."""
         n = len(self.weight)
-        return np.lexsort([self.cells(n // size + 4, watch) for size in (24, 200, 5000)]).astype(np.int32)
+        order = np.lexsort([self.cells(n // size + 4, watch) for size in (24, 200, 5000)]).astype(np.int32)
+        trips = self.trips._replace(clients=self.trips.clients[order])
+        if isinstance(trips, MatrixTrips):
+            trips = trips._replace(home=order.argsort().astype(np.int32)[trips.home])
+        return self._replace(trips=trips, weight=self.weight[order]), order
 
     def fewest_by_room(self) -> int:
         """The new centers that the weight alone takes. One more than there are sites, if all are too few."""

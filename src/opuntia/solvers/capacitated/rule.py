@@ -37,7 +37,7 @@ class Capacities(Rule):
 
     def __init__(self, problem: Problem, watch: Watch) -> None:
         self._problem, self.watch, self._master = problem, watch, ColumnGeneration(problem, watch)
-        self.floor = float(problem.trips.nearest(problem.sites, watch)[0].distance.max())
+        self.floor = float(problem.trips.nearest(problem.sites, watch).distance.max())
 
     def start(self, bracket: Bracket) -> None:
         problem, goal = self._problem, bracket.goal

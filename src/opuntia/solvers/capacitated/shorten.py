@@ -14,8 +14,8 @@ from opuntia.base.watch import SLICE, Watch
 from opuntia.solvers.capacitated.balls import balls_of
 from opuntia.solvers.capacitated.descent import Sample, sites_around
 from opuntia.solvers.capacitated.problem import Packed, Problem
-from opuntia.solvers.capacitated.trips import Table
 from opuntia.solvers.setcover.sets import Sets, grouped
+from opuntia.solvers.trips.table import Table
 
 
 class Tuning(NamedTuple):

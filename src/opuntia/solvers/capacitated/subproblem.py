@@ -18,8 +18,8 @@ from opuntia.base.jit import kernel, unsigned
 from opuntia.base.watch import Watch
 from opuntia.solvers.capacitated.knapsack import Bag, Items, Shares, fill, split_values
 from opuntia.solvers.capacitated.problem import Problem
-from opuntia.solvers.capacitated.trips import Table
 from opuntia.solvers.setcover.sets import grouped
+from opuntia.solvers.trips.table import Table
 
 MARGIN = 1e-9  # of what all rows are worth: far above the rounding in it
 _ROOMY = 1 + 2e-13  # so that no order of adding makes a load that fits look too large
@@ -40,12 +40,13 @@ def survey(problem: Problem, limit: float, entries: float, watch: Watch) -> Surv
     if limit <= problem.known.limit:
         return Survey(*problem.known, problem.room, np.ones(len(sites), np.int64), problem.built)
     if (count := problem.affordable(entries, limit, watch)) < len(sites):
-        cell = problem.trips.nearest(problem.spread(count, watch), watch)[1]
+        cell = problem.trips.cells(problem.spread(count, watch), watch)
         label = np.unique(np.where(sites < problem.built, sites, cell + len(sites)), return_inverse=True)[1].astype(
             np.int32
         )
     groups = grouped(label, sites, int(label.max()) + 1)
-    return Survey(limit, problem.table(groups, limit, watch), problem.most_room(groups), groups.sizes, problem.built)
+    table = problem.table(groups if count < len(sites) else sites, limit, watch)
+    return Survey(limit, table, problem.most_room(groups), groups.sizes, problem.built)
 
 
 class Rows(NamedTuple):

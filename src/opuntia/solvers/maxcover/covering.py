@@ -11,8 +11,8 @@ from opuntia.base.arrays import Indices, Places, Values, distinct, places
 from opuntia.base.distances import Seeds, dijkstra, planted
 from opuntia.base.jit import kernel, unsigned
 from opuntia.base.watch import Watch
-from opuntia.solvers.maxcover.lanes import Table
 from opuntia.solvers.maxcover.runs import Runs
+from opuntia.solvers.maxcover.searches import Batch
 from opuntia.solvers.maxcover.tables import AT_ONCE, Links, MatrixTables, MeshTables, Stops
 from opuntia.solvers.search.ground import Points
 
@@ -99,7 +99,7 @@ def _neighbours(links: Links, points: Points) -> tuple[Adjacency, Places]:
 
 
 @kernel
-def _list_runs(table: Table, stops: Stops, reach: float, room: _Room, size: Places, bound: Places, used: int) -> int:
+def _list_runs(table: Batch, stops: Stops, reach: float, room: _Room, size: Places, bound: Places, used: int) -> int:
     """Add the bounds of each place that no other among its neighbours outdoes. Returns where they end, or would."""
     (trips, row, rank), (near, far, offset, length) = table, stops
     for first in range(0, len(size), AT_ONCE):

@@ -12,8 +12,8 @@ from opuntia.base.arrays import Places, Values, frozen, places
 from opuntia.base.distances import Nearest
 from opuntia.base.jit import kernel, unsigned
 from opuntia.base.watch import Watch
-from opuntia.solvers.maxcover.lanes import Lanes, Table
 from opuntia.solvers.maxcover.runs import tree_order
+from opuntia.solvers.maxcover.searches import Batch, Searches
 from opuntia.solvers.mesh.core import Mesh
 from opuntia.solvers.mesh.packing import unserved_in_turn
 from opuntia.solvers.search.ground import Demand, Points
@@ -48,7 +48,7 @@ class Links(NamedTuple):
     length: Values
 
 
-Batch = tuple[Table, Stops, Points]
+Measured = tuple[Batch, Stops, Points]
 
 
 class MatrixTables:
@@ -69,7 +69,7 @@ class MatrixTables:
     def twin(self) -> MatrixTables:
         return self
 
-    def batches(self, clients: Places, reach: float, grain: float, watch: Watch) -> Iterator[Batch]:
+    def batches(self, clients: Places, reach: float, grain: float, watch: Watch) -> Iterator[Measured]:
         """One pass along the rows finds those that matter to each batch: reading by columns is slow."""
         width, step = self._costs.shape[1], AT_ONCE
         batch, rows = np.full(width, len(self._sites) // step + 1), 2**19 // width + 1
@@ -82,7 +82,7 @@ class MatrixTables:
         for first in range(0, len(self._sites), step):
             sites, rank = self._sites[first : first + step], np.flatnonzero(matters[first // step])
             table, zeros = (
-                Table(self._trips, clients[rank].astype(np.int64) * width, rank.astype(np.int32)),
+                Batch(self._trips, clients[rank].astype(np.int64) * width, rank.astype(np.int32)),
                 np.zeros(len(sites)),
             )
             yield table, Stops(sites, sites, zeros, zeros + np.inf), Points(sites, np.full_like(sites, -1), zeros)
@@ -98,11 +98,11 @@ class MeshTables:
         sites, edges = np.flatnonzero(mesh.site == 0), np.flatnonzero(mesh.is_open & ~mesh.oneway)
         items = np.append([sites, sites, 0 * sites - 1], [mesh.source[edges], mesh.target[edges], edges], axis=1)
         self._items = items[:, np.argsort(position[items[:2]].max(axis=0), kind="stable")].astype(np.int32)
-        self._lanes = Lanes(mesh, self._items, self.order[weight[self.order] > 0])
+        self._searches = Searches(mesh, self._items, self.order[weight[self.order] > 0])
 
     def twin(self) -> MeshTables:
         twin = copy(self)
-        twin._lanes = copy(self._lanes)
+        twin._searches = copy(self._searches)
         return twin
 
     def _thinned(self, grain: float) -> Places:
@@ -114,13 +114,13 @@ class MeshTables:
         is_kept[inside] = away[near[inside]] + mesh.length[edge[inside]] + away[far[inside]] > 2 * grain
         return self._items[:, is_kept]
 
-    def batches(self, clients: Places, reach: float, grain: float, watch: Watch) -> Iterator[Batch]:
+    def batches(self, clients: Places, reach: float, grain: float, watch: Watch) -> Iterator[Measured]:
         """Each lasts until the next."""
         mesh, events = self._mesh, _Events(places(2 * self._mesh.size), np.zeros(2 * self._mesh.size))
         found = (
-            self._lanes.searched(self._thinned(grain), clients, reach, watch)
+            self._searches.searched(self._thinned(grain), clients, reach, watch)
             if grain
-            else self._lanes.of_all(clients, reach, watch)
+            else self._searches.of_all(clients, reach, watch)
         )
         for items, (near, far), _, table in found:
             edge = items[2]
@@ -168,7 +168,7 @@ def _link(trips: Values, width: int, sites: Places, most: int, near: Nearest, ne
 
 
 @kernel
-def _list_events(table: Table, items: Stops, reach: float, events: _Events) -> int:
+def _list_events(table: Batch, items: Stops, reach: float, events: _Events) -> int:
     """Returns their number, whether or not there was room for them."""
     count = 0
     for i in range(len(items.near)):
