@@ -152,3 +152,17 @@ def test_the_line_search_ends_on_the_crossings_next_to_the_threshold(seed, monke
 def test_what_it_cannot_take_names_the_method_to_use(edges, sites):
     with pytest.raises(opuntia.InputError, match='"bisection"'):
         parametric(edges, [1] * 4, 4, sites=sites)
+
+
+@pytest.mark.parametrize("seed", range(60))
+def test_shrinking_first_changes_no_optimum(seed, tune):
+    rng = random.Random(seed)
+    edges, weights = networks.cactus(rng, 150)
+    network = networks.network(edges, weights, **(networks.obstacles(rng, edges, weights) if seed % 2 else {}))
+    options = {"existing": networks.places(rng, edges, len(weights), seed % 3)}
+    ks = [1, rng.randint(2, 9), rng.randint(10, 60)]
+    expected = [found.cost for found in opuntia.curve(network, ks, **options)]
+    tune("solvers.cactus.bisection", large=0)
+    curve = opuntia.curve(network, ks, **options, method="parametric")
+    assert [found.cost for found in curve] == pytest.approx(expected, rel=1e-10, abs=0)
+    assert all(found.optimal and found.stats["arithmetic"] == "float" for found in curve)

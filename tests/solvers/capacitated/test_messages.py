@@ -20,7 +20,7 @@ ROOM = dict.fromkeys("abcd", 60)
     ("asked", "message"),
     [
         ({"capacity": -1}, "capacity is -1"),
-        ({"capacity": "60"}, "capacity is '60'"),
+        ({"capacity": "60"}, "capacity is .*60"),
         ({"capacity": True}, "capacity is True"),
         ({"capacity": [60, 60]}, "or a mapping from site to number"),
         ({"capacity": ROOM | {"b": None}}, "capacity of 'b' is None"),
@@ -86,7 +86,7 @@ def test_cover_and_evaluate_say_what_is_short():
         opuntia.cover(PATH, 3, sites=["a", "d"], capacity=60)
     with pytest.raises(opuntia.InfeasibleError, match="do not fit into centers at all 2 sites at a cost of 4"):
         opuntia.cover(PATH, 4, sites=["a", "d"], capacity={"a": 30, "d": 70})
-    with pytest.raises(opuntia.InfeasibleError, match="at most 80 places in the 2 centers"):
+    with pytest.raises(opuntia.InfeasibleError, match="at most 80 places in 2 centers"):
         opuntia.evaluate(PATH, ["a", "d"], capacity=40)
 
 

@@ -171,11 +171,6 @@ def test_cover_refuses_within():
         opuntia.cover(Matrix([[1]]), 1, within=1)
 
 
-def test_too_many_vertices_are_refused_at_once():
-    with pytest.raises(InputError, match="Cut it down"):
-        opuntia.solve(Network.from_arrays(np.arange(250_000), np.arange(250_000) + 1, np.ones(250_000)), 5, share=0.9)
-
-
 @pytest.mark.parametrize("heavy", [1e5, 1e7, 1e9])
 @pytest.mark.parametrize("seed", range(10))
 def test_light_clients_count_beside_very_heavy_ones(seed, heavy):

@@ -45,6 +45,7 @@ class _Tuning(NamedTuple):
 
 
 TUNING = _Tuning()
+_PRESOLVING_TESTS = 8
 _MOST_TESTS = 300  # of one bracket: several times what it takes, unless rounding spoils the tests
 
 
@@ -68,10 +69,29 @@ def bisect(problem: Problem, ks: Sequence[int], watch: Watch, reached: float) ->
         cost = ring.optimum(ks[0]).closed_form(error)
         yield Bounds([ks.pop(0)], cost, cost)
     if ks:
-        high = min(End(ceiling(problem) * (1 + error), min(cactus.roots, ks[0])), End(reached, ks[0]))
-        length = cactus.length.sum() + cactus.closing[np.diff(cactus.start) > 1].sum()
-        even = float(cactus.weight.max() * length) * (1 + 2 * error) / max(2 * ks[len(ks) // 2], 1)
-        yield from _close([Bracket(ks, low, high, Sweeper(cactus), even)], error, watch)
+        yield from _close([_opened(problem, ks, low, reached, error)], error, watch)
+
+
+def presolved(problem: Problem, k: int, watch: Watch) -> tuple[Cactus, float, float]:
+    """In O(n): a cost that k centers fail, one that they reach, and a cactus that does for all between."""
+    cactus, error = problem.cactus, noise(problem.cactus)
+    if len(cactus.weight) < TUNING.large or (low := _lowest(cactus, error, watch, k)).centers <= k:
+        return cactus, 0.0, ceiling(problem)
+    bracket = _opened(problem, [k], low, math.inf, error)
+    while bracket.width > GUESSES.narrow and len(bracket.widths) < _PRESOLVING_TESTS:
+        watch.check()
+        (bracket,) = _split(bracket, error, 1)
+        watch.tested(k, bracket.low.cost, bracket.high.cost)
+    _shrink(bracket, error)
+    return bracket.sweeper.cactus, bracket.low.cost * (1 - 3 * error), bracket.high.cost * (1 + 3 * error)
+
+
+def _opened(problem: Problem, ks: Sequence[int], low: End, reached: float, error: float) -> Bracket:
+    cactus = problem.cactus
+    high = min(End(ceiling(problem) * (1 + error), min(cactus.roots, ks[0])), End(reached, ks[0]))
+    length = cactus.length.sum() + cactus.closing[np.diff(cactus.start) > 1].sum()
+    even = float(cactus.weight.max() * length) * (1 + 2 * error) / max(2 * ks[len(ks) // 2], 1)
+    return Bracket(ks, low, high, Sweeper(cactus), even)
 
 
 def _lowest(cactus: Cactus, error: float, watch: Watch, k: int) -> End:

@@ -177,7 +177,8 @@ def ceiling(problem: Problem) -> float:
     if len(cactus.built):
         roots = roots[cactus.built[roots] == np.inf]
     away = cactus.site[roots] if len(cactus.site) else np.zeros(len(roots), cactus.length.dtype)
-    return float(worst_client(cactus, nearest(problem, Seeds(roots, away)).distance)[1])
+    spread_down(cactus, found := planted(len(cactus.weight), Seeds(roots, away)))
+    return float(worst_client(cactus, found.distance)[1])
 
 
 def beyond_all(problem: Problem) -> float:

@@ -2,13 +2,14 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Sequence
 
 import numpy as np
 
 from opuntia.base.outcome import Stats
 from opuntia.base.watch import OutOfTime, Watch
-from opuntia.solvers.cactus.bisection import Bounds
+from opuntia.solvers.cactus.bisection import Bounds, presolved
 from opuntia.solvers.cactus.model import Cactus
 from opuntia.solvers.cactus.parametric.arrangement import uncross
 from opuntia.solvers.cactus.parametric.contraction import contract
@@ -17,7 +18,7 @@ from opuntia.solvers.cactus.parametric.stage1 import first_stage
 from opuntia.solvers.cactus.parametric.stage2 import second_stage
 from opuntia.solvers.cactus.parametric.stems import PENDANT, leaf_stems, roles
 from opuntia.solvers.cactus.precision import noise
-from opuntia.solvers.cactus.problem import Estimate, Problem, ceiling, floor, paid_for
+from opuntia.solvers.cactus.problem import Estimate, Problem, floor, paid_for
 from opuntia.solvers.cactus.solver import Results, confirm, solve_cactus
 from opuntia.solvers.cactus.sweep import Sweeper
 
@@ -25,13 +26,15 @@ from opuntia.solvers.cactus.sweep import Sweeper
 def solve_parametric(problem: Problem, ks: Sequence[int], watch: Watch, reached: float) -> Results:
     """Out of time, bisection brings all that is left within a factor of 2."""
     cactus, sweeper = problem.cactus, Sweeper(problem.cactus)
-    error, high = noise(cactus), ceiling(problem)
+    error = noise(cactus)
     for done, k in enumerate(ks):
-        interval = Interval(cactus, k, high, error, watch)
+        interval = Interval(cactus, k, math.inf, error, watch)
         bounds: Bounds | None = Bounds([k], 0.0, 0.0)
         try:
             if Sweeper(cactus).on_numbers(0.0)[0] > k:  # its own, whose memory is free again for the rounds
-                _run_rounds(cactus, interval)
+                smaller, interval.low, interval.high = presolved(problem, k, watch)
+                interval.replace(smaller, 0)
+                _run_rounds(smaller, interval)
                 bounds = _pinned(sweeper, k, interval, watch)
         except (OutOfTime, KeyboardInterrupt) as stop:
             watch.interrupted |= isinstance(stop, KeyboardInterrupt)
@@ -48,7 +51,7 @@ def _stats(interval: Interval) -> Stats:
 
 def _run_rounds(cactus: Cactus, interval: Interval) -> None:
     """Each round at least halves the number of leaf stems. It ends early if floats can tell no more costs apart."""
-    if least := float(floor(cactus)[1]):
+    if (least := float(floor(cactus)[1])) > interval.low:
         interval.low = least * (1 - interval.noise)
         interval.test(least)
     cactus = _under_bridges(_without_existing(cactus, interval))
