@@ -36,7 +36,7 @@ def moves(page: Page, solution: opuntia.Solution) -> list[float]:
 
 
 if __name__ == "__main__":
-    table(["City", "vertices", "leeway at 5%, s", "a move, median ms", "slowest ms"])
+    table(["City", "vertices", "leeway at 5%, s", "a move, median ms", "slowest ms", "with a backup, median ms"])
     leeways, medians = [], []
     with sync_playwright() as playwright:
         browser = playwright.chromium.launch(executable_path=shutil.which("chromium"), args=["--disable-gpu"])
@@ -44,8 +44,9 @@ if __name__ == "__main__":
             network = read(Path(sys.argv[1], "cities", city)).unweighted()
             found = opuntia.solve(network, 10, time_limit=3)
             leeways.append(seconds(partial(opuntia.leeway, found, 1.05 * found.cost)))
-            taken = moves(browser.new_page(viewport={"width": 1366, "height": 768}), found)
-            medians.append(statistics.median(taken))
-            row(city, len(network.weight), leeways[-1], round(medians[-1]), round(max(taken)))
+            page = browser.new_page(viewport={"width": 1366, "height": 768})
+            taken, with_backup = moves(page, found), moves(page, opuntia.evaluate(network, found.centers, backup=1))
+            medians += map(statistics.median, (taken, with_backup))
+            row(city, len(network.weight), leeways[-1], round(medians[-2]), round(max(taken)), round(medians[-1]))
     verdict("Leeway", max(leeways), 5)
     verdict("A move", max(medians), 100)

@@ -12,7 +12,7 @@ import pytest
 import opuntia
 from opuntia import cli
 from opuntia.base.wording import brief
-from opuntia.report.pictures import page, page_model
+from opuntia.report.pictures import page, page_model, scene
 from opuntia.report.pictures.colours import COLOURS
 
 VALLEY = Path(__file__).parents[3] / "examples" / "valley"
@@ -350,11 +350,14 @@ def test_users_text_stays_text(visit, awkward, tmp_path):
 def test_a_map_too_large_to_score_still_shows_the_plans_of_a_curve(visit, valley, monkeypatch):
     monkeypatch.setattr(page_model, "MOST_EDGES", 10)
     monkeypatch.setattr(page, "MOST_STORED", 1)
+    monkeypatch.setattr(scene, "MOST_VERTICES", 37)  # its clients, without the junctions
     curve = opuntia.curve(valley, range(1, 5))
     tab = visit(curve)
     tab.mouse(tab.center(2))
     assert "too large" in tab.text("#plain") and tab.text("#tip").startswith("Center 2\n")
     assert tab.row("cost") == [brief(curve[0].cost), brief(curve[3].cost)] and len(tab.texts("[data-plan]")) == 2
+    tab.fill("#time", 9)
+    assert tab.row("near")[1].split()[0] == brief(valley.weight[curve[3].assignment.distance <= 9].sum())
 
 
 def test_a_page_refers_to_nothing_outside(valley, tmp_path):

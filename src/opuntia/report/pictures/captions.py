@@ -31,21 +31,26 @@ def title(solution: Solution) -> str:
 
 
 def standing(solution: Solution) -> str:
-    """What is known about other plans, and what this one spends."""
+    """What is known about other plans, what this one spends, and what a weighted result means."""
     budget = "" if solution.asked.budget is None else f" of {money(solution.asked.budget)}"
-    spent = f" It spends {money(solution.spent)}{budget}." if solution.spent is not None else ""
-    if solution.question == "evaluate":
-        return f"The centers as they were given.{spent}"
+    spent = "" if solution.spent is None else f" It spends {money(solution.spent)}{budget}."
+    meaning = f" A place with twice the {noun(solution)} must be twice as near." * terms.multiplies(solution)
+    return printable(_proof(solution) + spent + meaning)
+
+
+def _proof(solution: Solution) -> str:
+    asked = solution.asked
+    if solution.question == "evaluate" or not (solution.k or asked.close or asked.budget is not None):
+        return "The centers as they were given."
     if solution.question == "cover":
-        rivals = "cheaper plan meets" if spent else "fewer centers meet"
-        return f"{'Proved' if solution.optimal else 'Not proved'}: no {rivals} the target.{spent}"
-    rivals = "under the same limits" if solution.asked.limits else f"with up to {new_centers(solution, solution.k)}"
-    if solution.asked.limits == ("longest",):
-        rivals = f"with as many centers and no trip over {terms.trip(solution.network, solution.asked.longest or 0)}"
+        rivals = "fewer centers meet" if solution.spent is None else "cheaper plan meets"
+        return f"{'Proved' if solution.optimal else 'Not proved'}: no {rivals} the target."
+    rivals = "under the same limits" if asked.limits else f"with up to {new_centers(solution, solution.k)}"
+    if asked.limits == ("longest",):
+        rivals = f"with as many centers and no trip over {terms.trip(solution.network, asked.longest or 0)}"
     if solution.optimal:
-        return printable(f"Proved best: no plan {rivals} does better.{spent}")
-    bound = with_unit(goal_of(solution).bound_text(), unit(solution))
-    return printable(f"The best plan found. None {rivals} can beat {bound}.{spent}")
+        return f"Proved best: no plan {rivals} does better."
+    return f"The best plan found. None {rivals} can beat {with_unit(goal_of(solution).bound_text(), unit(solution))}."
 
 
 def unit(solution: Solution) -> str | None:

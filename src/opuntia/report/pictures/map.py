@@ -42,7 +42,7 @@ def draw_map(answer: Answer, ax: Axes) -> None:
     bands = bands_of(solution)
     band = bands.of(scene.segment_trip, solution.assignment.farthest)
     for i, colour in enumerate(bands.colours):
-        _draw_lines(ax, scene.segments[band == i], colour, 3 * _scale(len(scene.shown)), 1)
+        _draw_lines(ax, scene.segments[band == i], colour, 3 * _scale(len(solution.network.weight)), 1)
     _draw_lines(ax, scene.borders, COLOURS.border, 4, 0.5)
     _draw_lines(ax, scene.detours, GREY + "80", 0.8 * _scale(len(scene.detours)), 1.5)
     _draw_clients(ax, solution, scene, bands, scale)

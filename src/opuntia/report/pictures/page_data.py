@@ -37,6 +37,7 @@ def page_data(answer: Answer, choices: Choices, backdrop: Backdrop, can_score: b
     grid = Grid(np.concatenate([where.vertices, centers, backdrop.segments.ravel()]))
     # Of compared plans only some may have capacities, and the words must allow for those.
     worded = next((choice.solution for choice in each if choice.solution.capacities is not None), rule)
+    is_whole = bool(np.count_nonzero(network.weight[shown]) == np.count_nonzero(network.weight))
     usual = float(decimal(bands.tops[round(0.6 * (len(bands.tops) - 1))], 3))
     street = None if backdrop.street is None else packed(backdrop.street[backdrop.edge], "i4")
     return {
@@ -49,16 +50,18 @@ def page_data(answer: Answer, choices: Choices, backdrop: Backdrop, can_score: b
         "bands": list(zip(bands.colours, bands.labels, strict=True)),
         "asked": _asked(rule),
         "words": _words(worded) | {_goal(rule): captions.goal_name(rule)},
-        "figures": _figures(rule, worded.asked, len(shown) == len(network.weight)),
+        "figures": _figures(rule, worded.asked, is_whole),
         "within": usual if choices.scale.within is None else choices.scale.within,
         "leeway": answer.leeway and answer.leeway.cost,
         "everyone": terms.all_people(network),
-        "isWhole": len(shown) == len(network.weight),
+        "isWhole": is_whole,
         "streets": [name and printable(name) for name in backdrop.streets],
         "segments": None if isinstance(network, Matrix) else {"xy": grid.packed(backdrop.segments), "street": street},
         "vertices": {
             "xy": grid.packed(where.vertices[shown]),
             "label": _labels(network, shown, has_streets=street is not None),
+            "haveNames": network.names is not None,
+            "each": len(network.weight) / max(len(shown), 1),  # stands for so many, on a large map
             "people": packed(people_of(network)[shown], "f8"),
         },
         "sites": _listed(rule, backdrop, grid),
@@ -170,7 +173,8 @@ def _outcome(solution: Solution, scene: Scene, shown: Indices) -> Record:
 def _in_places(solution: Solution, shown: Indices) -> Record:
     """With capacities a client may be split, and some of its people may have no place."""
     fare = fare_of(solution)
-    journeys = {"trip": packed(fare.trip, "f8"), "people": packed(fare.people, "f8")}
+    first = np.append(np.searchsorted(fare.client, shown), len(fare.client))
+    journeys = {"trip": packed(fare.trip, "f8"), "people": packed(fare.people, "f8"), "first": packed(first, "i4")}
     return {
         "journeys": journeys,
         "placed": packed(fare.placed[shown], "f8"),

@@ -72,6 +72,8 @@ def backdrop_of(network: Network | Matrix) -> Backdrop:
         segments, kept = _coarsened(segments)
         remarks.append("Lines are simplified.")
     if len(shown) > MOST_VERTICES:
+        shown = np.flatnonzero(network.weight)
+    if len(shown) > MOST_VERTICES:
         shown = np.sort(np.argsort(-network.weight, kind="stable")[:MOST_VERTICES])
         remarks.append(f"Only the {MOST_VERTICES:,} largest places have a dot.")
     if geography is not None and geography.credit:

@@ -67,7 +67,7 @@ function namesOf({ plan, outcome }, visible, size) {
     return at && text ? [-25, 25].map((drop) => ({ text, x: at[0], y: at[1] + drop, owner: center })) : [];
   });
   const named = visible.filter((v) => vertices.label[v]);
-  const ofClients = named.length > MOST_NAMED && allEqual ? [] : named.slice(0, MOST_NAMED).map((v) => (
+  const ofClients = named.length > MOST_NAMED && !vertices.haveNames ? [] : named.slice(0, MOST_NAMED).map((v) => (
     { text: vertices.label[v], x: screenX(vertices.xy, v), y: screenY(vertices.xy, v) + Math.max(radiusOf(vertices.people[v], size), 9) + 10 }
   ));
   return {

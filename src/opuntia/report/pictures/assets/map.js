@@ -113,11 +113,11 @@ function draw() {
   const before = outcomeOf(referencePlan() ?? plan), chosen = center && isOpen(center) ? plan.centers.indexOf(center) : -1;
   const scene = { plan, outcome, before, chosen, palette: paletteOf(outcome) }, { borders, detours } = isChanged(plan) ? {} : data.plans[plan.from];
   let inView = 0;
-  for (let v = 0; v < vertices.people.length; v++) inView += inSight(vertices.xy, v);
+  for (let v = 0; v < vertices.people.length; v++) inView += vertices.each * inSight(vertices.xy, v);
   const visible = clients.filter((v) => inSight(vertices.xy, v));
   // A few clients on many streets stay large.
   const size = Math.min(sizeFor(visible.length), 2.5 * sizeFor(inView)) * clamp(Math.min(width, height) / 600, 0.6, 1);
-  pen.clearRect(0, 0, width, height);
+  wipe();
   if (borders && !state.showsChange) drawLines(borders, colours.border, 4);
   drawStreets(scene, sizeFor(inView));
   if (detours && !state.showsChange) drawLines(detours, `${colours.grey}70`, 1);

@@ -37,7 +37,7 @@ function drawSpots(xy, kind, reach, clear = [-99, -99]) {
   const cells = new Set();
   for (let i = 0; 2 * i < xy.length; i++) {
     const x = screenX(xy, i), y = screenY(xy, i), cell = `${Math.floor(x / reach / 2.5)} ${Math.floor(y / reach / 2.5)}`;
-    if (!isInSight(x, y) || cells.has(cell) || Math.hypot(x - clear[0], y - clear[1]) < 9) continue;
+    if (!isInSight(x, y) || cells.has(cell) || Math.hypot(x - clear[0], y - clear[1]) < 7 + reach) continue;
     cells.add(cell);
     drawMark(pen, kind, x, y, reach);
   }
@@ -60,7 +60,7 @@ function placeMarks({ plan, outcome }) {
   const isNumbered = visible.length <= MOST_NUMBERED, reach = isNumbered ? 13.5 : clamp(70 / Math.sqrt(visible.length), 2, 8);
   drawn.marks = new Map();
   for (const [, center] of visible) {
-    const mustShow = outcome.placed && data.isWhole && outcome.left[center.vertex] > 0;
+    const mustShow = isNumbered && outcome.placed && nearest(vertices.xy, ...onScreen(center), 1, (v) => outcome.left[v] > 0) >= 0;
     drawn.marks.set(center.number, isNumbered ? roomFor(onScreen(center), 1.85 * reach, mustShow) : onScreen(center));
   }
   return { visible, isNumbered, reach };

@@ -17,6 +17,7 @@ function outcomeOf(plan) {
 // With capacities a client may be split into several journeys, and some of its people may have no place.
 const journeysOf = ({ journeys, trip }) => journeys ?? { trip, people: vertices.people };
 const placedAt = ({ placed, trip }, v) => (placed ? placed[v] : trip[v] < Infinity ? vertices.people[v] : 0);
+const unplaced = (outcome) => clients.reduce((sum, v) => sum + (gainOf(placedAt(outcome, v), vertices.people[v]) && vertices.people[v] - placedAt(outcome, v)), 0);
 
 function peopleWithin(outcome, limit) {
   const { trip, people } = journeysOf(outcome);
@@ -31,13 +32,18 @@ const spentOn = (centers) => centers.reduce((sum, { status, price }) => sum + (s
 // 1 where the first trip is the shorter, -1 where it is the longer, and 0 where they are the same.
 const gainOf = (now, before) => (now * (1 + 1e-6) < before) - (before * (1 + 1e-6) < now);
 
-// The people who are better off, and worse: by a shorter trip, or by having a center at all.
+// The people who are better off, and worse. Of a split client, the nearest stay the nearest.
 function peopleChanged(outcome, before) {
-  const totals = [0, 0];
+  const now = journeysOf(outcome), then = journeysOf(before), totals = [0, 0], start = ({ first }, v) => (first ? first[v] : v);
   for (const v of clients) {
-    const is = placedAt(outcome, v), was = placedAt(before, v), gain = gainOf(outcome.trip[v], before.trip[v]);
-    if (gain) totals[+(gain < 0)] += Math.min(is, was);
-    if (gainOf(is, was)) totals[+(is < was)] += Math.abs(is - was);
+    let i = start(now, v), j = start(then, v), ends = now.people[i], ended = then.people[j], done = 0;
+    while (i < start(now, v + 1) && j < start(then, v + 1)) {
+      const gain = gainOf(now.trip[i], then.trip[j]), upTo = Math.min(ends, ended);
+      if (gain && gainOf(done, upTo)) totals[+(gain < 0)] += upTo - done;
+      done = upTo;
+      if (ends <= ended) ends += now.people[++i];
+      else ended += then.people[++j];
+    }
   }
   return totals;
 }
@@ -51,7 +57,7 @@ const FIGURES = {
   served: { label: words.served, of: ({ served }) => served, text: brief, sign: 1 },
   longest: { label: words.longest, of: ({ longest }) => longest, text: asTrip, sign: -1 },
   mean: { label: words.mean, of: ({ mean }) => mean, text: asTrip, sign: -1 },
-  left: { label: words.left, of: unserved, text: asPeople, sign: -1 },
+  left: { label: "With no place", of: unplaced, text: asPeople, sign: -1 },
   near: { of: (outcome) => peopleWithin(outcome, state.within), text: (people) => (state.within >= 0 ? asPeople(people) : "–"), sign: 1 },
 };
 const GOAL = FIGURES[asked.goal];

@@ -10,6 +10,8 @@ const onScreen = ({ x, y }) => [x * view.scale + view.x, y * view.scale + view.y
 const isInSight = (x, y, margin = 20) => x > -margin && y > -margin && x < width + margin && y < height + margin;
 const inSight = (xy, i) => isInSight(screenX(xy, i), screenY(xy, i));
 
+const wipe = () => pen.clearRect(0, 0, width + 1, height + 1);  // the canvas is rounded up to whole pixels
+
 function nearest(xy, x, y, within, isOne = () => true) {
   let found = -1, least = within * within;
   for (let i = 0; 2 * i < xy.length; i++) {
@@ -74,7 +76,7 @@ function moved() {
   if (!last.isKept) Object.assign(last.image, { width: canvas.width, height: canvas.height }).getContext("2d").drawImage(canvas, 0, 0);
   last.isKept = true;
   const ratio = view.scale / last.view.scale;
-  pen.clearRect(0, 0, width, height);
+  wipe();
   pen.drawImage(last.image, view.x - last.view.x * ratio, view.y - last.view.y * ratio, width * ratio, height * ratio);
   drawScale();
   resting = setTimeout(draw, 150);
