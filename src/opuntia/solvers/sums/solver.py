@@ -311,6 +311,7 @@ class Solver:
                 has_raced, room = True, min((until - began) / 3000, 2e6) if tree.doubt > ceiling else math.inf
                 if (program := program_of(core, split, room)) is not None:
                     yield self._by_highs(program, core, ceiling, tree, judge, search, until - began)
+                    watch.check()  # HiGHS returns at once when time is out, and would be asked for ever
                     has_raced = tree.doubt > ceiling
                     continue
             searches = idle < 4 or idle % 4 == 0 or len(tree.nodes) < 2
