@@ -5,6 +5,7 @@ from dataclasses import replace
 
 import networks
 import numpy as np
+import pandas as pd
 import pytest
 from oracle import trips_by_turns
 
@@ -36,3 +37,10 @@ def test_awkward_ids_come_back(tmp_path):
     again = opuntia.read_matrix(opuntia.write(matrix, tmp_path / "t.csv")[0])
     assert list(again.clients) == list(again.sites) == ids and again.weight.tolist() == [2.5] * 4
     assert np.array_equal(again.costs, matrix.costs)
+
+
+def test_the_matrix_keeps_the_rows_of_the_clients_and_the_ids_of_the_sites():
+    edges = pd.DataFrame({"source": ["a", "b"], "target": ["b", "c"], "length": [1, 2]})
+    network = opuntia.read(edges, pd.DataFrame({"id": list("cba"), "weight": [1, 0, 1], "ward": list("xyz")}))
+    table = opuntia.solve(opuntia.trips(network, ["b"]), 1).to_pandas("assignments").fillna({"reason": ""})
+    assert table[["ward", "reason"]].values.tolist() == [["x", ""], ["y", "not in the matrix"], ["z", ""]]

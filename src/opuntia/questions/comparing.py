@@ -51,7 +51,7 @@ def compare(
 
 
 def _check(plans: Any) -> None:
-    if not isinstance(plans, Mapping) or not plans or len(set(map(str, plans))) < len(plans):
+    if not isinstance(plans, Mapping) or not plans or len({str(name).lower() for name in plans}) < len(plans):
         raise InputError('Give the plans by distinct names, as in compare({"today": a, "new": b}).')
     first, solution = next(iter(plans.items()))
     for name, other in plans.items():

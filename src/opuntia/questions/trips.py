@@ -15,7 +15,7 @@ from opuntia.model.locating import locations_of, open_spots, spots_of
 from opuntia.model.location import Location
 from opuntia.model.matrix import Matrix, check_size
 from opuntia.model.network import Network
-from opuntia.model.rows import Facility
+from opuntia.model.rows import NO_TRIPS, Facility
 from opuntia.model.tracing import coordinates_of
 from opuntia.questions.by_site import places_of
 from opuntia.questions.posing.options import Locations, Options, Sites, Travel
@@ -52,7 +52,7 @@ def trips(
         raise InputError(f"There are no {'sites' if len(clients) else 'clients'}, and so no trips. Give at least one.")
     check_size(len(clients), len(places), "The table of trips")
     found = trips_between(network, spots_of(network, places, "site"), clients, options.direction)
-    drawn = network.geography
+    drawn, rows = network.geography, network._rows
     if drawn is not None:
         xy = np.vstack([drawn.xy[clients], coordinates_of(network, places)])
         drawn = Geography(xy, drawn.crs, drawn.lonlat, credit=drawn.credit)
@@ -69,7 +69,7 @@ def trips(
         _people=None if network._people is None else people_of(network)[clients],
         _absent=network._absent,
         _counts=network._counts,
-        _rows=network._rows,
+        _rows=rows and rows._replace(reason=np.where(network.ids.find(rows.ids) < 0, rows.reason, np.int8(NO_TRIPS))),
         _starts_at_rows=network._starts_at_rows if isinstance(network, Matrix) else options.direction == "to-center",
     )
 

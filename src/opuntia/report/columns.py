@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Iterable, Mapping, Sequence
 from fractions import Fraction
 
@@ -12,7 +13,7 @@ from opuntia.base.numbers import Number
 from opuntia.model.location import Location
 from opuntia.model.rows import Cells, Facility
 
-_RESERVED = ("kind", "fid", "geom", "geometry", "x", "y")  # by the map formats
+_RESERVED = re.compile(r"(?is)kind|fid|geom|geometry|x|y|\*|\^.*\$")  # by the map formats, and as patterns by Polars
 
 
 def text(name: str, values: Iterable[object]) -> pl.Series:
@@ -59,20 +60,20 @@ def joined(ours: Sequence[pl.Series], theirs: Mapping[str, Cells]) -> pl.DataFra
     """One of the user's columns whose name is taken gets the prefix `given_`, unless it only repeats ours."""
     columns = {column.name.lower(): column for column in ours}
     for name, cells in theirs.items():
-        column = _theirs(name := text("", [name]).item(), cells)
+        name, column = text("", [name]).item(), _theirs(cells)
         if (twin := columns.get(name.lower())) is not None and _repeats(column, twin):
             continue
-        while name.lower() in columns or name.lower() in _RESERVED:
+        while name.lower() in columns or _RESERVED.fullmatch(name):
             name = f"given_{name}"
         columns[name.lower()] = column.alias(name)
     return pl.DataFrame(list(columns.values()))
 
 
-def _theirs(name: str, cells: Cells) -> pl.Series:
+def _theirs(cells: Cells) -> pl.Series:
     if not isinstance(cells, np.ndarray):
-        return text(name, (cell or None for cell in cells))
+        return text("", (cell or None for cell in cells))
     is_whole = not np.nan_to_num(cells % 1).any() and not (np.abs(cells) >= 1e15).any()
-    return floats(name, cells).cast(pl.Int64 if is_whole else pl.Float64)
+    return floats("", cells).cast(pl.Int64 if is_whole else pl.Float64)
 
 
 def _repeats(theirs: pl.Series, ours: pl.Series) -> bool:

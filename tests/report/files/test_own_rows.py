@@ -4,6 +4,7 @@ import pickle
 
 import numpy as np
 import pandas as pd
+import polars as pl
 import pyogrio
 import pytest
 
@@ -65,6 +66,14 @@ def test_columns_that_look_like_a_plan_s_own_come_back(town):
     sites = pd.DataFrame({"id": ["b", "d"], "plan": ["A", "B"], "cost": [1, 2], "address": ["1 Quay", "2 Dock"]})
     again = opuntia.read_locations(opuntia.write(opuntia.evaluate(town, sites), "p.csv")[0], town)
     assert [at.columns for at in again] == sites.drop(columns="id").to_dict("records")
+
+
+@pytest.mark.parametrize("suffix", [".csv", ".xlsx", ".gpkg", ".geojson"])
+def test_no_name_or_kind_of_column_spoils_a_file(town, suffix):
+    odd = {name: ["assignment"] for name in ("*", "^a$", "FID", "geometry", "kind", "Center")}
+    solution = opuntia.evaluate(town, pl.DataFrame({"id": ["b"], "list": [[1, 2]], **odd}))
+    [again] = opuntia.read_locations(opuntia.write(solution, f"p{suffix}")[0], town)
+    assert again.columns == {f"given_{name}": "assignment" for name in odd}
 
 
 def test_names_outlive_saving_and_pickling(plan):

@@ -52,7 +52,7 @@ def _filled(columns: Columns, rows: range, reading: Reading) -> Table:
 
 
 def _table(columns: Columns, rows: range, reading: Reading) -> tuple[Table, Callable[[int], pl.Series]]:
-    series = cache(lambda column: columns.fetch([column], rows)[0])
+    series = cache(lambda column: columns.fetch([column], rows)[0].alias(""))  # a name may read as a pattern
 
     def text(column: int, values: pl.Series) -> pl.Series:
         try:

@@ -28,10 +28,9 @@ def write(answer: Answer, path: Path, table: str) -> None:
 
 def is_beyond_ascii(columns: Iterable[pl.Series]) -> bool:
     """Excel takes a file for UTF-8 only if it has a byte-order mark, which trips some other programs."""
-    return any(cells.alias("").str.contains(r"[^\x00-\x7f]").any() for cells in columns if cells.dtype == pl.String)
+    return any(cells.str.contains(r"[^\x00-\x7f]").any() for cells in columns if cells.dtype == pl.String)
 
 
 def inert(cells: pl.Series) -> pl.Series:
-    cells = cells.alias("")  # Polars takes some names for patterns
     runs = cells.str.contains(_FORMULA) & ~cells.str.contains(_NUMBER)
     return ("'" + cells).zip_with(runs, cells) if runs.any() else cells
