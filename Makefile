@@ -27,7 +27,7 @@ lowest:
 	$(PYTHON) -m venv --clear $(VENV)-lowest
 	grep -oE '[a-z-]+>=[0-9.]+' pyproject.toml | sed 's/>=/==/' > $(VENV)-lowest/pins.txt
 	$(VENV)-lowest/bin/python -m pip install --quiet --constraint $(VENV)-lowest/pins.txt --editable ".[suite]"
-	NUMBA_CACHE_DIR=$(VENV)-lowest/cache SEEDS=5 $(VENV)-lowest/bin/pytest -q
+	NUMBA_CACHE_DIR="$(abspath $(VENV)-lowest)/cache" SEEDS=5 $(VENV)-lowest/bin/pytest -q
 
 # DATA=folder adds public data. Each script that takes it says how to lay it out.
 bench: $(VENV)/.bench

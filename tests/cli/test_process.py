@@ -64,6 +64,11 @@ def nap(*args, **options):
 def in_native_code(*args, **options):
     ready()
     hashlib.pbkdf2_hmac("sha512", b"", b"", 2**31 - 1)
+def deaf(*args, **options):
+    try:
+        nap()
+    except KeyboardInterrupt:
+        in_native_code()
 def in_a_callback(*args, **options):
     ctypes.CFUNCTYPE(None)(nap)()
     while True:
@@ -88,7 +93,7 @@ def test_ctrl_c_after_the_search_still_prints_and_saves(start, stalled):
 
 @posix
 def test_a_second_ctrl_c_gives_the_placement_up_and_leaves_no_file(start):
-    before = f"{STALL}\nimport opuntia.report.pictures.page as page\npage.write = in_native_code"
+    before = f"{STALL}\nimport opuntia.report.pictures.page as page\npage.write = deaf"
     process = start("solve NET -k 1 -o plan.json -o map.html", before)
     for awaited in ("ready", "another Ctrl-C"):
         assert any(awaited in line for line in process.stderr)

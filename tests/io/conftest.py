@@ -11,6 +11,7 @@ def no_unexpected_warnings():
     """A test that expects a warning says so."""
     with warnings.catch_warnings():
         warnings.simplefilter("error")
+        warnings.filterwarnings("ignore", "Conversion of an array with ndim > 0")  # pyproj's, on NumPy 2.0
         yield
 
 
