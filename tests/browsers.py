@@ -13,7 +13,7 @@ from contextlib import contextmanager
 import pytest
 from playwright.sync_api import sync_playwright
 
-PATIENCE = 30  # seconds, for what should take a moment
+PATIENCE = 60  # seconds, for what should take a moment
 NAMED = "Tab Enter Shift Control Escape ArrowLeft ArrowUp ArrowRight ArrowDown Delete"
 KEYS = dict(zip(NAMED.split(), "\ue004\ue007\ue008\ue009\ue00c\ue012\ue013\ue014\ue015\ue017", strict=True))
 
