@@ -8,7 +8,7 @@ const MARKS = {
   new: { corners: 4, turn: 0, fill: colours.new, edge: colours.ink, text: colours.ink },
   existing: { corners: 4, turn: 0.5, fill: colours.ink, edge: "#fff", text: "#fff" },
   closed: { corners: 4, turn: 0.5, fill: "#fff", edge: colours.ink, isCrossed: true },
-  former: { corners: 4, turn: 0, fill: "#ffffffb0", edge: colours.grey },
+  former: { corners: 4, turn: 0, fill: "#fff", edge: colours.ink },
   site: { corners: 3, turn: -0.75, fill: "#fff", edge: colours.ink },
   leeway: { corners: 4, turn: 0, fill: colours.marked, edge: "#fff" },
 };
