@@ -31,6 +31,7 @@ from opuntia.solvers.sums.standing import Standing
 from opuntia.solvers.trips.nearby import Nearby
 
 _KEPT_TIME = 0.04  # of what is left, to finish a plan
+_MANY = 4000  # clients
 _REMEDY_SECONDS = 5.0  # for each limit that might be eased
 
 
@@ -72,6 +73,10 @@ class Mixed:
         standing.tell = lambda each: self._tell(asked, each)
         with self._for(part):
             with self._for(1 - _KEPT_TIME):
+                if asked.capacity is not None and not standing.is_sum and len(self.sites.people) > _MANY:
+                    with self._for(0.15):
+                        standing.prove((plain := self._without_capacities(asked)).bound)
+                    self._require_plan(self._search(standing, plain.value if plain.plan else None), asked)
                 # A sum needs a plan to start from. Where its first sites are none, any is sought first.
                 if standing.is_sum and self._search(standing).plan is None and not self.watch.expired:
                     self._require_plan(self._search(self._sums.feasibility(asked), top=0.0), asked)
@@ -82,6 +87,17 @@ class Mixed:
                     self._known.append(plan)
         plan = self._known[-1]
         return self._solution(asked, plan, standing)
+
+    def _without_capacities(self, asked: Question) -> Standing:
+        """A bound that is far quicker to find, and sites to start from."""
+        asked = replace(asked, capacity=None, split=False, share=asked.share or 1.0)
+        standing, known = Sums(self.sites, asked, self.watch).standing(asked, 0.15), self._known
+        self._known = []
+        self.start = (
+            self.start if self._search(standing).plan is None else np.append(self._known[-1].sites, self._pool.sites)
+        )
+        self._known = known
+        return standing
 
     def least_longest(self, asked: Question, part: float) -> float:
         """That was found in that `part` of the time that is left."""

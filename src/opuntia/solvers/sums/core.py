@@ -5,13 +5,17 @@ from __future__ import annotations
 from typing import NamedTuple
 
 import numpy as np
+from scipy.sparse import csr_array
 
 from opuntia.base.arrays import Indices, Places, Values, places
 from opuntia.base.watch import Watch
-from opuntia.solvers.sums.problem import LIMITS, Limits, Marks, Problem
+from opuntia.solvers.sums.problem import LIMITS, Limits, Marks, Plan, Problem
 from opuntia.solvers.together import together
 from opuntia.solvers.trips.nearby import Trips
+from opuntia.solvers.trips.network import NetworkTrips
 from opuntia.solvers.trips.table import Table, stacked
+
+CROWDED = 4000  # clients
 
 
 class Core(NamedTuple):
@@ -93,6 +97,24 @@ class Core(NamedTuple):
             member=(np.cumsum(is_kept, dtype=np.int32) - 1)[core.member],
         )
 
+    def merged(self, group: Places, is_strict: bool) -> Core:
+        """Of a test with capacities: one row for each `group`, with the sites of all its rows, or else of any."""
+        n, size, people = len(self.sites), np.bincount(group), np.bincount(group, self.people)
+        rows = csr_array((np.ones(len(self.member), np.int32), self.member, self.start), (len(group), n))
+        sums = csr_array((np.ones(len(group), np.int32), (group, np.arange(len(group))))) @ rows
+        none, first = np.zeros(sums.nnz), np.unique(group, return_index=True)[1]
+        core = self._replace(
+            clients=self.clients[first],
+            demand=self.demand[first],
+            penalty=self.penalty[first],
+            people=people,
+            start=sums.indptr.astype(np.int64),
+            member=sums.indices.astype(np.int32),
+            cost=none,
+            trip=none,
+        )
+        return core.entries(sums.data == np.repeat(size, core.sizes)) if is_strict else core
+
     def capped(self, penalty: Values) -> Core:
         """With penalties that are no higher."""
         return self._replace(penalty=penalty).entries(self.cost < np.repeat(penalty, self.sizes))
@@ -120,15 +142,41 @@ class Core(NamedTuple):
 
 
 class Pool:
-    """The trips from the sites that were last asked for, kept while they reach far enough."""
+    """The trips from the `sites` that were last asked for, kept while they reach far enough."""
 
     def __init__(self, trips: Trips) -> None:
-        self._trips, self.reach = trips, np.full(len(trips.clients), -1.0)
-        self.sites = self._sites = places(0)
-        self._table = stacked([])
+        self._trips, self.reach, self.sites = trips, np.full(len(trips.clients), -1.0), places(0)
+        self._sites, self._table = places(0), stacked([])
+        self._crowds: Places | None = None
 
-    def clear(self, reach: Values) -> None:
-        self.reach, self._sites, self._table = reach, places(0), stacked([])
+    def reach_to(self, reach: Values) -> None:
+        """If that is further for anyone, the sites must be held again."""
+        if (reach > self.reach).any():
+            self._sites, self._table = places(0), stacked([])
+        self.reach, self._table = reach, self._table.where(self._table.trip <= reach[self._table.member])
+
+    def crowds(self, problem: Problem, watch: Watch) -> Places | None:
+        """For a large test with capacities, a number that each client shares with its close neighbours, if it has many.
+
+        Their flows hardly differ. The numbers rise with each group's first client.
+        """
+        m, trips = len(self.reach), problem.trips
+        if not (problem.is_test and problem.capacities and isinstance(trips, NetworkTrips) and m > CROWDED):
+            return None
+        if self._crowds is None and problem.costs.reach.max() < np.inf:
+            first = np.arange(m)
+            for group in trips.groups(first.astype(np.int32), 0.1 * problem.costs.reach, watch):
+                first[group] = group.min() if len(group) > 3 else group
+            self._crowds = np.unique(first, return_inverse=True)[1].astype(np.int32)
+        return self._crowds
+
+    def nearest(self, problem: Problem, sites: Places, watch: Watch) -> Plan:
+        """The plan of sites that it holds, capacities aside. A trip beyond its reach counts as none."""
+        table = self._table.take(np.searchsorted(self._sites, sites)).transposed(m := len(self.reach), True)
+        watch.spend(reads=8 * len(table.trip), calls=10)
+        at = np.where(table.sizes >= problem.demand, table.start[:-1] + problem.demand - 1, -1)
+        site, trip = np.append(sites[table.member], np.int32(-1))[at], np.append(table.trip, np.inf)[at]
+        return Plan(sites, np.arange(m, dtype=np.int32), site, np.ones(m), trip)
 
     def hold(self, sites: Places, watch: Watch) -> None:
         """They are in order."""

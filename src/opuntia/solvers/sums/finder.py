@@ -3,18 +3,21 @@
 from __future__ import annotations
 
 import math
+from itertools import pairwise
 
 import numpy as np
+from scipy.sparse import csc_array
 
 from opuntia.base.arrays import Places, Values, distinct, places
 from opuntia.base.watch import Watch
 from opuntia.solvers.sums.assignment import assigned
-from opuntia.solvers.sums.core import Core, Pool
+from opuntia.solvers.sums.core import CROWDED, Core, Pool
 from opuntia.solvers.sums.interchange import Interchange
 from opuntia.solvers.sums.problem import PRICE, Marks, Plan, Problem
 from opuntia.solvers.sums.relaxation import Point
 from opuntia.solvers.sums.relocation import Relocation
 from opuntia.solvers.sums.standing import Standing
+from opuntia.solvers.sums.transportation import Transportation
 
 _STAGES = 10  # of cooling
 
@@ -24,24 +27,38 @@ def sampled(problem: Problem, weight: Values, count: int, random: np.random.Gene
     trips, free, chosen = problem.trips, np.flatnonzero(problem.limits.free).astype(np.int32), places(0)
     if not len(free):
         return free
+    power = 8 if problem.is_test else 2  # the farthest decide a cover
     home, fixed = trips.nearest(free, watch).seed, np.flatnonzero(problem.limits.fixed).astype(np.int32)
     home = np.where(home >= 0, free[home], -1)
     while len(chosen) < count and (len(chosen) < count // 5 or not watch.expired):
-        trip, near = trips.nearest(np.append(fixed, chosen), watch)
+        trip = trips.nearest(np.append(fixed, chosen), watch).distance
         waiting = np.flatnonzero((home >= 0) & ~np.isin(home, chosen))
         if not len(waiting):
             return np.append(chosen, random.permutation(np.setdiff1d(free, chosen))[: count - len(chosen)])
         luck = random.exponential(size=len(waiting))
-        order = waiting[np.lexsort((luck, -weight[waiting] * np.minimum(trip[waiting], 1e150) ** 2 / luck))]
-        batch = home[order[: 1 + len(chosen) // 2 + (near.min() >= 0) * count // 40]]
+        order = waiting[
+            np.lexsort((luck, np.log(luck / weight[waiting]) - power * np.log(trip[waiting].clip(1e-300, 1e300))))
+        ]
+        batch = home[order[: 1 + len(chosen) // (6 if problem.is_test and len(chosen) < count // 4 else 2)]]
         chosen = np.append(chosen, batch[np.sort(np.unique(batch, return_index=True)[1])]).astype(np.int32)
     return chosen
+
+
+def beside(problem: Problem, sites: Places, watch: Watch) -> Places:
+    """Each, followed by as many other free sites of its cell as make up the demand."""
+    cells = np.where(problem.limits.free, problem.trips.cells(sites, watch), -1)
+    cells[sites] = -1
+    order = np.lexsort((abs(np.arange(len(cells)) - sites[cells]), cells)) if len(sites) else places(0)
+    ends = np.searchsorted(cells[order], np.arange(len(sites) + 1))
+    others = (order[start:stop][: problem.demand - 1] for start, stop in pairwise(ends))
+    return np.concatenate([places(0), *map(np.append, sites, others)]).astype(np.int32)
 
 
 def plan_of(problem: Problem, sites: Places, pool: Pool, steps: int, random: np.random.Generator, watch: Watch) -> Plan:
     """The `pool` holds them. With capacities, lists that leave someone out are lengthened."""
     if problem.capacities is None:
-        return problem.nearest(sites, watch)
+        plan = pool.nearest(problem, sites, watch)
+        return plan if (plan.site >= 0).all() else problem.nearest(sites, watch)
     costs, split = problem.costs, problem.capacities.split
     for factor in (2.0, 4.0, math.inf, 0.0):
         core = pool.core(problem, sites, watch)
@@ -50,9 +67,25 @@ def plan_of(problem: Problem, sites: Places, pool: Pool, steps: int, random: np.
         if not factor or problem.value(plan) < math.inf or (pool.reach >= costs.reach).all():
             break
         pool, reach = Pool(problem.trips), np.maximum(pool.reach, pool.reach.mean()) + 1e-300
-        pool.clear(np.minimum(costs.reach, factor * reach))
+        pool.reach_to(np.minimum(costs.reach, factor * reach))
         pool.hold(sites, watch)
     return plan
+
+
+def _with_room(core: Core, is_open: Marks, random: np.random.Generator, watch: Watch) -> Marks:
+    """With more sites while the limits allow, each where it gives most people a place."""
+    limits, is_open = core.limits, is_open.copy()
+    waiting = Transportation(core, is_open, core.people, watch).unplaced.copy()
+    columns = csc_array((np.ones(len(core.member)), core.member, core.start), (len(is_open), len(waiting))).tocsr()
+    while (is_free := limits._replace(fixed=is_open).free).any():
+        watch.check()
+        watch.spend(looks=2 * len(core.member), calls=10)
+        reached = columns @ (waiting + 1e-6 * core.people)
+        gain = np.minimum(reached, core.room) + 0.02 * reached * random.uniform(0.5, 1, len(reached))
+        is_open[site := int(np.where(is_free, gain, -1).argmax())] = True
+        rows = columns.indices[columns.indptr[site] : columns.indptr[site + 1]]
+        waiting[rows] *= max(1 - core.room[site] / (reached[site] or 1), 0)
+    return is_open
 
 
 class Finder:
@@ -62,26 +95,34 @@ class Finder:
         self.sites, self.fine, self.is_active = sites, np.zeros(clients), np.zeros(clients, np.bool_)
         self._pool, self._random, self._turn = pool, np.random.default_rng(seed), 0
         self._stride = 0.5  # how far towards the bound a threshold is sought
+        self.covering, self._crowding = places(0), np.zeros(clients)  # with capacities: a cover alone, and the fines
         self._tried: dict[bytes, int] = {}
 
-    def target(self, standing: Standing, value: float) -> float:
+    def target(self, standing: Standing, value: float, most: float) -> float:
+        """What to seek, where the best plan measures `value`."""
+        target = min(standing.below(value, 0.0), most)
         if standing.is_sum or value == math.inf:
-            return standing.below(value, 0.0)
-        return max(min(standing.below(value, 0.0), value - self._stride * (value - standing.bound)), standing.bound)
+            return target
+        return max(min(target, value - self._stride * (value - standing.bound)), min(standing.bound, target))
 
     def search(
-        self, standing: Standing, trial: float, sites: Places, point: Point, steps: int, found: list[Plan], watch: Watch
+        self, standing: Standing, most: float, sites: Places, point: Point, steps: int, found: list[Plan], watch: Watch
     ) -> None:
-        """Among these `sites`. Until there is a plan, it seeks one that measures at most `trial`."""
+        """Among these `sites`. Their trips are held for plans that measure up to `most`."""
         until, value, best = watch.steps + steps, standing.value, standing.plan
         while watch.steps < until and value > standing.bound:
-            target = trial if value == math.inf else self.target(standing, value)
+            target = self.target(standing, value, most)
             problem, self._turn = standing.at(target), self._turn + 1
             core = self._pool.core(problem, sites, watch)
             is_open, left = self._start(core, problem, point, best), max(until - watch.steps, steps // 4)
             if problem.is_test and not core.has_capacities:
                 cost, is_open = self._cover(core, is_open, left, watch)
             else:
+                is_anew = problem.is_test and (self._turn % 2 or len(core.clients) > CROWDED)
+                is_open = self._fewest_cover(core, is_open, left, watch) if is_anew else is_open
+                if (crowds := self._pool.crowds(problem, watch)) is not None:
+                    core = core.merged(crowds, True)
+                is_open = _with_room(core, is_open, self._random, watch) if is_anew else is_open
                 enough = max(standing.bound, 0.0) if standing.is_sum else problem.ceiling
                 cost, is_open = self._anneal(core, problem, is_open, point, left, enough, watch)
             if cost <= problem.ceiling and cost < math.inf:
@@ -116,10 +157,31 @@ class Finder:
             rows = self.is_active & (core.penalty > 0)
             fine = 1 + self.fine[rows] * min(1.0, 50 / (self.fine[rows].mean() + 1))
             search = Interchange(core.rows(rows), is_open, fine, self._random, watch)
-            search.run(until - watch.steps, 0.0, 0.0, 1.0, True, 0.0)
+            search.run(until - watch.steps, 0.0, 0.0, 1.0, True, 0.5)
             self.fine[rows], is_open = fine - 1, search.is_open
         self.sites = core.sites[is_open]
         return math.inf if len(short) else 0.0, is_open
+
+    def _fewest_cover(self, core: Core, is_open: Marks, steps: int, watch: Watch) -> Marks:
+        """Few sites that reach everyone, capacities aside. That leaves the rest for where room is short."""
+        none, until, best, most = np.zeros(0), watch.steps + steps, None, int(is_open.sum())
+        core = core._replace(room=none, people=none, trip=none).opened(core.fixed)
+        count, stride = (len(self.covering), 1) if len(self.covering) else (most, most // 5 + 1)
+        trying = core.marks(self.covering) if len(self.covering) else is_open
+        while watch.steps < until and core.fixed.sum() <= count <= most:
+            fewer = core._replace(most=np.minimum(core.most, [np.inf, count, np.inf]))
+            trying = core.marks(core.sites[fewer.limits.filled(np.argsort(self._random.random(len(trying)) - trying))])
+            cost, trying = self._cover(fewer, trying, steps // 3, watch)
+            if not cost:
+                best, count = trying, count - stride
+            elif best is None:
+                count += 1 + count // 30
+            else:
+                count, stride = count + stride - stride // 2, stride // 2
+                if not stride:
+                    break
+        self.covering = core.sites[trying if best is None else best]
+        return is_open if best is None else best
 
     def _anneal(
         self, core: Core, problem: Problem, is_open: Marks, point: Point, steps: int, enough: float, watch: Watch
@@ -128,7 +190,10 @@ class Finder:
         uses = core.limits.uses[is_open & ~core.fixed]
         worth = max(float((uses @ point.by_limit).mean()) if len(uses) else 0.0, 0.05 * multiplier.sum() / centers)
         if is_test:
-            worth, fine = 1.0, core.people / core.people.mean() + self.fine * min(1.0, 5 / (self.fine.max() + 1))
+            worth, fine = (
+                1.0,
+                core.people / core.people.mean() + self._crowding[core.clients],
+            )
             worth = float(len(fine)) / centers
         else:
             dearest = np.append(core.cost, 0.0)[np.where(core.sizes > 0, core.start[1:] - 1, -1)]
@@ -140,10 +205,17 @@ class Finder:
         surcharge = float(point.by_limit[PRICE]) * self._random.uniform(0.5, 1) * (worth if is_test else 1)
         for stage in range(_STAGES):
             temperature = warmest * 0.7**stage * (stage < _STAGES - 1)
-            search.run(steps // _STAGES + 1, temperature, surcharge, 0.1 if is_test else 0.005 * worth, is_test, enough)
+            search.run(
+                steps // _STAGES + 1,
+                temperature,
+                surcharge,
+                0.02 * worth if is_test else 0.005 * worth,
+                is_test,
+                enough,
+            )
         self.sites = core.sites[search.is_open]
         if is_test:
-            self.fine = (fine - core.people / core.people.mean()).clip(min=0)
+            self._crowding[core.clients] = 0.5 * (fine - core.people / core.people.mean()).clip(0, 10 * worth)
         return search.best
 
 

@@ -37,7 +37,7 @@ def finished(
     sites = within_limits(problem, np.concatenate([used, old, *([plan.sites, pool.sites] if use_all else [])]))
     yield (plan := plan._replace(sites=sites))
     if not problem.costs.slope.any() and (problem.costs.reach > pool.reach).any():
-        pool.clear(problem.costs.reach)
+        pool.reach_to(problem.costs.reach)
     pool.hold(np.union1d(pool.sites, np.append(plan.sites, old)).astype(np.int32), watch)
     if not use_all:
         core = pool.core(problem, np.union1d(plan.sites, old).astype(np.int32), watch)

@@ -15,7 +15,7 @@ from opuntia.base.arrays import Places, Values
 from opuntia.base.jit import kernel, unsigned
 from opuntia.base.watch import Watch
 from opuntia.solvers.sums.core import Core
-from opuntia.solvers.sums.problem import FAR, Costs, Limits, Problem
+from opuntia.solvers.sums.problem import Costs, Limits, Problem
 from opuntia.solvers.trips.nearby import Nearby
 from opuntia.solvers.trips.table import Block
 
@@ -80,11 +80,16 @@ def worth_in(core: Core, multiplier: Values, watch: Watch) -> Values:
     return _knapsacks(plain, collect, core.room, 0.0, 24) if core.has_capacities else plain.worth
 
 
-def worth_of_all(problem: Problem, nearby: Nearby, core: Core, multiplier: Values, bar: float, watch: Watch) -> Values:
-    """Pricing: the worth of every site, with the core's demands. One below the `bar` may be overstated."""
+def worth_of_all(
+    problem: Problem, nearby: Nearby, core: Core, multiplier: Values, bar: float, held: Values, watch: Watch
+) -> Values:
+    """Pricing: no less than the worth of every site, with the core's demands. Below the `bar` it need not be close.
+
+    Trips that must be measured are measured a little further, in case the reach grows towards what is `held`.
+    """
     costs, given, count = problem.costs, problem.capacities, problem.trips.places
     reach, ample = costs.radius(multiplier), costs.radius(1.15 * multiplier + costs.slope)
-    ample = np.where(costs.slope > 0, ample, 1.03 * costs.reach)
+    ample = np.where(costs.slope > 0, ample, np.maximum(reach, np.minimum(held, 1.15 * costs.reach)))
     rows = _Rows(multiplier, 1.0 / core.demand, np.zeros(len(reach)) if given is None else given.people)
 
     def collect(charge: Values) -> _Collected:
@@ -102,7 +107,7 @@ def worth_of_all(problem: Problem, nearby: Nearby, core: Core, multiplier: Value
         return _Collected(charge, *((one[i] + other[i])[problem.trips.sites] for i in (1, 2)))
 
     plain = collect(np.zeros(len(problem.trips.sites)))
-    return plain.worth if given is None else _knapsacks(plain, collect, given.room, bar, 8)
+    return plain.worth if given is None else _knapsacks(plain, collect, given.room, bar, 4 if count > 50_000 else 8)
 
 
 def _knapsacks(
@@ -154,12 +159,12 @@ def _collect_block(block: Block, costs: Costs, rows: _Rows, found: _Collected, l
     for at in range(len(block.clients)):
         i, first = block.clients[at], unsigned(block.first[at])
         multiplier, part, people = rows.multiplier[i], rows.part[i], rows.people[i]
-        slope, step, reach = costs.slope[i], costs.step[i], min(costs.reach[i], FAR)
+        slope, step, reach = costs.slope[i], costs.step[i], min(costs.reach[i], block.most)
         if multiplier <= 0:
             continue
         looked += len(columns)
         for c in range(width):
-            trip = block.trips[first + c]
+            trip = block.trips[first + c] * block.unit
             gain = multiplier - slope * trip - (step if trip > within else 0.0) - people * local.charge[c]
             pays = (trip <= reach) & (gain > 0)
             local.worth[c] += gain * part if pays else 0.0

@@ -43,11 +43,18 @@ def least(
 
 def _find_any(solver: Solver, trial: float, top: float) -> None:
     standing, effort, tries = solver.standing, _FIRST_EFFORT, 0
+    for factor in (1.45, 2.0) if top == math.inf > trial > 0 else ():  # a first plan need not be good
+        if standing.plan is None:
+            solver.search(factor * trial)
     while standing.plan is None and not standing.is_closed:
-        if _decide(solver, trial, effort if trial == top else 0) is False and trial == top:
+        is_refuted = _decide(solver, trial, effort if trial == top else 0) is False
+        if is_refuted and trial == top:
             standing.prove(math.inf)
         effort, tries = effort * (2 if trial == top else 1), tries + 1
-        trial = min(max(2 * trial, standing.bound), top) if trial and tries < (4 if top == math.inf else 40) else top
+        growth = 2 if top < math.inf else 1 + (0.2 if is_refuted else 0.05) * tries
+        trial = (
+            min(max(growth * trial, standing.bound), top) if trial and tries < (8 if top == math.inf else 40) else top
+        )
         if standing.plan is None and not standing.is_closed and top < math.inf:
             solver.sample_for(trial)
 
@@ -60,10 +67,17 @@ def _bisect(solver: Solver) -> None:
     while not standing.is_closed:
         low, high = standing.bound, standing.below(standing.value)
         if (upper := min(relaxed, high)) - low > max(0.04 * (high - low), 1e-3 * upper, standing.unit):
-            if _decide(solver, trial := _between(low, upper, standing.unit), 0) is None:
+            # Trials cost less the lower they are, and a center's area grows with the square of its reach.
+            likely = max(0.99 * low * max(solver.stretch, 1) ** 0.55, low + 0.1 * (upper - low))
+            if solver.stretch == math.inf or low < upper / 4:
+                likely = max(upper / 3 if standing.plan is solver.first else 0.72 * upper, low + 0.3 * (upper - low))
+            trial = _on_grid(
+                min(likely, low + 0.7 * (upper - low)) if relaxed == math.inf else (low + upper) / 2, standing
+            )
+            if _decide(solver, trial, 0) is None:
                 relaxed = trial
         elif tries and (upper := min(undecided, high)) - low > max(1e-3 * upper, standing.unit):
-            if _decide(solver, trial := _between(low, upper, standing.unit), effort) is None:
+            if _decide(solver, trial := _on_grid((low + upper) / 2, standing), effort) is None:
                 undecided, tries = trial, tries - 1
         elif _decide(solver, high, effort) is None:
             undecided, effort, tries = high, 1.7 * effort, 2
@@ -71,8 +85,8 @@ def _bisect(solver: Solver) -> None:
             tries = 1
 
 
-def _between(low: float, high: float, unit: float) -> float:
-    return max(low, ((low + high) / 2 // unit + 1e-6) * unit) if unit else (low + high) / 2
+def _on_grid(trial: float, standing: Standing) -> float:
+    return max(standing.bound, (trial // unit + 1e-6) * unit) if (unit := standing.unit) else trial
 
 
 def _decide(solver: Solver, trial: float, effort: float) -> bool | None:

@@ -59,11 +59,12 @@ class Relocation:
                     self.is_open = flow.opened.place[:-1] >= 0
                     state.used[:], self._cost = core.limits.uses[self.is_open].sum(axis=0), _keep(arcs, flow, state)
                     self._note()
-            if is_test and len(short := state.short.items[: state.short.size[0]]):
+            # Only those whom no center reaches are fined more, which moves nobody.
+            short = state.short.items[: state.short.size[0]]
+            if is_test and len(short := short[flow.lives[short] == 1]):
                 self._fine[short] += rise
-                _fine(core, arcs, flow, state, self._fine)
-                self._sent.solve()
-                self._cost = _keep(arcs, flow, state)
+                arcs.unit[arcs.start[short + 1] - 1] = self._fine[short] / core.people[short]
+                self._cost += rise * len(short)
 
     def _note(self) -> None:
         short, cost = self._state.short, self._cost + self._core.offset
@@ -107,15 +108,6 @@ def _undo(arcs: Arcs, flow: Flow, s: _State, opening: int, closing: int) -> None
     for i in range(len(flow.lives)):
         for at in range(arcs.start[i], arcs.start[i] + flow.lives[i]):
             flow.amount[flow.live[at]] = s.amount[flow.live[at]]
-
-
-@kernel
-def _fine(core: Core, arcs: Arcs, flow: Flow, s: _State, fine: Values) -> None:
-    for place in range(s.short.size[0]):
-        i = s.short.items[place]
-        e = arcs.start[i + 1] - 1
-        arcs.unit[e] = fine[i] / core.people[i]
-        withdraw(arcs, flow, e, flow.amount[e])
 
 
 @kernel

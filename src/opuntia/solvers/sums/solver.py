@@ -14,7 +14,7 @@ from opuntia.base.watch import OutOfTime, Watch
 from opuntia.solvers.sums.assignment import planned
 from opuntia.solvers.sums.branching import Judge, Node, Tree
 from opuntia.solvers.sums.core import Core, Pool
-from opuntia.solvers.sums.finder import Finder, plan_of, sampled, within_limits
+from opuntia.solvers.sums.finder import Finder, beside, plan_of, sampled, within_limits
 from opuntia.solvers.sums.lagrangian import Dual, core_dual, dual, worth_in, worth_of_all
 from opuntia.solvers.sums.problem import NEW, Plan, Problem
 from opuntia.solvers.sums.program import Program, program_of, solved
@@ -45,6 +45,8 @@ class Solver:
         self._wanted_at = np.full(n, -math.inf)  # the last round in which the relaxation had a use for each site
         self._is_active, self._dual = np.zeros(m, np.bool_), Dual(-math.inf, np.zeros(n))
         self._point: Point | None = None
+        self._horizon = self._column = 0.0  # the measure up to which trips are held, and how many a site has
+        self._steadiest: Values | None = None  # the multipliers of the best bound
         self._sample(problem)
 
     def _sample(self, problem: Problem) -> None:
@@ -52,8 +54,10 @@ class Solver:
         old = self._random.permutation(np.flatnonzero(limits.uses[:, NEW] == 0)).astype(np.int32)
         weight = costs.slope if costs.slope.any() else np.ones(m)
         sample = sampled(problem, weight, 4 * self._centers + 20, self._random, self._watch)
+        if problem.demand > 1:  # each of the first has its neighbours beside it
+            sample = np.append(beside(problem, sample[: self._centers // problem.demand + 1], self._watch), sample)
         self.first = problem.nearest(within_limits(problem, np.concatenate([self._start, old, sample])), self._watch)
-        self._wanted_at[np.concatenate([sample, old, self.first.sites])] = self._round
+        self._wanted_at[np.concatenate([sample, old, self._start, self.first.sites])] = self._round
         self._held, self._longest = self.first.sites, self.first.trip
         self._finder = Finder(self._pool, self.first.sites, m, 1)
 
@@ -63,13 +67,24 @@ class Solver:
             self._sample(problem)
             self.first_plan(trial)
 
+    def search(self, trial: float) -> None:
+        """A round with no bound."""
+        problem, steps = self.standing.at(trial), 20_000 * len(self._longest)
+        point = self._point = self._point or self._first_point(problem)
+        self._hold(problem, trial)
+        self._pool.crowds(problem, self._watch)
+        with self._offered() as (found, _):
+            self._finder.search(self.standing, self._horizon, self._held, point, steps, found, self._watch)
+
     def attack(self, trial: Callable[[], float], effort: float) -> Iterator[float]:
         """Bounds on what the plans cost that `at(trial())` wants, until none is left or the `effort` is spent.
 
         With no effort it ends with the relaxation. Plans go to the standing.
         """
         bounds, self._dual = [-math.inf] * 2, Dual(-math.inf, self._dual.reduced)
-        self._centers = self.standing.at(trial()).limits.centers
+        self._centers, self._steadiest = self.standing.at(trial()).limits.centers, None
+        if self._point is not None and self._point.stretch > 1 and self.standing.at(trial()).is_test:
+            self._point = self._first_point(self.standing.at(trial()))
         while True:
             inner = self._generate(trial(), len(bounds) - 2)
             bounds.append(self._dual.bound)
@@ -117,6 +132,11 @@ class Solver:
             plan = plan_of(problem, plan.sites, self._pool, 2000 * len(plan.trip), self._random, self._watch)
         self.standing.offer(plan)
 
+    @property
+    def stretch(self) -> float:
+        """How many times the limits the last test seemed to need. Infinite if that is not known."""
+        return 1 + self._point.stretch if self._point is not None and self._point.stretch else math.inf
+
     @contextmanager
     def _offered(self) -> Iterator[tuple[list[Plan], list[Plan]]]:
         """A list for each core's plans. They count even if the time runs out."""
@@ -134,7 +154,7 @@ class Solver:
         problem, watch, began = self.standing.at(trial), self._watch, self._watch.steps
         self._round += 1
         point = self._point = self._point or self._first_point(problem)
-        relaxed = self._hold(problem, trial)
+        relaxed, _ = self._hold(problem, trial), self._pool.crowds(problem, watch)
         period = int(min(30 * 1.35 ** min(age, 20), 300))
         steps, spent = (
             max(self._overhead + watch.steps - began, 3 * period * self._step(problem, relaxed)),
@@ -143,19 +163,23 @@ class Solver:
         with self._offered() as (_, found):
             (core, inner), _ = together(
                 lambda own: self._relax(problem, relaxed, period, steps, own),
-                lambda own: self._finder.search(self.standing, trial, self._held, point, steps, found, own),
+                lambda own: self._finder.search(self.standing, self._horizon, self._held, point, steps, found, own),
                 watch,
             )
         point, began = self._point, watch.steps
-        multiplier, limits = point.multiplier, problem.limits
+        multiplier, limits, best = point.multiplier, problem.limits, self._dual.bound
+        # Wentges's smoothing: far from the end, the multipliers of a few sites swing too much to price the rest.
+        if self._steadiest is not None and inner - best > 0.5 * abs(problem.ceiling - best) and not self._is_small:
+            multiplier = np.minimum(0.5 * (multiplier + self._steadiest), core.penalty)
         charged = (limits.uses * point.by_limit).sum(axis=1)
         worth = np.zeros(len(charged))
         if len(relaxed) < (limits.free | limits.fixed).sum():
             bar = float(charged[limits.free].min())
-            worth = worth_of_all(problem, self._nearby, core, multiplier, bar, watch)
+            worth = worth_of_all(problem, self._nearby, core, multiplier, bar, self._pool.reach, watch)
         worth[relaxed] = worth_in(core, multiplier, watch)
         outer = dual(float(multiplier.sum()), worth, limits, point.by_limit)
-        self._dual = max(self._dual, outer, key=lambda each: each.bound)
+        if outer.bound > best:
+            self._dual, self._steadiest = outer, multiplier
         self._choose(problem, core, charged - worth, outer)
         self._overhead = (watch.steps - began + spent) // 2
         return inner
@@ -164,7 +188,11 @@ class Solver:
         """About the work of one step of the iteration."""
         rows = int(self._is_active.sum()) + 50 if problem.is_test and problem.capacities is None else len(self._longest)
         near = min(len(sites), 1.5 * problem.demand * len(sites) / max(len(self.first.sites), 1))
-        return int(rows * (20 + near * (2 if problem.capacities is None else 12))) + 3000
+        return (
+            int(rows * (20 + near * (2 if problem.capacities is None else 12)))
+            // (1 if self._pool.crowds(problem, self._watch) is None else 3)
+            + 3000
+        )
 
     def _first_point(self, problem: Problem) -> Point:
         costs, m = problem.costs, len(self._longest)
@@ -185,17 +213,22 @@ class Solver:
         is_held = np.full(len(is_allowed), self._is_small or len(recent) == len(is_allowed))
         is_held[recent[self._wanted_at[recent] > -math.inf]] = True
         is_relaxed = is_allowed & (self._is_small | (self._wanted_at > self._round - 3.1))
-        is_held[plan.sites] = is_held[self._finder.sites] = True
+        is_held[plan.sites] = is_held[self._finder.sites] = is_held[self._finder.covering] = True
         self._held = np.flatnonzero(is_held | is_relaxed).astype(np.int32)
         self._pool.hold(self._held, self._watch)
         return np.flatnonzero(is_relaxed).astype(np.int32)
 
     def _reach_for(self, problem: Problem, trial: float) -> None:
         costs, pool, standing = problem.costs, self._pool, self.standing
+        self._horizon = math.inf if standing.is_sum else self._horizon
         if not costs.slope.any() or self._is_small:
-            needed = np.maximum(costs.reach, standing.at(standing.value if standing.plan else trial).costs.reach)
-            if (needed > pool.reach).any() or (1.2 * needed < pool.reach)[needed > 0].any():
-                pool.clear(needed)
+            # Long lists are dear, so a poor plan does not set their length.
+            if self._is_small or 1.05 * trial > self._horizon:
+                self._horizon = math.inf if self._is_small else 1.3 * trial
+            self._horizon = max(min(self._horizon, standing.value), trial) if standing.plan else trial
+            needed = standing.at(self._horizon).costs.reach
+            if (needed > pool.reach).any() or (1.05 * needed < pool.reach)[needed > 0].any():
+                pool.reach_to(needed)
             return
         assert self._point is not None
         needed = np.minimum(np.maximum(1.02 * costs.radius(self._point.multiplier), self._longest), costs.reach)
@@ -203,7 +236,9 @@ class Solver:
             rank = 2 + (problem.capacities is not None) + (len(needed) < 10_000) + (len(needed) < 2_000)
             second = problem.trips.nearest((standing.plan or self.first).sites, self._watch, rank).distance
             needed = np.where(is_short & (pool.reach > 0), 1.3 * needed + 0.1 * np.median(needed), needed)
-            pool.clear(np.minimum(np.maximum(1.25 * needed, second * (1.2 if rank == 2 else 1)) + 1e-300, costs.reach))
+            pool.reach_to(
+                np.minimum(np.maximum(1.25 * needed, second * (1.2 if rank == 2 else 1)) + 1e-300, costs.reach)
+            )
             log("clear", is_short.sum())
 
     def _relax(self, problem: Problem, sites: Places, period: int, steps: int, watch: Watch) -> tuple[Core, float]:
@@ -216,15 +251,20 @@ class Solver:
             reach = np.maximum(reach, np.median(reach))
         core = self._pool.core(problem, sites, watch, reach)
         self._column, relaxation, bounds = len(core.cost) / max(len(sites), 1), None, [-math.inf] * 2
+        whole, crowds = core, self._pool.crowds(problem, watch)
+        if crowds is not None:
+            core = core.merged(crowds, False)
+            point = point._replace(clients=core.clients, multiplier=np.bincount(crowds, point.multiplier))
         is_lazy, self._is_feasible = problem.is_test and not core.has_capacities, False
+        is_bare = (core.sizes < core.demand) & (core.penalty > 0) & (len(sites) < problem.limits.free.sum())
         while len(bounds) < 4 or (watch.steps < until and len(bounds) < 40):
             if is_lazy:
                 short = core.short_rows(point.openness_of(sites) * 1.02)
                 watch.spend(looks=4 * len(core.cost), calls=20)
-                if len(short := short[~self._is_active[short]]):
+                if len(short := short[~self._is_active[short] & ~is_bare[short]]):
                     self._is_active[core.hardest(short, self._random)], relaxation = True, None
             relaxation = relaxation or Relaxation(
-                core.rows(self._is_active) if is_lazy else core, point, problem.is_test
+                core.rows(self._is_active & ~is_bare) if is_lazy else core, point, problem.is_test
             )
             relaxation.run(period, watch)
             point = relaxation.point
@@ -235,6 +275,12 @@ class Solver:
                 break
         self._is_feasible = max(bounds[-2:]) + 10 * abs(bounds[-1] - bounds[-2]) < problem.ceiling
         self._point = point._replace(clients=core.clients, multiplier=point.multiplier_of(core.clients))
+        if crowds is not None:
+            multiplier = (self._point.multiplier / core.people)[crowds] * whole.people
+            self._point, core = self._point._replace(clients=whole.clients, multiplier=multiplier), whole
+        if is_lazy:  # their multipliers would have no end. Pricing needs only to notice them
+            self._point.multiplier[core.hardest(np.flatnonzero(is_bare), self._random)] = 1.0
+            self._is_feasible &= not is_bare.any()
         return core, bounds[-1]
 
     def _choose(self, problem: Problem, core: Core, reduced: Values, outer: Dual) -> None:
@@ -253,7 +299,7 @@ class Solver:
         self._wanted_at[best[: 2 * count][reduced[best[: 2 * count]] < 0]] = now
         self._wanted_at[np.flatnonzero(outer.reduced < 0)[: 2 * count]] = now
         # The search wants a wider choice than the relaxation does.
-        if problem.capacities is None and not problem.costs.slope.any() and now > 3:
+        if (problem.capacities is None and not problem.costs.slope.any() and now > 3) or len(self._finder.covering):
             best = _best_in_each(cells, np.where(is_free, -self._worth_in_holes(problem, core), np.inf))
         self._wanted_at[best[:count]] = np.maximum(self._wanted_at[best[:count]], now - 3)
 
@@ -261,11 +307,14 @@ class Solver:
         """Of every site, to the clients who lack a center once a few of the search's are closed."""
         standing, finder = self.standing, self._finder
         if standing.plan is not None:
-            problem = standing.at(finder.target(standing, standing.value))
-        is_kept = problem.limits.fixed[finder.sites] | (self._random.random(len(finder.sites)) > 0.25)
-        paid = problem.costs.of(slice(None), problem.nearest(finder.sites[is_kept], self._watch).trip)
+            problem = standing.at(finder.target(standing, standing.value, self._horizon))
+        problem, sites = problem._replace(capacities=None), finder.covering if len(finder.covering) else finder.sites
+        is_kept = problem.limits.fixed[sites] | (self._random.random(len(sites)) > 0.25)
+        paid = problem.costs.of(slice(None), self._pool.nearest(problem, sites[is_kept], self._watch).trip)
         fine = (1 + finder.fine) * finder.is_active if problem.is_test else np.maximum(problem.costs.step, 1)
-        return worth_of_all(problem, self._nearby, core, np.where(paid < np.inf, paid, fine), 0.0, self._watch)
+        return worth_of_all(
+            problem, self._nearby, core, np.where(paid < np.inf, paid, fine), 0.0, self._pool.reach, self._watch
+        )
 
     def _proof_size(self, problem: Problem) -> float:
         return float((self._dual.reduced <= min(problem.ceiling - self._dual.bound, 1e300)).sum()) * self._column
@@ -276,11 +325,13 @@ class Solver:
         assert point is not None
         slack, pool = min(problem.ceiling - self._dual.bound, 1e300), Pool(problem.trips)
         sites = np.flatnonzero(self._dual.reduced <= slack).astype(np.int32)
-        pool.clear(np.minimum(self._pool.reach, problem.costs.reach))
+        pool.reach_to(np.minimum(self._pool.reach, problem.costs.reach))
         pool.hold(sites, watch)
         core = pool.core(problem, sites, watch).opened(-self._dual.reduced[sites] > slack).settled()
         tree, began, value = (
-            Tree([Node(lambda: core, point._replace(balance=max(point.balance, 0.2)), self._dual.bound)], problem.is_test),
+            Tree(
+                [Node(lambda: core, point._replace(balance=max(point.balance, 0.2)), self._dual.bound)], problem.is_test
+            ),
             watch.steps,
             standing.value,
         )
@@ -297,14 +348,14 @@ class Solver:
             return ceiling_after
 
         def search(found: list[Plan], own: Watch) -> None:
-            self._finder.search(standing, trial(), self._held, point, int(steps), found, own)
+            self._finder.search(standing, self._horizon, self._held, point, int(steps), found, own)
 
         while watch.steps < until:
             ceiling, spent = standing.at(trial()).ceiling, watch.steps - began
             is_slow = spent > 1e9 and spent > 2e10 * (1 - tree.share_left)
             if not has_raced and (tree.doubt <= ceiling or is_slow or (not split and spent > 2e7)):
                 if tree.doubt <= ceiling and (pool.reach < problem.costs.reach).any():
-                    self._pool.clear(np.minimum(1.5 * pool.reach + 0.1 * pool.reach.mean(), problem.costs.reach))
+                    self._pool.reach_to(np.minimum(1.5 * pool.reach + 0.1 * pool.reach.mean(), problem.costs.reach))
                     self._pool.hold(self._held, watch)
                     log("again")
                     return

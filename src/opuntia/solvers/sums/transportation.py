@@ -18,6 +18,7 @@ from opuntia.solvers.sums.core import Core
 from opuntia.solvers.sums.interchange import Bag, bag, put
 from opuntia.solvers.sums.problem import Marks
 
+_TIE = 1e-14  # paths that differ by rounding alone are equally short
 _DUST = 1e-14  # of a site's room
 
 
@@ -55,6 +56,8 @@ class _Paths(NamedTuple):
     back: Indices  # the arc that its row then uses less, or -1
     reached: Places  # the sites that are settled, and then those that are only seen
     seen: Indices  # for each row, the last search that passed it; and the count of searches
+    onward: Places  # where the last path through each site went next, or -1
+    resume: Indices  # and by which of the site's arcs
 
 
 def arcs_of(core: Core, fine: Values) -> Arcs:
@@ -84,7 +87,14 @@ class Transportation:
         self.flow = Flow(
             np.zeros(count), np.zeros(n), excess, np.zeros(n), bag(m), bag(n), np.zeros(count, np.int64), places(m)
         )
-        self._paths = _Paths(np.full(n, np.inf), *np.zeros((2, n), np.int64), places(n), np.zeros(m + 1, np.int64))
+        self._paths = _Paths(
+            np.full(n, np.inf),
+            *np.zeros((2, n), np.int64),
+            places(n),
+            np.zeros(m + 1, np.int64),
+            places(n) - 1,
+            arcs.first[:-1].copy(),
+        )
         _begin(arcs, self.flow, np.append(is_open, True))
         watch.spend(reads=6 * count, calls=20)
         self.solve()
@@ -167,7 +177,8 @@ def _solve(arcs: Arcs, flow: Flow, paths: _Paths, steps: int) -> int:
 def _reach(arcs: Arcs, flow: Flow, paths: _Paths, i: int, base: float, floor: float, back: int, size: int) -> int:
     for at in range(arcs.start[i], arcs.start[i] + flow.lives[i]):
         e = flow.live[at]
-        j, distance = arcs.site[e], max(base + arcs.unit[e] + flow.charge[arcs.site[e]], floor)
+        j = arcs.site[e]
+        distance = floor if _is_tight(arcs, flow, e, floor - base) else base + arcs.unit[e] + flow.charge[j]
         if distance < paths.distance[j]:
             if paths.distance[j] == math.inf:
                 paths.reached[size], size = j, size + 1
@@ -176,16 +187,62 @@ def _reach(arcs: Arcs, flow: Flow, paths: _Paths, i: int, base: float, floor: fl
 
 
 @jitable
-def _augment(arcs: Arcs, flow: Flow, paths: _Paths, source: int) -> int:
-    """Send people of one row along a shortest path to a site with a deficit. Returns the work."""
+def _retrace(arcs: Arcs, flow: Flow, paths: _Paths, source: int) -> tuple[int, int]:
+    """Follow earlier paths with other clients, where that costs nothing. Returns the end or -1, and the work."""
+    least, j, work, hops = cheapest(arcs, flow, source, wide(-1)), -1, 8 * flow.lives[source], 0
+    for at in range(arcs.start[source], arcs.start[source] + flow.lives[source]):
+        e = flow.live[at]
+        site = wide(arcs.site[e])
+        if _is_tight(arcs, flow, e, least) and (j < 0 or not _has_room(arcs, flow, j)):
+            if _has_room(arcs, flow, site) or paths.onward[site] >= 0:
+                j, paths.forth[site], paths.back[site] = site, e, -1
+    while j >= 0 and not _has_room(arcs, flow, j):
+        to, size = wide(paths.onward[j]), arcs.first[j + 1] - arcs.first[j]
+        paths.distance[j], paths.reached[hops], paths.onward[j], hops = 0.0, j, -1, hops + 1
+        for _ in range(size if to >= 0 and paths.distance[to] == math.inf else 0):
+            e, work = arcs.arc[paths.resume[j]], work + 3
+            if flow.amount[e] > 0 and arcs.row[e] != source:
+                i = arcs.row[e]
+                for at in range(arcs.start[i], arcs.start[i] + flow.lives[i]):
+                    other, work = flow.live[at], work + 3
+                    if arcs.site[other] == to and _is_tight(arcs, flow, other, arcs.unit[e] + flow.charge[j]):
+                        paths.forth[to], paths.back[to], paths.onward[j] = other, e, to
+                if paths.onward[j] >= 0:
+                    break
+            paths.resume[j] = paths.resume[j] + 1 if paths.resume[j] + 1 < arcs.first[j + 1] else arcs.first[j]
+        j = wide(paths.onward[j])
+    for at in range(hops):
+        paths.distance[paths.reached[at]] = math.inf
+    return j, work
+
+
+@jitable
+def _has_room(arcs: Arcs, flow: Flow, j: int) -> bool:
+    return flow.deficit[j] > _DUST * arcs.room[j]
+
+
+@jitable
+def _is_tight(arcs: Arcs, flow: Flow, e: int, least: float) -> bool:
+    charge = flow.charge[arcs.site[e]]
+    return arcs.unit[e] + charge <= least + _TIE * (arcs.unit[e] + abs(charge))
+
+
+@jitable
+def _search(arcs: Arcs, flow: Flow, paths: _Paths, source: int) -> tuple[int, int]:
+    """Dijkstra's search for a site with a deficit, after which the charges rise. Returns it or -1, and the work."""
     paths.seen[len(flow.lives)] += 1
     search = paths.seen[source] = paths.seen[len(flow.lives)]
-    size, done, end, work = _reach(arcs, flow, paths, source, 0.0, -math.inf, wide(-1), wide(0)), 0, -1, 50
+    size, done, end, work = (
+        _reach(arcs, flow, paths, source, 0.0, cheapest(arcs, flow, source, wide(-1)), wide(-1), wide(0)),
+        0,
+        -1,
+        50,
+    )
     while done < size:
         best, least, end = done, math.inf, -1
         for at in range(done, size):
             j = paths.reached[at]
-            has_room = flow.deficit[j] > _DUST * arcs.room[j]
+            has_room = _has_room(arcs, flow, wide(j))
             if paths.distance[j] < least or (paths.distance[j] == least and has_room):
                 best, least, end = at, paths.distance[j], j if has_room else -1
         work += 3 * (size - done)
@@ -200,22 +257,33 @@ def _augment(arcs: Arcs, flow: Flow, paths: _Paths, source: int) -> int:
                 i = wide(arcs.row[e])
                 paths.seen[i], work = search, work + 10 + 4 * flow.lives[i]
                 size = _reach(arcs, flow, paths, i, least - arcs.unit[e] - flow.charge[j], least, e, size)
-    if end < 0:
-        flow.excess[source] = 0.0
-    else:
-        for at in range(done):
-            flow.charge[paths.reached[at]] += paths.distance[end] - paths.distance[paths.reached[at]]
-        amount, e = min(flow.excess[source], flow.deficit[end]), paths.back[end]
-        while e >= 0:
-            amount, e = min(amount, flow.amount[e]), paths.back[arcs.site[e]]
-        flow.excess[source] -= amount
-        flow.deficit[end] -= amount
-        while end >= 0:
-            flow.amount[paths.forth[end]] += amount
-            e = paths.back[end]
-            if e >= 0:
-                flow.amount[e] -= amount
-            end = arcs.site[e] if e >= 0 else -1
+    for at in range(done if end >= 0 else 0):
+        flow.charge[paths.reached[at]] += paths.distance[end] - paths.distance[paths.reached[at]]
     for at in range(size):
         paths.distance[paths.reached[at]] = math.inf
-    return work
+    return end, work
+
+
+@jitable
+def _augment(arcs: Arcs, flow: Flow, paths: _Paths, source: int) -> int:
+    """Send people of one row along a shortest path. Returns the work."""
+    end, work = _retrace(arcs, flow, paths, source)
+    if end < 0:
+        end, more = _search(arcs, flow, paths, source)
+        work += more
+    if end < 0:
+        flow.excess[source] = 0.0
+        return work
+    amount, e = min(flow.excess[source], flow.deficit[end]), paths.back[end]
+    while e >= 0:
+        amount, e = min(amount, flow.amount[e]), paths.back[arcs.site[e]]
+    flow.excess[source] -= amount
+    flow.deficit[end] -= amount
+    while end >= 0:
+        flow.amount[paths.forth[end]] += amount
+        e = paths.back[end]
+        if e >= 0:
+            flow.amount[e] -= amount
+            paths.onward[arcs.site[e]] = end
+        end = arcs.site[e] if e >= 0 else -1
+    return work + 50

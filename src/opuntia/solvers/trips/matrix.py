@@ -57,7 +57,7 @@ class MatrixTrips(NamedTuple):
     def groups(self, clients: Places, reach: Values, watch: Watch) -> list[Places]:
         return np.array_split(clients, len(clients) * self.places // _CHUNK + 1) if len(clients) else []
 
-    def blocks(self, groups: Sequence[Places], reach: Values, watch: Watch) -> Iterator[Block]:
+    def blocks(self, groups: Sequence[Places], reach: Values, watch: Watch, rounded: bool = False) -> Iterator[Block]:
         columns, trips = np.arange(self.places, dtype=np.int32), frozen(self.costs.ravel())
         for group in groups:
             yield Block(group, self.clients[group].astype(np.int64) * self.places, columns, trips)

@@ -17,11 +17,11 @@ from opuntia.solvers.trips.table import Block
 R = TypeVar("R")
 Trips = NetworkTrips | MatrixTrips
 
-MOST_TRIPS = 130_000_000  # 1 GB. What does not fit is measured again each time
+_MOST_BYTES = 2**30  # what does not fit is measured again each time
 
 
 class Nearby:
-    """The clients are in two halves, one for each core."""
+    """The clients are in two halves, one for each core. On a network the trips are rounded down, to save room."""
 
     def __init__(self, trips: Trips) -> None:
         self._trips, self._reach = trips, np.full(len(trips.clients), -1.0)
@@ -46,16 +46,21 @@ class Nearby:
     def _blocks(
         self, half: list[tuple[Places, Block | None]], reach: Values, ample: Values, watch: Watch
     ) -> Iterator[Block]:
-        due, room = [], MOST_TRIPS // 2
+        due, room = [], _MOST_BYTES // 2
         for at, (group, block) in enumerate(half):
             if block is not None and (reach[group] <= self._reach[group]).all():
-                room -= len(block.trips)
+                room -= _bytes(block)
                 yield block
             else:
                 half[at] = group, None
                 due += [at] * bool(reach[group].max() >= 0)
-        wanted = ample if room > MOST_TRIPS // 10 else reach
-        for at, block in zip(due, self._trips.blocks([half[at][0] for at in due], wanted, watch), strict=True):
-            if (room := room - len(block.trips)) >= 0:
+        wanted = ample if room > _MOST_BYTES // 10 else reach
+        for at, block in zip(due, self._trips.blocks([half[at][0] for at in due], wanted, watch, True), strict=True):
+            if (room := room - _bytes(block)) >= 0:
                 self._reach[block.clients], half[at] = wanted[block.clients], (block.clients, block)
             yield block
+
+
+def _bytes(block: Block) -> int:
+    """A matrix lends its own."""
+    return 0 if block.first[0] or len(block.trips) > len(block.clients) * len(block.columns) else block.trips.nbytes

@@ -8,14 +8,16 @@ from typing import NamedTuple
 import numpy as np
 
 from opuntia.base.adjacency import Adjacency
-from opuntia.base.arrays import Places, Values, frozen, places
+from opuntia.base.arrays import Indices, Places, Values, frozen, places
 from opuntia.base.distances import Heap, Nearest, Seeds, dijkstra, flood, heap_for, planted, ranked, rise, settle
-from opuntia.base.jit import kernel, wide
+from opuntia.base.jit import kernel, unsigned, wide
 from opuntia.base.watch import Watch
 from opuntia.solvers.trips.lanes import LANES, Lanes
 from opuntia.solvers.trips.table import Block, Table, stacked
 
 _CHUNK = 2**19  # vertices that are settled between two looks at the clock
+_NONE = 2**16 - 1
+_MANY = 5000  # vertices, from which lanes pay for their set-up
 _NEIGHBOURHOOD = 0.7  # of a client's reach, within which others may share its search
 
 
@@ -55,6 +57,9 @@ class NetworkTrips(NamedTuple):
 
     def table(self, sites: Places, reach: Values, watch: Watch) -> Table:
         """For each site, the clients that have it within their `reach`."""
+        is_even = len(reach) and 0 < 0.8 * reach.max() <= np.median(reach) < np.inf
+        if is_even and self.places > _MANY and LANES <= len(sites) == len(np.unique(self.sites[sites])):
+            return self._in_lanes(sites, reach, watch)
         n, label = self.places, self._label(np.arange(len(self.clients)))
         # No search goes on from a vertex where no client has any reach left.
         left = np.full(n, np.inf)
@@ -85,7 +90,7 @@ class NetworkTrips(NamedTuple):
                 groups.append(group[:size])
         return groups
 
-    def blocks(self, groups: Sequence[Places], reach: Values, watch: Watch) -> Iterator[Block]:
+    def blocks(self, groups: Sequence[Places], reach: Values, watch: Watch, rounded: bool = False) -> Iterator[Block]:
         """For each group, the trips from all sites within its clients' `reach`."""
         lanes, is_site = Lanes(self.back, self.length), np.zeros(self.places, np.bool_)
         is_site[self.sites] = True
@@ -94,7 +99,26 @@ class NetworkTrips(NamedTuple):
             ball, trips = lanes.search(self.clients[group], reach[group], watch)
             kept = np.flatnonzero(is_site[ball])
             watch.spend(looks=len(kept) * len(group))
-            yield Block(group, np.arange(len(group)) * len(kept), ball[kept], frozen(trips[kept].T.ravel()))
+            first = np.arange(len(group)) * len(kept)
+            if rounded and 0 < (unit := float(reach[group].max()) / (_NONE - 2)) < np.inf:
+                _round_down(trips.ravel(), kept, 1 / unit, short := np.empty(len(kept) * len(group), np.uint16))
+                yield Block(group, first, ball[kept], frozen(short), unit * (1 - 1e-15), unit * (_NONE - 1))
+            else:
+                yield Block(group, first, ball[kept], frozen(trips[kept].T.ravel()))
+
+    def _in_lanes(self, sites: Places, reach: Values, watch: Watch) -> Table:
+        """`table`, where the reach is much the same for all. No two of the sites share a vertex."""
+        turned, label = (
+            NetworkTrips(self.back, self.graph, self.length, self.sites[sites], self.clients),
+            self._label(np.arange(len(reach))),
+        )
+        widest, done = np.full(len(sites), reach.max()), []
+        groups = turned.groups(np.arange(len(sites), dtype=np.int32), widest, watch)
+        for block in turned.blocks(groups, widest, watch):
+            member, trips = label[block.columns], block.trips.reshape(len(block.clients), -1)
+            row, column = np.nonzero(trips <= reach[member])
+            done.append(Table(np.searchsorted(row, np.arange(len(trips) + 1)), member[column], trips[row, column]))
+        return stacked(done).take(np.argsort(np.concatenate(groups)))
 
     def _label(self, clients: Values) -> Places:
         label = np.full(self.places, -1, np.int32)
@@ -130,6 +154,15 @@ def _from_each(
         rows, settled = rows + 1, settled + count
         out.start[rows] = size
     return rows, settled
+
+
+@kernel
+def _round_down(trips: Values, kept: Indices, scale: float, out: Values) -> None:
+    width = len(out) // max(len(kept), 1)
+    for start in range(0, len(kept), 64):
+        for lane in range(width):
+            for c in range(start, min(start + 64, len(kept))):
+                out[unsigned(lane * len(kept) + c)] = int(min(trips[unsigned(kept[c] * width + lane)] * scale, _NONE))
 
 
 @kernel

@@ -45,12 +45,17 @@ class Table(NamedTuple):
 
 
 class Block(NamedTuple):
-    """The trip of `clients[i]` from the place `columns[c]` is `trips[first[i] + c]`."""
+    """The trip of `clients[i]` from the place `columns[c]` is `trips[first[i] + c]`.
+
+    If they are *rounded* down to 16 bits, they count in `unit`s, and one beyond `most` stands for none.
+    """
 
     clients: Places
     first: Indices
     columns: Places
     trips: Values
+    unit: float = 1.0
+    most: float = 1e300
 
 
 def stacked(tables: Iterable[Table]) -> Table:
