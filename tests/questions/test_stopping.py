@@ -61,6 +61,29 @@ def test_an_answer_or_a_refusal_comes_within_two_seconds_of_the_limit(question, 
     assert clock.seconds <= limit + 2
 
 
+@pytest.mark.parametrize("limit", [0, 3])
+@pytest.mark.parametrize("kind", ["oneway", "gaps"])
+@pytest.mark.parametrize(
+    ("rule", "more"),
+    [
+        ("worst", {"goal": "mean"}),
+        ("worst", {"goal": "mean", "longest": 600}),
+        ("capacity", {"goal": "mean", "split": True}),
+        ("capacity", {"within": 300}),
+        ("worst", {"backup": 1}),
+        ("share", {"budget": 20, "price": 2}),
+        ("within", {"existing": [0, 1, 2], "close": 2}),
+    ],
+)
+def test_the_mean_and_the_further_limits_keep_to_the_time_too(rule, more, kind, limit, monkeypatch):
+    clock = WorkClock(monkeypatch, 0.008)
+    try:
+        assert ask("solve", kind, rule, 18, **more, time_limit=limit, threads=1)
+    except opuntia.OpuntiaError as error:
+        assert isinstance(error, opuntia.InfeasibleError) or "Time ran out" in str(error)
+    assert clock.seconds <= limit + 2
+
+
 @pytest.mark.parametrize("polish", [True, False])
 @pytest.mark.parametrize("kind", ["oneway", "matrix"])
 @pytest.mark.parametrize(("question", "rule"), [each for each in QUESTIONS if each[0] != "curve"])
