@@ -104,6 +104,8 @@ class SumMoves(_Moves):
 
     def _sums(self, clients: Places | slice, trips: Values) -> Values:
         """For each column of trips: the value, and how many are too long. Those add nothing, lest it be infinite."""
-        is_far = trips > self._longest
-        terms = np.where(is_far, 0, trips) if self._within is None else -1.0 * (trips <= self._within)
-        return np.stack([self._weight[clients] @ terms, is_far.sum(axis=0)])
+        terms, far = trips if self._within is None else -1.0 * (trips <= self._within), np.zeros(trips.shape[1])
+        if trips.max(initial=0) > self._longest:
+            is_far = trips > self._longest
+            terms, far = np.where(is_far, 0, terms) if self._within is None else terms, is_far.sum(axis=0)
+        return np.stack([np.einsum("i,ij->j", self._weight[clients], terms), far])

@@ -18,7 +18,10 @@ _CELLS = 2**21  # in one rectangle
 
 def rectangle(block: Block) -> Values:
     """A row for each of its clients, and a column for each of its `columns`."""
-    return block.trips[block.first[:, None] + np.arange(len(block.columns))]
+    rows, width = len(block.first), len(block.columns)
+    if np.array_equal(block.first, np.arange(rows) * width):
+        return block.trips[: rows * width].reshape(rows, width)
+    return block.trips[block.first[:, None] + np.arange(width)]
 
 
 def at_places(block: Block, places: Places, count: int) -> Values:
