@@ -129,8 +129,8 @@ def test_an_assignment_that_is_not_proved_best_has_its_bound(run, monkeypatch):
 
 
 def test_evaluate_sets_the_best_for_a_budget_beside_the_given_centers(run):
-    record = run(f"evaluate NET --centers built.csv {SITES} --price price,1 --budget 9 --goal mean --json").json
-    assert (record["spent"], record["optimum"]["spent"]) == (4, 5) and record["gain"] == pytest.approx(5 / 3 + 2 / 3)
+    record = run(f"evaluate NET --centers built.csv {SITES} --price price --budget 9 --goal mean --json").json
+    assert (record["spent"], record["optimum"]["spent"]) == (None, 5) and record["gain"] == pytest.approx(5 / 3 + 2 / 3)
 
 
 @pytest.mark.parametrize(

@@ -118,3 +118,16 @@ def test_an_existing_center_without_a_capacity_names_its_row(run):
     Path("built.csv").write_text("id\nd\nb\n")
     done = run("solve NET -k 1 --sites sites.csv --existing built.csv --capacity beds")
     assert done.code == 2 and "built.csv" in done.err and "row 3" in done.err
+
+
+def test_a_saved_plan_brings_the_sites_that_its_capacities_are_for(run):
+    Path("sites.csv").write_text("id,beds\na,6\nc,6\n")
+    run("solve NET -k 2 --sites sites.csv --capacity beds -o plan.json")
+    assert run("evaluate NET --centers plan.json -k 1 --json").json["optimum"]["centers"][0]["vertex"] == "c"
+
+
+def test_a_client_that_fits_nowhere_is_told_in_the_inputs_word_with_a_remedy(run):
+    Path("nodes.csv").write_text("id,demand\na,1\nb,3\nc,1\nd,1\n")
+    done = run("solve NET -k 3 --capacity 2")
+    assert done.code == 3 and "a demand of 3" in done.err and "people" not in done.err and "--split" in done.err
+    assert run("solve NET -k 3 --capacity 2 --split").code == 0

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from decimal import Decimal
 from fractions import Fraction
 from typing import TYPE_CHECKING
@@ -73,8 +73,8 @@ def brief(value: Number) -> str:
     return f"{float(value):,.0f}" if 100 <= abs(float(value)) < 1e15 else decimal(value, 3)
 
 
-def money(value: Number) -> str:
-    """A price with all its digits, in groups."""
+def grouped(value: Number) -> str:
+    """A price or a bound with all its digits, in groups."""
     return f"{Decimal(decimal(value)):,}"
 
 
@@ -92,6 +92,17 @@ def percent(part: Number, whole: Number) -> str:
 
 def count(n: int, one: str, many: str | None = None) -> str:
     return f"{n:,} {one if n == 1 else many or one + 's'}"
+
+
+def is_mass(noun: str) -> bool:
+    return noun != "people" and not noun.endswith("s")
+
+
+def amount(value: Number, noun: str, spelt: Callable[[Number], str] = brief) -> str:
+    """So many of what weights count: "5 people", or "a demand of 5"."""
+    if is_mass(noun):
+        return f"a {noun} of {spelt(value)}"
+    return f"{spelt(value)} {noun if value != 1 else 'person' if noun == 'people' else noun[:-1]}"
 
 
 def with_unit(text: str, unit: str | None) -> str:

@@ -33,6 +33,8 @@ def scored(job: Job, path: Path, network: Network | Matrix, bar: Bar) -> tuple[S
     if typed["sites"] == "anywhere":
         options["sites"] = then.get("sites", "anywhere")
     options["existing"] = [at for at in dict.fromkeys([*plan.existing, *typed["existing"]]) if at not in plan.closed]
+    # A price that is typed beside -k or --budget is for the optimum, and today's centers need have none.
+    for_optimum = {"price": options.pop("price")} if job.places_new and "price" in typed else {}
     if job.has_columns:  # the list of sites may be where the centers' numbers are
         new, options = with_columns(network, new, options, job.places_new)
     if not job.places_new:
@@ -48,7 +50,9 @@ def scored(job: Job, path: Path, network: Network | Matrix, bar: Bar) -> tuple[S
     else:
         given = opuntia.evaluate(network, new, **asked)
     given = saved.with_closed(given, plan.closed, asked)
-    return given, options | {"existing": [*given.existing, *(given.closed if options.get("close") else ())]}
+    return given, options | for_optimum | {
+        "existing": [*given.existing, *(given.closed if options.get("close") else ())]
+    }
 
 
 def with_columns(

@@ -73,6 +73,7 @@ def locations_in(given: object, network: Network | Matrix, reading: Reading, by_
     table, locations = _read(source, network, reading)
     if table is not None and isinstance(source, File) and not (by_column or is_own(table)):
         flags.warn_of_capacities(table, reading)
+    reading.drop_folders(given)
     reading.raise_warnings(every_note=isinstance(source, Frame))  # a command shows the other notes as such
     return locations
 

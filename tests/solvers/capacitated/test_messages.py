@@ -48,7 +48,7 @@ def test_a_series_is_a_mapping_and_infinity_is_no_limit():
     [
         (
             {"k": 2, "capacity": 45},
-            "100 people, and at most 90 places in 2 centers. It takes at least k = 3, or a capacity of 50",
+            "a weight of 100, and at most 90 places in 2 centers. It takes at least k = 3, or a capacity of 50",
             [{"k": 3}, {"capacity": 60}],
         ),
         (
@@ -58,10 +58,10 @@ def test_a_series_is_a_mapping_and_infinity_is_no_limit():
         ),
         (
             {"k": 4, "capacity": 29},
-            "fits nowhere: it has 30 people, and the largest capacity is 29",
+            "fits nowhere: it has a weight of 30, and the largest capacity is 29",
             [{"capacity": 30}],
         ),
-        ({"k": 2, "capacity": 50}, "100 people do not fit into 2 centers.* The smallest k that works is 3", [{"k": 3}]),
+        ({"k": 2, "capacity": 50}, "100, do not fit into 2 centers.* The smallest k that works is 3", [{"k": 3}]),
         (
             {"k": 2, "capacity": 50, "sites": ["a", "d"]},
             "do not fit into centers at all 2 sites, though these have 100 places",

@@ -140,7 +140,8 @@ def _plan(path: FilePath, opened: Opened, network: Network | Matrix) -> Plan:
     except Damaged as error:
         raise refusal(path, error) from None
     centers, existing, closed = opened.parts
-    if sites and opened.record["format"] > 2 and opened.record.get("candidates"):  # earlier ones never brought them
+    # Formats 1 and 2 were released as not bringing their sites, but a capacity by site holds for no others.
+    if sites and "candidates" in opened.record and (opened.record["format"] > 2 or isinstance(question.capacity, dict)):
         asked["sites"] = sites
     return Plan(centers, existing, closed, {name: value for name, value in asked.items() if name != "k"})
 

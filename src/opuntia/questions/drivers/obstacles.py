@@ -84,12 +84,12 @@ def _causes(sums: Sums, asked: Question) -> list[str]:
     most = sums.limits(replace(asked, budget=None)).filled(np.argsort(-sites.capacity, kind="stable"))
     if (held := float(sites.capacity[most].sum())) < people:
         causes.append(
-            f"There is too little room: {decimal(people)} people, and at most {decimal(held)} places in "
+            f"There is too little room: {sites.counted(people)}, and at most {decimal(held)} places in "
             f"{count(len(most), 'center')}. It takes {decimal(people - held)} more places."
         )
     elif not asked.split and _serves_all(asked) and sites.people.max() > sites.capacity.max():
         causes.append(
-            f"The client {sites.client(int(sites.people.argmax()))!r} has {decimal(sites.people.max())} people, and "
+            f"The client {sites.client(int(sites.people.argmax()))!r} has {sites.counted(sites.people.max())}, and "
             f"the largest capacity is {decimal(sites.capacity.max())}."
         )
     return causes

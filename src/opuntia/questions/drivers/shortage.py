@@ -7,15 +7,11 @@ import math
 import numpy as np
 
 from opuntia.base.watch import Watch
-from opuntia.base.wording import count, decimal, number
+from opuntia.base.wording import count, decimal, grouped, number
 from opuntia.errors import InfeasibleError, OpuntiaError
 from opuntia.questions.posing.remedies import remedies
 from opuntia.questions.posing.sites import Sites
 from opuntia.solvers.capacitated.problem import Problem
-
-
-def _people(amount: float) -> str:
-    return f"{amount:,.0f}" if amount < 1e15 and amount % 1 == 0 else decimal(amount)
 
 
 def _have(sites: Sites, k: int) -> str:
@@ -48,13 +44,14 @@ def require_a_site_for_each(sites: Sites, problem: Problem, cost: float, watch: 
         if waiting[heaviest]:
             is_largest = problem.weight[heaviest] > problem.room.max()
             cause = (
-                f"the largest capacity is {_people(sites.capacity.max())}"
+                f"the largest capacity is {grouped(sites.capacity.max())}"
                 if is_largest
                 else f"no {place} in its reach takes so many"
             )
             raise InfeasibleError(
-                f"The client {sites.client(heaviest)!r} fits nowhere: it has {_people(problem.weight[heaviest])} "
-                f"people, and {cause}. Each client goes whole to one center. Raise a capacity, or split the client."
+                f"The client {sites.client(heaviest)!r} fits nowhere: it has "
+                f"{sites.counted(problem.weight[heaviest])}, and {cause}. Each client goes whole to one center. "
+                "Raise a capacity, or give --split (split=True in Python)."
             )
 
 
@@ -65,12 +62,12 @@ def require_room(sites: Sites, problem: Problem, k: int) -> None:
         return
     held = capacity[: problem.built].sum() + np.sort(capacity[problem.built :])[::-1][:k].sum()
     more = f"k = {least:,}" if least <= most else "more sites" if most else "more centers"
-    larger = f"{_people(total - held)} more places" if total > held else "larger capacities, since clients go whole"
+    larger = f"{grouped(total - held)} more places" if total > held else "larger capacities, since clients go whole"
     if capacity.min() == capacity.max() and total > held:
         each = total / (k + problem.built)
-        larger = f"a capacity of {_people(each if (problem.weight % 1).any() else math.ceil(each))}"
+        larger = f"a capacity of {grouped(each if (problem.weight % 1).any() else math.ceil(each))}"
     raise InfeasibleError(
-        f"There is too little room: {_people(total)} people, and at most {_people(held)} places in {_have(sites, k)}. "
+        f"There is too little room: {sites.counted(total)}, and at most {grouped(held)} places in {_have(sites, k)}. "
         f"It takes at least {more if least <= most else larger}, or {larger if least <= most else more}."
     )
 
@@ -80,8 +77,8 @@ def no_packing(sites: Sites, cost: float) -> InfeasibleError:
     is_fixed = sites.built == len(sites)
     where = _have(sites, 0) if is_fixed else f"centers at all {count(len(sites), 'site')}"
     return InfeasibleError(
-        f"The {_people(sites.people.sum())} people do not fit into {where}{at}, though these have "
-        f"{_people(sites.capacity.sum())} places: each client goes whole to one center that reaches it. Raise the "
+        f"The clients, with {sites.counted(sites.people.sum())}, do not fit into {where}{at}, though these have "
+        f"{grouped(sites.capacity.sum())} places: each client goes whole to one center that reaches it. Raise the "
         f"capacities{higher}, or add {'centers' if is_fixed else 'sites'}."
     )
 
@@ -94,8 +91,8 @@ def too_few(sites: Sites, k: int, least: int, enough: int) -> OpuntiaError:
         )
     works = f"The smallest k that works is {enough:,}" if least == enough else f"k = {enough:,} works"
     return InfeasibleError(
-        f"The {_people(sites.people.sum())} people do not fit into {_have(sites, k)}: there are places enough, "
-        f"but each client goes whole to one center that reaches it. {works}."
+        f"The clients, with {sites.counted(sites.people.sum())}, do not fit into {_have(sites, k)}: there are places "
+        f"enough, but each client goes whole to one center that reaches it. {works}."
     )
 
 

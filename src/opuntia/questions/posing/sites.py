@@ -7,11 +7,12 @@ from collections.abc import Hashable, Sequence
 
 import numpy as np
 
+from opuntia.base import wording
 from opuntia.base.adjacency import adjacency
 from opuntia.base.arrays import Indices, Places, Values, places
 from opuntia.base.numbers import common_unit
 from opuntia.base.shares import people_of
-from opuntia.base.wording import some_of
+from opuntia.base.wording import grouped, some_of
 from opuntia.errors import InputError
 from opuntia.model.locating import Spots, buildable_vertices, locations_of, outward, spots_of
 from opuntia.model.location import Location
@@ -67,6 +68,10 @@ class Sites:
             return np.full(len(keys), -1, np.int32)
         found = order[np.searchsorted(self._key[order], keys).clip(max=len(order) - 1)]
         return np.where(self._key[found] == keys, found, -1).astype(np.int32)
+
+    def counted(self, weight: float) -> str:
+        """In the input's own word, such as people or demand."""
+        return wording.amount(weight, self.network._counts, grouped)
 
     def client(self, number: int) -> Hashable:
         return self.network.ids[int(self.clients[number])]

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import re
 
-from opuntia.base.wording import brief, capitalized, count, money, printable, with_unit
+from opuntia.base.wording import brief, capitalized, count, grouped, printable, with_unit
 from opuntia.model.solution import Solution
 from opuntia.report.summary import terms
 from opuntia.report.summary.goals import goal_of
@@ -32,8 +32,8 @@ def title(solution: Solution) -> str:
 
 def standing(solution: Solution) -> str:
     """What is known about other plans, what this one spends, and what a weighted result means."""
-    budget = "" if solution.asked.budget is None else f" of {money(solution.asked.budget)}"
-    spent = "" if solution.spent is None else f" It spends {money(solution.spent)}{budget}."
+    budget = "" if solution.asked.budget is None else f" of {grouped(solution.asked.budget)}"
+    spent = "" if solution.spent is None else f" It spends {grouped(solution.spent)}{budget}."
     meaning = f" A place with twice the {noun(solution)} must be twice as near." * terms.multiplies(solution)
     return printable(_proof(solution) + spent + meaning)
 

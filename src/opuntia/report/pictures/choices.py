@@ -6,7 +6,7 @@ from collections.abc import Mapping
 from dataclasses import replace
 from typing import NamedTuple
 
-from opuntia.base.wording import money
+from opuntia.base.wording import grouped
 from opuntia.model.comparison import Comparison
 from opuntia.model.question import Question
 from opuntia.model.solution import Solution
@@ -49,7 +49,9 @@ def choices_of(answer: Answer, can_score: bool) -> Choices:
         return Choices(each, solution, series[0], 0, "From best for the farthest to best on average")
     if series:
         by_budget = is_by_budget(series)
-        names = [f"Budget {money(s.asked.budget or 0)}" if by_budget else captions.new_centers(s, s.k) for s in series]
+        names = [
+            f"Budget {grouped(s.asked.budget or 0)}" if by_budget else captions.new_centers(s, s.k) for s in series
+        ]
         each = [_choice(names[i], plan, i - 1 if i else None) for i, plan in enumerate(series)]
         return Choices(each, solution, series[len(each) // 2], len(each) - 1, "How much" if by_budget else "How many")
     if (best := answer.best) is not None:

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from itertools import pairwise
 
 from opuntia.base.numbers import Number
-from opuntia.base.wording import brief, capitalized, money, percent, rounded, with_decimal
+from opuntia.base.wording import brief, capitalized, grouped, percent, rounded, with_decimal
 from opuntia.model.location import Location
 from opuntia.model.solution import Solution
 from opuntia.report.summary import sentences, terms
@@ -74,7 +74,7 @@ def _plateau(curve: Sequence[Solution]) -> list[str]:
     alike = [solution for solution in curve if improvement(solution, last) <= 0]
     if is_by_budget(curve):
         enough = min(solution.spent or 0 for solution in alike)
-        said = f"The last plan's result is already reached by spending {money(enough)}."
+        said = f"The last plan's result is already reached by spending {grouped(enough)}."
         return [said] * (len(alike) > 1 and last.optimal)
     enough = min(len(solution.centers) for solution in alike)
     said = f"Fewer than {last.k:,} suffice: their best is already reached with {terms.centers(last, enough)}."
@@ -83,7 +83,7 @@ def _plateau(curve: Sequence[Solution]) -> list[str]:
 
 def _steps(curve: Sequence[Solution], most: int | None) -> Column:
     if is_by_budget(curve):
-        return Column("Budget", ">", [money(solution.asked.budget or 0) for solution in curve[:most]])
+        return Column("Budget", ">", [grouped(solution.asked.budget or 0) for solution in curve[:most]])
     return Column("k", ">", [f"{solution.k:,}" for solution in curve[:most]])
 
 
@@ -106,7 +106,7 @@ def _values(curve: Sequence[Solution], steps: Column, trips: bool, rest: str) ->
         if name != goal.name:
             columns.append(Column(capitalized(name), ">", [brief(getattr(s.assignment, part)) for s in shown]))
     if curve[0].spent is not None:
-        columns.append(Column("Spent", ">", [money(solution.spent or 0) for solution in shown]))
+        columns.append(Column("Spent", ">", [grouped(solution.spent or 0) for solution in shown]))
     if not all(solution.optimal for solution in curve):
         cells = ["optimal" if each.solution.optimal else each.bound_text() for each in goals]
         columns.append(Column(capitalized(goal.bound_name), ">", cells))

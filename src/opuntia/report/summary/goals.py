@@ -7,7 +7,7 @@ from decimal import ROUND_DOWN, ROUND_UP, Context
 from fractions import Fraction
 
 from opuntia.base.numbers import Number
-from opuntia.base.wording import brief, capitalized, decimal, percent, with_unit
+from opuntia.base.wording import brief, capitalized, decimal, grouped, percent, with_unit
 from opuntia.model.solution import Solution
 from opuntia.report.summary import terms
 
@@ -183,4 +183,4 @@ def improvement(before: Solution, after: Solution) -> Number:
 
 def _toward(value: float, digits: int, rounding: str) -> str:
     """Rounded to the side on which a claim stays true."""
-    return decimal(float(Context(digits, rounding).create_decimal(f"{max(value, 0):.12g}")))
+    return grouped(float(Context(digits, rounding).create_decimal(f"{max(value, 0):.12g}")))

@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from opuntia.base.shares import REACHED, people_of
-from opuntia.base.wording import brief, count, listed, money, percent
+from opuntia.base.wording import brief, count, grouped, listed, percent
 from opuntia.model.assignment import assign
 from opuntia.model.location import Location
 from opuntia.model.solution import Solution
@@ -42,12 +42,12 @@ def changes(solution: Solution) -> list[str]:
     if asked.close or solution.closed:
         said.append(f"Closes: {names(solution.closed)}.")
     if spent is not None:
-        said.append(f"Spent: {money(spent)}{'' if asked.budget is None else f' of {_budget(solution)}'}.")
+        said.append(f"Spent: {grouped(spent)}{'' if asked.budget is None else f' of {_budget(solution)}'}.")
     return said
 
 
 def _budget(solution: Solution) -> str:
-    return f"a budget of {money(solution.asked.budget or 0)}"
+    return f"a budget of {grouped(solution.asked.budget or 0)}"
 
 
 def _longest(solution: Solution) -> str:

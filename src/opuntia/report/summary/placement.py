@@ -8,7 +8,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from opuntia.base.shares import people_of
-from opuntia.base.wording import brief, count, money, percent, rounded
+from opuntia.base.wording import brief, count, grouped, percent, rounded
 from opuntia.model.location import Id, Location
 from opuntia.model.matrix import Matrix
 from opuntia.model.network import Network
@@ -92,7 +92,7 @@ def _centers(solution: Solution, title: str, most: int | None, rest: str, served
     place, *coordinates = place_columns(network, shown)
     marks = [""] * new + [" (existing)"] * len(solution.existing) + [" (closed)"] * len(solution.closed)
     own = [numbers(len(stay[:most])), *(_loads(solution, most) if served else [])]
-    own += [Column("Price", ">", list(map(money, solution.prices[:most])))] if solution.prices else []
+    own += [Column("Price", ">", list(map(grouped, solution.prices[:most])))] if solution.prices else []
     number, *figures = (one._replace(cells=[*one.cells, *["-"] * (len(shown) - len(one.cells))]) for one in own)
     place = place._replace(cells=[cell + mark for cell, mark in zip(place.cells, marks, strict=False)])
     if served and (whom := goal_of(solution).served):

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from fractions import Fraction
 
-from opuntia.base.wording import brief, capitalized, count, money, number, percent, rounded, with_unit
+from opuntia.base.wording import brief, capitalized, count, grouped, number, percent, rounded, with_unit
 from opuntia.model.solution import Solution
 from opuntia.report.summary import terms
 from opuntia.report.summary.goals import goal_of, improvement
@@ -20,7 +20,7 @@ def headline(solution: Solution) -> str:
     if solution.target is not None:
         verb = "reaches" if solution.k == 1 and not solution.existing else "reach"
         target = f"the target, {goal.result(float(solution.target), rounded)}"
-        target += "" if solution.spent is None else f", for {money(solution.spent)}"
+        target += "" if solution.spent is None else f", for {grouped(solution.spent)}"
         return f"{terms.centers(solution, solution.k)} {verb} {target}: {status}"
     if _unused(solution):
         return f"{found} with only {placed:,} of {terms.centers(solution, solution.k)}: {status}"
@@ -99,7 +99,7 @@ def _new(solution: Solution, n: int) -> str:
 def _allowed(solution: Solution) -> str:
     """The plans among which it was chosen."""
     if solution.question == "cover" and solution.spent is not None:
-        return f"prices of {money(solution.spent)} at most{conditions(solution, but=['budget'])}"
+        return f"prices of {grouped(solution.spent)} at most{conditions(solution, but=['budget'])}"
     k = solution.asked.k
     many = _new(solution, 2).removeprefix("2 ") if k is None else _new(solution, k)
     return f"{many}{f' {terms.allowed_sites(solution)}' * (k != 0)}{conditions(solution)}"
@@ -136,7 +136,7 @@ def _fewest(solution: Solution) -> str:
         return "The existing centers already reach it." if solution.existing else "No center is needed."
     if solution.spent is not None:
         bound = solution.stats.get("spent_bound")
-        least = "" if bound is None else f": the lower bound is {money(bound)}"
+        least = "" if bound is None else f": the lower bound is {grouped(bound)}"
         early = f"The search stopped early, so a cheaper plan may do{least}."
         return "No cheaper plan reaches it." if solution.optimal else early
     bound = solution.stats.get("fewest_bound", solution.k if solution.optimal else None)

@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from opuntia.base.shares import REACHED, people_of, within
-from opuntia.base.wording import capitalized, count, listed, percent
+from opuntia.base.wording import capitalized, count, is_mass, listed, percent
 from opuntia.model.location import Location
 from opuntia.model.network import Network
 from opuntia.model.solution import Solution
@@ -65,8 +65,8 @@ def _spread(solution: Solution) -> list[str]:
     if not parts:
         return []
     noun = terms.whom(solution)
-    everyone = f"the {noun}" if terms.is_mass(noun) else terms.amount(terms.all_people(network), noun)
-    verb = "is" if terms.is_mass(noun) else "are"
+    everyone = f"the {noun}" if is_mass(noun) else terms.amount(terms.all_people(network), noun)
+    verb = "is" if is_mass(noun) else "are"
     beyond = "" if len(parts) == len(SHARES) else f"; less than {SHARES[len(parts)]:.0%} {verb} served at all"
     return [f"Of {everyone}, {listed(parts).replace('within', f'{verb} within', 1)}{beyond}."]
 

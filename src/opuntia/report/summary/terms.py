@@ -7,7 +7,8 @@ import numpy as np
 from opuntia.base.arrays import Values
 from opuntia.base.numbers import Number
 from opuntia.base.shares import absent_weight, people_of
-from opuntia.base.wording import brief, count, decimal, with_unit
+from opuntia.base.wording import amount as amount
+from opuntia.base.wording import brief, count, decimal, is_mass, with_unit
 from opuntia.model.assignment import Assignment
 from opuntia.model.matrix import Matrix
 from opuntia.model.network import Network
@@ -35,17 +36,6 @@ def whom(solution: Solution, weight: Values | None = None) -> str:
     return (
         "clients" if are_ones(people_of(solution.network) if weight is None else weight) else solution.network._counts
     )
-
-
-def is_mass(noun: str) -> bool:
-    return noun != "people" and not noun.endswith("s")
-
-
-def amount(value: Number, noun: str) -> str:
-    """So many of `whom`."""
-    if is_mass(noun):
-        return f"a {noun} of {brief(value)}"
-    return f"{brief(value)} {noun if value != 1 else 'person' if noun == 'people' else noun[:-1]}"
 
 
 def part(value: Number, total: Number, noun: str) -> str:
