@@ -175,8 +175,4 @@ def _in_places(solution: Solution, shown: Indices) -> Record:
     fare = fare_of(solution)
     first = np.append(np.searchsorted(fare.client, shown), len(fare.client))
     journeys = {"trip": packed(fare.trip, "f8"), "people": packed(fare.people, "f8"), "first": packed(first, "i4")}
-    return {
-        "journeys": journeys,
-        "placed": packed(fare.placed[shown], "f8"),
-        "trip": packed(fare.by_vertex[shown], "f8"),
-    }
+    return {"journeys": journeys, "trip": packed(fare.by_vertex[shown], "f8")}

@@ -8,7 +8,8 @@ const REACHED = 1 + 1e-9;
 
 function unpacked(value) {
   if (value?.packed) {
-    const text = atob(value.bytes), bytes = new Uint8Array(text.length);
+    const text = atob(value.bytes),
+      bytes = new Uint8Array(text.length);
     for (let i = 0; i < text.length; i++) bytes[i] = text.charCodeAt(i);
     const values = new KINDS[value.packed](bytes.buffer);
     return value.isOne ? values[0] : values;
@@ -21,7 +22,8 @@ function unpacked(value) {
 const data = unpacked(JSON.parse(byId("data").textContent));
 const { vertices, segments, colours, asked, words, model } = data;
 
-const clients = Array.from(vertices.people.keys()).filter((v) => vertices.people[v] > 0)
+const clients = Array.from(vertices.people.keys())
+  .filter((v) => vertices.people[v] > 0)
   .sort((u, v) => vertices.people[v] - vertices.people[u]);
 
 const digits = new Intl.NumberFormat("en", { maximumSignificantDigits: 3 });
@@ -33,7 +35,7 @@ const inUnit = (value, unit) => (Number.isFinite(value) ? brief(value) + unit : 
 const asTrip = (value) => inUnit(value, words.unit);
 
 function asShare(people) {
-  const percent = 100 * people / (data.everyone || 1);
+  const percent = (100 * people) / (data.everyone || 1);
   return `${percent > 99.9 && percent < 100 - 1e-9 ? ">99.9" : digits.format(percent)}%`;
 }
 

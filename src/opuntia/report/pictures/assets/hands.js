@@ -1,5 +1,5 @@
-// Mouse, fingers and keys on the map. A press that hardly moves is a tap. A mouse drags the center that it is on, or else
-// the map. One finger scrolls the page, unless a center is in hand; two move the map.
+// Mouse, fingers and keys on the map. A press that hardly moves is a tap. A mouse drags the center that it is on, or
+// else the map. One finger scrolls the page, unless a center is in hand; two move the map.
 
 const pressed = new Map();
 let press = null;
@@ -12,14 +12,17 @@ function pointOf(event) {
 function centerAt(x, y, within) {
   let found = null;
   for (const center of shownPlan().centers) {
-    const at = last.isKept ? onScreen(center) : drawn.marks.get(center.number), gap = at && Math.hypot(at[0] - x, at[1] - y);
+    const at = last.isKept ? onScreen(center) : drawn.marks.get(center.number),
+      gap = at && Math.hypot(at[0] - x, at[1] - y);
     if (gap < within) [found, within] = [center, gap];
   }
   return found;
 }
 
 function hover(x, y) {
-  const plan = shownPlan(), center = centerAt(x, y, 13), client = nearest(vertices.xy, x, y, 7, (v) => vertices.people[v] > 0);
+  const plan = shownPlan(),
+    center = centerAt(x, y, 13),
+    client = nearest(vertices.xy, x, y, 7, (v) => vertices.people[v] > 0);
   const v = client < 0 ? nearest(vertices.xy, x, y, 14, (other) => other < outcomeOf(plan).trip.length) : client;
   const site = data.sites ? nearest(data.sites.xy, x, y, 7) : -1;
   canvas.classList.toggle("pointing", Boolean(center));
@@ -29,7 +32,9 @@ function hover(x, y) {
 
 canvas.addEventListener("pointerdown", (event) => {
   if (event.button !== 0) return;
-  const at = pointOf(event), isFinger = event.pointerType === "touch", center = centerAt(...at, isFinger ? 22 : 13);
+  const at = pointOf(event),
+    isFinger = event.pointerType === "touch",
+    center = centerAt(...at, isFinger ? 22 : 13);
   pressed.set(event.pointerId, at);
   press = pressed.size > 1 ? null : { at, center, isFinger, isTap: true };
 });
@@ -43,7 +48,8 @@ function gestureOf({ center, isFinger }) {
 }
 
 addEventListener("pointermove", (event) => {
-  const [x, y] = pointOf(event), before = pressed.get(event.pointerId);
+  const [x, y] = pointOf(event),
+    before = pressed.get(event.pointerId);
   byId("tip").hidden = true;
   if (!before) return event.target === canvas && (state.inHand === null ? hover(x, y) : aimAt(x, y));
   if (press?.isTap) {
@@ -52,7 +58,11 @@ addEventListener("pointermove", (event) => {
   }
   pressed.set(event.pointerId, [x, y]);
   const other = [...pressed].find(([id]) => id !== event.pointerId)?.[1];
-  if (other) zoom(Math.hypot(x - other[0], y - other[1]) / (Math.hypot(before[0] - other[0], before[1] - other[1]) || 1), ...other);
+  if (other)
+    zoom(
+      Math.hypot(x - other[0], y - other[1]) / (Math.hypot(before[0] - other[0], before[1] - other[1]) || 1),
+      ...other,
+    );
   if (other) pan((x - before[0]) / 2, (y - before[1]) / 2);
   else if (press?.gesture === "pan") pan(x - before[0], y - before[1]);
   else if (press?.gesture === "carry" && state.inHand !== null) aimAt(x, y);
@@ -76,15 +86,24 @@ addEventListener("pointercancel", (event) => {
   press = null;
 });
 
-canvas.addEventListener("touchmove", (event) => event.touches.length > 1 && event.cancelable && event.preventDefault(), { passive: false });
-canvas.addEventListener("wheel", (event) => {
-  event.preventDefault();
-  zoom(Math.exp(-event.deltaY * (event.deltaMode ? 0.06 : 0.002)), ...pointOf(event));
-}, { passive: false });
+canvas.addEventListener(
+  "touchmove",
+  (event) => event.touches.length > 1 && event.cancelable && event.preventDefault(),
+  { passive: false },
+);
+canvas.addEventListener(
+  "wheel",
+  (event) => {
+    event.preventDefault();
+    zoom(Math.exp(-event.deltaY * (event.deltaMode ? 0.06 : 0.002)), ...pointOf(event));
+  },
+  { passive: false },
+);
 canvas.addEventListener("dblclick", (event) => zoom(2, ...pointOf(event)));
 canvas.addEventListener("keydown", (event) => {
   const step = { ArrowLeft: [-1, 0], ArrowRight: [1, 0], ArrowUp: [0, -1], ArrowDown: [0, 1] }[event.key];
-  const factor = { "+": 1.5, "=": 1.5, "-": 1 / 1.5 }[event.key], isPlacing = state.inHand !== null;
+  const factor = { "+": 1.5, "=": 1.5, "-": 1 / 1.5 }[event.key],
+    isPlacing = state.inHand !== null;
   if (event.ctrlKey || event.metaKey || !(step || factor || (isPlacing && event.key === "Enter"))) return;
   event.preventDefault();
   if (factor) zoom(factor, ...(isPlacing ? aim : []));

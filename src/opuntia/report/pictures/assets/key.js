@@ -1,8 +1,12 @@
 // The key under the map, which has only what is on it.
 
 function showKey() {
-  const plan = shownPlan(), outcome = outcomeOf(plan), { keys } = paletteOf(outcome), isPlain = keys === data.bands;
-  const has = (status) => plan.centers.some((center) => center.status === status), extras = isChanged(plan) || !isPlain ? {} : data.plans[plan.from];
+  const plan = shownPlan(),
+    outcome = outcomeOf(plan),
+    { keys } = paletteOf(outcome),
+    isPlain = keys === data.bands;
+  const has = (status) => plan.centers.some((center) => center.status === status),
+    extras = isChanged(plan) || !isPlain ? {} : data.plans[plan.from];
   const entry = (sign, label) => {
     const span = element("span", label);
     span.prepend(sign);
@@ -36,7 +40,10 @@ function showKey() {
   const key = JSON.stringify([title, signs.map(([, label]) => label)]);
   if (key === byId("key").dataset.shown) return;
   byId("key").dataset.shown = key;
-  byId("bands").replaceChildren(element("span", `${title}:`), ...[...keys.slice(1), keys[0]].map(([colour, label]) => entry(swatch("band", colour), label)));
+  byId("bands").replaceChildren(
+    element("span", `${title}:`),
+    ...[...keys.slice(1), keys[0]].map(([colour, label]) => entry(swatch("band", colour), label)),
+  );
   byId("key").replaceChildren(...signs.map(([, label, sign]) => entry(sign(), label)));
 }
 

@@ -15,8 +15,10 @@ const MARKS = {
 
 function drawMark(on, kind, x, y, reach) {
   const { corners, turn, fill, edge, isCrossed } = MARKS[kind];
-  const points = Array.from({ length: corners }, (_, i) => 2 * Math.PI * (i + turn) / corners)
-    .map((angle) => [x + reach * Math.cos(angle), y + reach * Math.sin(angle)]);
+  const points = Array.from({ length: corners }, (_, i) => (2 * Math.PI * (i + turn)) / corners).map((angle) => [
+    x + reach * Math.cos(angle),
+    y + reach * Math.sin(angle),
+  ]);
   on.beginPath();
   for (const point of points) on.lineTo(...point);
   on.closePath();
@@ -36,7 +38,9 @@ function drawMark(on, kind, x, y, reach) {
 function drawSpots(xy, kind, reach, clear = [-99, -99]) {
   const cells = new Set();
   for (let i = 0; 2 * i < xy.length; i++) {
-    const x = screenX(xy, i), y = screenY(xy, i), cell = `${Math.floor(x / reach / 2.5)} ${Math.floor(y / reach / 2.5)}`;
+    const x = screenX(xy, i),
+      y = screenY(xy, i),
+      cell = `${Math.floor(x / reach / 2.5)} ${Math.floor(y / reach / 2.5)}`;
     if (!isInSight(x, y) || cells.has(cell) || Math.hypot(x - clear[0], y - clear[1]) < 7 + reach) continue;
     cells.add(cell);
     drawMark(pen, kind, x, y, reach);
@@ -47,7 +51,8 @@ function drawSpots(xy, kind, reach, clear = [-99, -99]) {
 function roomFor([x, y], size, mustShow) {
   const others = [...drawn.marks.values(), ...(mustShow ? [[x, y]] : [])];
   for (let step = 0; step <= 40; step++) {
-    const reach = size * Math.ceil(step / 8), angle = step * Math.PI / 4;
+    const reach = size * Math.ceil(step / 8),
+      angle = (step * Math.PI) / 4;
     const at = [x + reach * Math.cos(angle), y + reach * Math.sin(angle)];
     if (others.every((other) => Math.hypot(other[0] - at[0], other[1] - at[1]) >= size - 2)) return at;
   }
@@ -55,19 +60,28 @@ function roomFor([x, y], size, mustShow) {
 }
 
 function placeMarks({ plan, outcome }) {
-  const visible = [...plan.centers.entries()].filter(([, center]) => isInSight(...onScreen(center)))
+  const visible = [...plan.centers.entries()]
+    .filter(([, center]) => isInSight(...onScreen(center)))
     .sort(([, a], [, b]) => (b.number === state.inHand) - (a.number === state.inHand));
-  const isNumbered = visible.length <= MOST_NUMBERED, reach = isNumbered ? 13.5 : clamp(70 / Math.sqrt(visible.length), 2, 8);
+  const isNumbered = visible.length <= MOST_NUMBERED,
+    reach = isNumbered ? 13.5 : clamp(70 / Math.sqrt(visible.length), 2, 8);
   drawn.marks = new Map();
   for (const [, center] of visible) {
-    const mustShow = isNumbered && outcome.placed && nearest(vertices.xy, ...onScreen(center), 1, (v) => outcome.left[v] > 0) >= 0;
+    const mustShow =
+      isNumbered && outcome.journeys && nearest(vertices.xy, ...onScreen(center), 1, (v) => outcome.left[v] > 0) >= 0;
     drawn.marks.set(center.number, isNumbered ? roomFor(onScreen(center), 1.85 * reach, mustShow) : onScreen(center));
   }
   return { visible, isNumbered, reach };
 }
 
 function drawCenters({ outcome }, { visible, isNumbered, reach }) {
-  Object.assign(pen, { strokeStyle: colours.ink, lineWidth: 1.5, font: "bold 11px system-ui, sans-serif", textAlign: "center", textBaseline: "middle" });
+  Object.assign(pen, {
+    strokeStyle: colours.ink,
+    lineWidth: 1.5,
+    font: "bold 11px system-ui, sans-serif",
+    textAlign: "center",
+    textBaseline: "middle",
+  });
   for (const [, center] of isNumbered ? visible : []) {
     circle(...onScreen(center), 1.5);
     pen.lineTo(...drawn.marks.get(center.number));
@@ -82,6 +96,7 @@ function drawCenters({ outcome }, { visible, isNumbered, reach }) {
       pen.stroke();
     }
     drawMark(pen, center.status, x, y, reach);
-    if (isNumbered && isOpen(center)) Object.assign(pen, { fillStyle: MARKS[center.status].text }).fillText(center.number, x, y + 0.5, 1.4 * reach);
+    if (isNumbered && isOpen(center))
+      Object.assign(pen, { fillStyle: MARKS[center.status].text }).fillText(center.number, x, y + 0.5, 1.4 * reach);
   }
 }
