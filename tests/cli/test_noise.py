@@ -31,9 +31,10 @@ def test_quiet_leaves_the_answer_and_the_warnings(run, city):
     assert run("info NET --quiet --verbose").code == 2
 
 
-def test_notes_survive_a_pickle(city):
-    notes = opuntia.read("block.osm").notes
-    assert pickle.loads(pickle.dumps(notes)) == notes
+def test_a_solution_folds_them_too_also_after_a_pickle(city):
+    solution = pickle.loads(pickle.dumps(opuntia.solve(opuntia.read("block.osm", speed="typical"), 1)))
+    assert "summary(all=True) shows" in str(solution) and "in their direction only" not in str(solution)
+    assert "in their direction only" in solution.summary(all=True)
 
 
 @pytest.mark.parametrize("matrix", [False, True])

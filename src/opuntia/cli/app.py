@@ -62,7 +62,7 @@ def _opuntia(
         bool, typer.Option("--version", callback=_show_version, is_eager=True, help="Show the version and exit.")
     ] = False,
 ) -> None:
-    """Place k centers on a network so that the cost, the largest weight x distance of a client, is least.
+    """Place centers on a network, for the best worst trip, mean trip, or people within a trip.
 
     Exit codes: 0 answered, 2 bad input or usage, 3 infeasible, 130 interrupted.
     """

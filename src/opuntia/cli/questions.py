@@ -24,7 +24,9 @@ _K = Option("-k", metavar="K", help="How many new centers to place. With --budge
 
 
 def solve(job: Job, k: Annotated[int | None, _K] = None) -> None:
-    """Place k centers best: for the worst-served client, unless another goal is given.
+    """Place k centers, or spend a budget, as well as can be.
+
+    Unless another goal is given, the largest weight x trip of a client is made least.
 
     For example: opuntia solve edges.csv --nodes nodes.csv -k 5 -o map.html
     """
@@ -42,7 +44,7 @@ def cover(
         str, Option("--cost", metavar="C", help="The cost or trip to reach, as 6.5, 13/2 or 8min.", show_default=False)
     ],
 ) -> None:
-    """Find the fewest centers that reach a cost; with --price, the cheapest.
+    """Find the fewest or cheapest centers that reach a target.
 
     For example, to bring every client within 15: opuntia cover edges.csv --cost 15 --unweighted
     """
@@ -63,7 +65,7 @@ def curve(
         str | None, Option("-k", metavar="RANGE", help="As 1-20, 1,2,5 or 10-100:10. Or give --budget a range.")
     ] = None,
 ) -> None:
-    """Show what each k or each budget achieves, and which sites it takes.
+    """Show what each k or budget achieves, and at which sites.
 
     For example: opuntia curve edges.csv -k 1-20 -o chart.png
     """
