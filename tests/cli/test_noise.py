@@ -55,6 +55,12 @@ def test_a_trip_may_have_a_unit(run, unit, typed, value):
     assert run(f"solve NET -k 1 --length-unit {unit} --within {typed} --json").json["within"] == value
 
 
+def test_a_cost_with_a_unit_is_refused_where_weights_multiply(run):
+    line = "cover NET --length-unit km --cost 2000m"
+    assert run(line).code == 2 and "Add --unweighted" in run(line).err
+    assert run(f"{line} --unweighted --json").json["target"] == 2
+
+
 @pytest.mark.parametrize(
     ("line", "cause", "remedy"),
     [

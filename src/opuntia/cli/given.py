@@ -61,7 +61,7 @@ def with_columns(
     from opuntia.questions.by_site import read_columns
     from opuntia.questions.facilities import by_status
 
-    given = options | {"network": network, "centers": centers}
+    given: dict[str, Any] = options | {"network": network, "centers": centers}
     closed = by_status(given)
     read_columns(given, places_new)
     del given["network"]

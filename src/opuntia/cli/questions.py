@@ -53,8 +53,15 @@ def cover(
         raise InputError("cover does not take --within. Give that trip as --cost, with --unweighted or a --share.")
 
     def ask(network: Network | Matrix, bar: Bar) -> Answer:
-        most = target.on(network) if isinstance(target, Trip) else target
-        return Answer(opuntia.cover(network, most, **job.begin_search(network, bar)))
+        from opuntia.report.summary.terms import are_ones
+
+        options = job.begin_search(network, bar)
+        is_trip = options.get("goal") == "mean" or options.keys() & {"share", "capacity"} or are_ones(network.weight)
+        if isinstance(target, Trip) and not is_trip:
+            raise InputError(
+                f"{target.typed}, a trip, but the cost is weight x trip. Add --unweighted, or drop the unit."
+            )
+        return Answer(opuntia.cover(network, target.on(network) if isinstance(target, Trip) else target, **options))
 
     job.run(ask)
 
@@ -70,7 +77,7 @@ def curve(
     For example: opuntia curve edges.csv -k 1-20 -o chart.png
     """
     ks = None if k is None else parse_ks(k)
-    check_k(ks and ks[0], job.options)
+    check_k(ks[0] if ks else None, job.options)
     budgets = 1 if job.options["budget"] is None else len(parse_budgets(job.options["budget"]))
     if budgets > 1 and ks and len(ks) > 1:
         raise InputError("-k and --budget are both ranges. Give one of them a single number.")
