@@ -16,7 +16,7 @@ from opuntia.solvers.capacitated import knapsack
 from opuntia.solvers.capacitated.column_generation import ColumnGeneration
 from opuntia.solvers.capacitated.descent import sample
 from opuntia.solvers.capacitated.knapsack import items_at
-from opuntia.solvers.capacitated.problem import Packed, Problem
+from opuntia.solvers.capacitated.problem import Instance, Packed
 from opuntia.solvers.capacitated.subproblem import Rows, Subproblem, survey
 from opuntia.solvers.setcover.sets import grouped
 from opuntia.solvers.trips.matrix import MatrixTrips
@@ -24,7 +24,7 @@ from opuntia.solvers.trips.matrix import MatrixTrips
 
 def problem_of(costs, weights, room, built=0):
     clients, sites = (np.arange(size, dtype=np.int32) for size in costs.shape)
-    return Problem(MatrixTrips.of(costs, clients, sites), weights, np.full(len(sites), float(room)), built)
+    return Instance(MatrixTrips.of(costs, clients, sites), weights, np.full(len(sites), float(room)), built)
 
 
 @pytest.mark.parametrize("seed", range(8))

@@ -20,7 +20,7 @@ from opuntia.questions.drivers.driver import Driver
 from opuntia.questions.posing.setting import Setting
 from opuntia.questions.posing.sites import Sites
 from opuntia.solvers.capacitated.descent import padded
-from opuntia.solvers.capacitated.problem import Problem
+from opuntia.solvers.capacitated.problem import Instance
 from opuntia.solvers.capacitated.rule import Capacities, NoRoom, packed_of
 from opuntia.solvers.capacitated.shorten import shorter
 from opuntia.solvers.search.goals import LeastCost
@@ -35,7 +35,7 @@ class CapacityDriver(Driver):
     def __init__(self, setting: Setting, watch: Watch) -> None:
         super().__init__(setting, watch)
         self._sites = sites = Sites(setting.network, setting.built, setting.candidates, setting.options)
-        self._problem = Problem(sites.trips, sites.people, sites.room(False), sites.built)
+        self._problem = Instance(sites.trips, sites.people, sites.room(False), sites.built)
         if len(sites.people) and len(sites):
             self._problem, order = self._problem.in_order(watch)
             sites.clients = sites.clients[order]
@@ -95,7 +95,7 @@ class CapacityDriver(Driver):
 
 
 @contextmanager
-def _ruled(sites: Sites, problem: Problem, k: int, cost: float, watch: Watch) -> Iterator[Capacities]:
+def _ruled(sites: Sites, problem: Instance, k: int, cost: float, watch: Watch) -> Iterator[Capacities]:
     """The rule, unless there is plainly too little room. If the search finds that, it is said here too."""
     try:
         with watch.overtime():

@@ -11,7 +11,7 @@ from opuntia.base.wording import count, decimal, grouped, number
 from opuntia.errors import InfeasibleError, OpuntiaError
 from opuntia.questions.posing.remedies import remedies
 from opuntia.questions.posing.sites import Sites
-from opuntia.solvers.capacitated.problem import Problem
+from opuntia.solvers.capacitated.problem import Instance
 
 
 def _have(sites: Sites, k: int) -> str:
@@ -21,7 +21,7 @@ def _have(sites: Sites, k: int) -> str:
     return f"{count(k, 'new center')} and {built:,} existing" if built else count(k, "center")
 
 
-def require_a_site_for_each(sites: Sites, problem: Problem, cost: float, watch: Watch) -> None:
+def require_a_site_for_each(sites: Sites, problem: Instance, cost: float, watch: Watch) -> None:
     """One that reaches the client within `cost`, and is large enough."""
     waiting = np.ones(len(sites.clients), np.bool_)
     place = "center" if problem.built == len(problem.room) else "allowed site"
@@ -55,7 +55,7 @@ def require_a_site_for_each(sites: Sites, problem: Problem, cost: float, watch: 
             )
 
 
-def require_room(sites: Sites, problem: Problem, k: int) -> None:
+def require_room(sites: Sites, problem: Instance, k: int) -> None:
     capacity = sites.capacity
     least, most, total = problem.fewest_by_room(), len(capacity) - problem.built, float(problem.weight.sum())
     if least <= (k := min(k, most)):

@@ -51,7 +51,7 @@ class Bracket:
     even: float = 0.0  # the cost of centers spread evenly over the whole length
     step: float = 0.0  # the optimum is expected this far above `low`, or if negative, below `high`
     shrink_at: float = GUESSES.narrow  # the width at which shrinking is next worth a try
-    lines_at: float = math.inf  # the width below which a sweep on lines is worth its price
+    lines_at: float = math.inf  # the width below which a sweep on lines pays
     relaxed: bool = False  # the bound from centers anywhere has been tried
     twin: Sweeper | None = None  # for the second of a pair of probes
     widths: tuple[float, ...] = ()  # before each test so far

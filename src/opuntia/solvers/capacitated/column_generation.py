@@ -15,12 +15,12 @@ from opuntia.base.arrays import Indices, Values, places
 from opuntia.base.jit import jitable, kernel, unsigned
 from opuntia.base.watch import Watch
 from opuntia.solvers.capacitated.knapsack import Shares, best_sites, items_at
-from opuntia.solvers.capacitated.problem import Problem
+from opuntia.solvers.capacitated.problem import Instance
 from opuntia.solvers.capacitated.subproblem import Rows, Subproblem, Survey, reached, shares_of, survey
 from opuntia.solvers.primal_dual import Variables, iterate, move, variables
 
 
-class Tuning(NamedTuple):
+class _Tuning(NamedTuple):
     trips: float = 2e7  # in the survey, at 12 bytes each. Beyond that sites stand in groups, and the bound is weaker
     first: float = 1e6  # in the first survey, while the cost is still far from known
     earned: int = 80  # steps of the search that pay for one trip more
@@ -38,7 +38,7 @@ class Tuning(NamedTuple):
     reached: float = 0.97  # of a center, below which a client in a filled cell gets a row
 
 
-TUNING = Tuning()
+TUNING = _Tuning()
 
 
 class Point(NamedTuple):
@@ -52,7 +52,7 @@ class Point(NamedTuple):
 class ColumnGeneration:
     """It keeps its duals, rows and columns from test to test. `multiplier` and `value` are those of the best bound."""
 
-    def __init__(self, problem: Problem, watch: Watch) -> None:
+    def __init__(self, problem: Instance, watch: Watch) -> None:
         self.problem, self._watch = problem, watch
         self._seen: Survey | None = None
         self._trips = 0.0

@@ -13,11 +13,11 @@ from opuntia.base.arrays import Places
 from opuntia.base.watch import SLICE, Watch
 from opuntia.solvers.capacitated.balls import Balls, balls_of
 from opuntia.solvers.capacitated.packing import Packing
-from opuntia.solvers.capacitated.problem import Known, Packed, Problem
+from opuntia.solvers.capacitated.problem import Instance, Known, Packed
 from opuntia.solvers.trips.table import Table
 
 
-class Tuning(NamedTuple):
+class _Tuning(NamedTuple):
     first: float = 1e6  # trips in the first table: fewer give a plan sooner, and a worse limit to the next table
     growth: int = 16  # from table to table: less takes more tables, each with a shorter limit
     most: float = 2e7  # trips in a table, at 24 bytes each. Beyond that the sites are a sample
@@ -30,13 +30,13 @@ class Tuning(NamedTuple):
     start: float = 2e8  # steps at most in a try at a first plan
 
 
-TUNING = Tuning()
+TUNING = _Tuning()
 
 
 class Sample(NamedTuple):
     """Some `sites` in order, the existing among them, with their `balls`."""
 
-    problem: Problem
+    problem: Instance
     sites: Places
     table: Table
     balls: Balls
@@ -56,13 +56,13 @@ class Sample(NamedTuple):
         return found if self.problem.fits(found) else None
 
 
-def sample(problem: Problem, centers: Places, limit: float, entries: float, watch: Watch, seed: int = 0) -> Sample:
+def sample(problem: Instance, centers: Places, limit: float, entries: float, watch: Watch, seed: int = 0) -> Sample:
     sites = sites_around(problem, centers, limit, entries, watch, seed)
     table = problem.table(sites, limit, watch)
     return Sample(problem, sites, table, balls_of(table, len(problem.weight), watch))
 
 
-def sites_around(problem: Problem, centers: Places, limit: float, entries: float, watch: Watch, seed: int) -> Places:
+def sites_around(problem: Instance, centers: Places, limit: float, entries: float, watch: Watch, seed: int) -> Places:
     """All sites if they have no more than so many trips. Else the centers, sites beside them, and some anywhere."""
     if len(centers) == len(problem.room) or (count := problem.affordable(entries, limit, watch)) >= len(problem.room):
         return problem.sites
@@ -74,7 +74,7 @@ def sites_around(problem: Problem, centers: Places, limit: float, entries: float
     return np.unique(np.concatenate(chosen))
 
 
-def padded(problem: Problem, packed: Packed, k: int, watch: Watch) -> Packed:
+def padded(problem: Instance, packed: Packed, k: int, watch: Watch) -> Packed:
     """With k new centers, or all that there can be. Those added go where the people are, or to the largest sites."""
     is_free = np.ones(len(problem.room), np.bool_)
     is_free[packed.sites] = False
@@ -89,12 +89,12 @@ def padded(problem: Problem, packed: Packed, k: int, watch: Watch) -> Packed:
     return packed._replace(sites=np.append(packed.sites, free[chosen]))
 
 
-def _unpacked(problem: Problem, k: int, watch: Watch) -> Packed:
+def _unpacked(problem: Instance, k: int, watch: Watch) -> Packed:
     bare = Packed(math.inf, problem.sites[: problem.built], np.full(len(problem.weight), -1, np.int32))
     return padded(problem, bare, k, watch)
 
 
-def first_of(problem: Problem, k: int, watch: Watch) -> Packed | None:
+def first_of(problem: Instance, k: int, watch: Watch) -> Packed | None:
     """Some plan with k centers. Short trips are tried first, since all trips may be too many."""
     start = _unpacked(problem, k, watch)
     trips = problem.trips.nearest(start.sites, watch).distance
@@ -105,7 +105,7 @@ def first_of(problem: Problem, k: int, watch: Watch) -> Packed | None:
     return None
 
 
-def first_at(problem: Problem, cost: float, watch: Watch, effort: int = 1) -> Packed | None:
+def first_at(problem: Instance, cost: float, watch: Watch, effort: int = 1) -> Packed | None:
     """Some plan at this cost, with ever more centers."""
     k, most, some = problem.fewest_by_room(), len(problem.room) - problem.built, None
     while True:
@@ -127,7 +127,7 @@ def _tried(some: Sample, start: Packed, cost: float, watch: Watch, effort: int =
 class PackingDescent:
     """It yields `best` after each try. `is_stalled` says that it has long gained nothing."""
 
-    def __init__(self, problem: Problem, best: Packed, watch: Watch) -> None:
+    def __init__(self, problem: Instance, best: Packed, watch: Watch) -> None:
         self._problem, self._watch, self.best, self.is_stalled = problem, watch, best, False
         self.known: tuple[float, Known] = math.inf, Known()  # after so many steps
 

@@ -45,7 +45,7 @@ def _with_hubs(trips: NetworkTrips, groups: Sets) -> NetworkTrips:
     tail = np.append(np.repeat(_all(n), np.diff(first)), np.repeat(hubs, groups.sizes))
     head = np.append(arcs & NEIGHBOUR, trips.sites[groups.member]).astype(np.int32)
     length, oneway = np.append(trips.length[arcs >> 32], np.zeros(len(groups.member))), np.ones(len(tail), np.bool_)
-    graph, back = (adjacency(n + len(hubs), *ends, oneway) for ends in ((tail, head), (head, tail)))
+    graph, back = (adjacency(n + len(hubs), a, b, oneway) for a, b in ((tail, head), (head, tail)))
     return NetworkTrips(graph, back, length, trips.clients, hubs)
 
 

@@ -8,7 +8,7 @@ from scipy.sparse import block_array, csr_array, diags_array, eye_array, vstack
 from opuntia.base.arrays import Values
 from opuntia.base.watch import Watch
 from opuntia.solvers.capacitated.column_generation import ColumnGeneration
-from opuntia.solvers.capacitated.problem import Packed, Problem
+from opuntia.solvers.capacitated.problem import Instance, Packed
 from opuntia.solvers.setcover.highs import Program, within
 from opuntia.solvers.setcover.sets import Sets
 from opuntia.solvers.setcover.verdict import Verdict
@@ -18,7 +18,7 @@ _NODES = 200  # for each unit of effort
 _LOOSE = 1e-6  # by which rows are widened, so that HiGHS's tolerances cannot cut a plan off
 
 
-def decide(problem: Problem, master: ColumnGeneration, k: int, effort: int, watch: Watch) -> Packed | Verdict:
+def decide(problem: Instance, master: ColumnGeneration, k: int, effort: int, watch: Watch) -> Packed | Verdict:
     """The `master` problem has just failed to refute k. A plan that fits only loosely is forbidden."""
     subproblem, table, built, n = master.subproblem, master.subproblem.seen.table, problem.built, len(problem.weight)
     if subproblem.seen.copies.max() > 1:

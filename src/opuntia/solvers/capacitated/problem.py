@@ -40,7 +40,7 @@ class Known(NamedTuple):
     table: Table = Table(np.zeros(1, np.int64), places(0), np.zeros(0))
 
 
-class Problem(NamedTuple):
+class Instance(NamedTuple):
     """The first `built` sites have existing centers. `room` is a site's capacity, with the allowance for rounding."""
 
     trips: Trips
@@ -98,7 +98,7 @@ class Problem(NamedTuple):
         homes = np.unique(self.trips.nearest(self.sites, watch).seed[some].clip(0))
         return self.trips.nearest(homes, watch).seed
 
-    def in_order(self, watch: Watch) -> tuple[Problem, Places]:
+    def in_order(self, watch: Watch) -> tuple[Instance, Places]:
         """The same with neighbouring clients together, and the number that each had."""
         n = len(self.weight)
         order = np.lexsort([self.cells(n // size + 4, watch) for size in (24, 200, 5000)]).astype(np.int32)

@@ -13,7 +13,7 @@ from opuntia.base.watch import OutOfTime, Watch
 from opuntia.solvers.capacitated import mip
 from opuntia.solvers.capacitated.column_generation import ColumnGeneration
 from opuntia.solvers.capacitated.descent import PackingDescent, first_at, first_of
-from opuntia.solvers.capacitated.problem import Packed, Problem
+from opuntia.solvers.capacitated.problem import Instance, Packed
 from opuntia.solvers.search.bracket import Bracket
 from opuntia.solvers.search.closing import Closing, Schedule
 from opuntia.solvers.search.goals import Fewest, Goal, Proof, Test
@@ -35,7 +35,7 @@ class Capacities(Rule):
 
     ceiling = 1e300
 
-    def __init__(self, problem: Problem, watch: Watch) -> None:
+    def __init__(self, problem: Instance, watch: Watch) -> None:
         self._problem, self.watch, self._master = problem, watch, ColumnGeneration(problem, watch)
         self.floor = float(problem.trips.nearest(problem.sites, watch).distance.max())
 
@@ -122,13 +122,13 @@ class Capacities(Rule):
         return {}
 
 
-def plan_of(problem: Problem, packed: Packed) -> Plan:
+def plan_of(problem: Instance, packed: Packed) -> Plan:
     packed = problem.without_idle(packed)
     new = packed.sites[problem.built :]
     points = Points(new, np.full(len(new), -1, np.int32), np.zeros(len(new)))
     return Plan(packed.cost, len(new), points, at_sites(new), assigned=packed.owner)
 
 
-def packed_of(problem: Problem, plan: Plan | Outcome) -> Packed:
+def packed_of(problem: Instance, plan: Plan | Outcome) -> Packed:
     assert plan.assigned is not None
     return Packed(float(plan.cost), np.append(problem.sites[: problem.built], ~plan.placement.anchor), plan.assigned)

@@ -13,12 +13,12 @@ from opuntia.base.jit import jitable, kernel
 from opuntia.base.watch import SLICE, Watch
 from opuntia.solvers.capacitated.balls import balls_of
 from opuntia.solvers.capacitated.descent import Sample, sites_around
-from opuntia.solvers.capacitated.problem import Packed, Problem
+from opuntia.solvers.capacitated.problem import Instance, Packed
 from opuntia.solvers.setcover.sets import Sets, grouped
 from opuntia.solvers.trips.table import Table
 
 
-class Tuning(NamedTuple):
+class _Tuning(NamedTuple):
     rounds: int = 4  # of moving and choosing: each gains about a third of what the one before did
     trips: float = 1.5e6  # from the sites that centers may move to in a round
     steps: int = 120  # changes of the multipliers: fewer leave more to repair, which takes no heed of trips
@@ -26,11 +26,11 @@ class Tuning(NamedTuple):
     gain: float = 5e-4  # of the mean trip, below which a pass of swaps is the last
 
 
-TUNING = Tuning()
+TUNING = _Tuning()
 _ROUNDING = 1 + 1e-11  # a trip that is measured from its other end may differ in the last digits
 
 
-def shorter(problem: Problem, best: Packed, moves: bool, watch: Watch) -> Iterator[Packed]:
+def shorter(problem: Instance, best: Packed, moves: bool, watch: Watch) -> Iterator[Packed]:
     """Ever better plans."""
     table, sites = None, best.sites
     with watch.overtime():  # the search leaves the clients anywhere that fits
@@ -46,7 +46,7 @@ def shorter(problem: Problem, best: Packed, moves: bool, watch: Watch) -> Iterat
         yield (best := _chosen(problem, best._replace(sites=moved), watch))
 
 
-def _medians(problem: Problem, best: Packed, sites: Places, table: Table) -> Places:
+def _medians(problem: Instance, best: Packed, sites: Places, table: Table) -> Places:
     """For each new center, the free site with room that reaches its clients by the shortest trips."""
     n, loads = len(best.owner), problem.loads(best)
     owned = csr_array((np.ones(n), best.owner, np.arange(n + 1)), (n, len(loads)))
@@ -65,7 +65,7 @@ def _medians(problem: Problem, best: Packed, sites: Places, table: Table) -> Pla
     return moved
 
 
-def _chosen(problem: Problem, best: Packed, watch: Watch) -> Packed:
+def _chosen(problem: Instance, best: Packed, watch: Watch) -> Packed:
     """The better of the assignment in hand and one that multipliers lead to."""
     table = problem.table(best.sites, limit := best.cost * _ROUNDING**2, watch)
     balls = balls_of(table, len(best.owner), watch)

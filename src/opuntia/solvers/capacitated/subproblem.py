@@ -17,7 +17,7 @@ from opuntia.base.arrays import Indices, Places, Values, places
 from opuntia.base.jit import kernel, unsigned
 from opuntia.base.watch import Watch
 from opuntia.solvers.capacitated.knapsack import Bag, Items, Shares, fill, split_values
-from opuntia.solvers.capacitated.problem import Problem
+from opuntia.solvers.capacitated.problem import Instance
 from opuntia.solvers.setcover.sets import grouped
 from opuntia.solvers.trips.table import Table
 
@@ -35,7 +35,7 @@ class Survey(NamedTuple):
     built: int
 
 
-def survey(problem: Problem, limit: float, entries: float, watch: Watch) -> Survey:
+def survey(problem: Instance, limit: float, entries: float, watch: Watch) -> Survey:
     sites, label = problem.sites, problem.sites
     if limit <= problem.known.limit:
         return Survey(*problem.known, problem.room, np.ones(len(sites), np.int64), problem.built)
