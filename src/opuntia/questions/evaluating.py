@@ -99,7 +99,7 @@ def _is_default(name: str, value: object) -> bool:
 def _by_nearest(
     network: Network | Matrix, new: tuple[Location, ...], built: tuple[Location, ...], options: Options
 ) -> Solution:
-    asked = Question(**options.arguments | {"price": None})
+    asked = replace(Question(**options.arguments), price=None)
     assignment = assign(network, new + built, options.exact, options.direction, asked)
     _require_served(network, assignment, asked)
     solution = Solution(
@@ -156,12 +156,13 @@ def _require_served(network: Network | Matrix, assignment: Assignment, asked: Qu
         cause = "it has no trip to any"
         if isinstance(network, Network):
             cause = "its component of the network has none" if network.oneway is None else "no open way joins it to one"
+        cause = f"backup = {asked.backup} needs {asked.backup + 1} in its reach" if asked.backup else cause
         raise InfeasibleError(
-            f"No center can serve the client {network.ids[int(stranded[0])]!r}"
-            f"{f' once {asked.backup} are out' if asked.backup else f': {cause}'}. Add a center there. {remedies(network)}"
+            f"No center can serve the client {network.ids[int(stranded[0])]!r}: {cause}. Add a center there. "
+            f"{remedies(network)}"
         )
     if asked.longest is not None and trips.max(initial=0) > asked.longest * REACHED:
         raise InfeasibleError(
             f"These centers do not keep longest = {number(asked.longest)}: the client "
-            f"{network.ids[int(trips.argmax())]!r} has a trip of {number(trips.max())}, which is the least that they meet."
+            f"{network.ids[int(trips.argmax())]!r} has a trip of {number(trips.max())}. Allow that, or add a center."
         )

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
 from typing import Literal, NamedTuple
 
 import numpy as np
@@ -13,10 +14,10 @@ from opuntia.errors import OpuntiaError
 from opuntia.model.matrix import Matrix
 from opuntia.model.network import Network
 from opuntia.questions.posing.options import Method, Options
-from opuntia.questions.solving import best_for_each, posed
+from opuntia.questions.solving import best_for_each, is_mixed, mixed, passed, posed
 
 Ground = Literal["tree", "ring", "cactus", "towns", "grid", "streets", "matrix"]
-Rule = Literal["everyone", "share", "capacity", "leeway"]
+Rule = Literal["everyone", "share", "capacity", "leeway", "mean", "backup", "places"]
 TINY = 6
 
 
@@ -48,6 +49,9 @@ EVERYTHING = (
     Scene("matrix", "capacity"),
     Scene("streets", "capacity"),
     Scene("streets", "capacity", side=42, gap=0.02),
+    Scene("matrix", "mean", side=17),
+    Scene("streets", "backup", side=72, gap=0.5),
+    Scene("streets", "places", side=17, gap=0.02),
 )
 
 
@@ -68,9 +72,14 @@ def play(scene: Scene) -> None:
         method=scene.method,
         gap=0 if scene.side == TINY and scene.rule != "capacity" else scene.gap,
         share=0.8 if scene.rule == "share" else None,
-        capacity=1.1 * float(network.weight.sum()) / scene.k if scene.rule == "capacity" else None,
+        capacity=1.1 * float(network.weight.sum()) / scene.k if scene.rule in ("capacity", "places") else None,
+        goal="mean" if scene.rule in ("mean", "places") else "worst",
+        backup=int(scene.rule == "backup"),
         threads=1,
     )
+    if is_mixed(network, options):
+        passed(driver := mixed(network, options), driver.best(replace(driver.asked, k=scene.k)))
+        return
     [solution] = best_for_each(posed(network, options), [scene.k])
     if scene.rule == "leeway":
         from opuntia.questions.leeway import leeway

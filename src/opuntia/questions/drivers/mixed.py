@@ -23,15 +23,14 @@ from opuntia.questions.drivers import obstacles
 from opuntia.questions.posing.options import Options
 from opuntia.questions.posing.sites import Sites
 from opuntia.questions.posing.sums import Sums, reaching
-from opuntia.solvers.sums.core import Pool
 from opuntia.solvers.sums.finish import finished
 from opuntia.solvers.sums.least import least
+from opuntia.solvers.sums.pool import CROWDED, Pool
 from opuntia.solvers.sums.problem import Plan
 from opuntia.solvers.sums.standing import Standing
 from opuntia.solvers.trips.nearby import Nearby
 
 _KEPT_TIME = 0.04  # of what is left, to finish a plan
-_MANY = 4000  # clients
 _REMEDY_SECONDS = 5.0  # for each limit that might be eased
 
 
@@ -50,7 +49,7 @@ class Mixed:
             sites.as_asked(options.price, sites.price, sites.built),
             sites.as_asked(options.capacity, sites.capacity),
         )
-        self.asked = Question(**options.arguments | {"price": price, "capacity": capacity})
+        self.asked = replace(Question(**options.arguments), price=price, capacity=capacity)
         if options.close > sites.built:
             raise InputError(
                 f"close is {options.close}, and there are {sites.built} existing centers. Give the centers that stand "
@@ -73,7 +72,7 @@ class Mixed:
         standing.tell = lambda each: self._tell(asked, each)
         with self._for(part):
             with self._for(1 - _KEPT_TIME):
-                if asked.capacity is not None and not standing.is_sum and len(self.sites.people) > _MANY:
+                if asked.capacity is not None and not standing.is_sum and len(self.sites.people) > CROWDED:
                     with self._for(0.15):
                         standing.prove((plain := self._without_capacities(asked)).bound)
                     self._require_plan(self._search(standing, plain.value if plain.plan else None), asked)
@@ -199,7 +198,7 @@ class Mixed:
     def _tell(self, asked: Question, standing: Standing) -> None:
         value, bound = self._figures(asked, standing)
         what = {"mean": "the best mean trip", "within": "the most served"}.get(asked.aim, "the best cost")
-        self.watch.stands(what, *sorted((bound, value)), value, asked.k or 0)  # type: ignore[call-arg]
+        self.watch.stands(what, min(bound, value), max(bound, value), value, asked.k or 0)
 
     def _solution(self, asked: Question, plan: Plan, standing: Standing) -> Solution:
         sites, options, (value, bound) = self.sites, self.options, self._figures(asked, standing)

@@ -68,9 +68,7 @@ def impossible(sums: Sums, asked: Question, eased: Mapping[str, Standing]) -> In
         )
         others += ["raise the capacities"] * (asked.capacity is not None)
         others += ["let clients be split"] * (asked.capacity is not None and not asked.split)
-        said.append(
-            f"No change to one of {', '.join(eased) or 'them'} was found to do: ease several, or {', or '.join(others)}."
-        )
+        said.append(f"Easing one of these alone was not found to do. Ease several, or {', or '.join(others)}.")
     return InfeasibleError(" ".join(said))
 
 

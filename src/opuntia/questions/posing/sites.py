@@ -47,7 +47,7 @@ class Sites:
         self._key = keys[self._kept]
         if options.capacity is not None and not is_first[: self.built].all():
             raise InputError(
-                f"The center {_name(self.locations([is_first.argmin()])[0])!r} is listed twice, and with capacities a "
+                f"The center {_name(self.locations([int(is_first.argmin())])[0])!r} is listed twice, and with capacities a "
                 "site takes one center. List it once, with the capacity of both."
             )
         self.capacity, self.price = self._by_site(options.capacity, "capacity"), self._by_site(options.price, "price")

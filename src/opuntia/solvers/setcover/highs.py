@@ -49,20 +49,13 @@ def within(program: Program, budget: float, nodes: int, watch: Watch) -> NDArray
     """A choice that costs at most `budget` but for HiGHS's tolerances, or a proof that there is none."""
     import highspy
 
-    highs = highspy.Highs()
-    options = {
-        "output_flag": False,
-        "objective_bound": budget,
-        "objective_target": budget,
-        "mip_rel_gap": 0.0,
-        "mip_max_nodes": min(nodes, 2**31 - 1),
-        "mip_heuristic_effort": 0.0,
-        "threads": 1,
-        "time_limit": watch.seconds_left,
-    }
-    for name, value in options.items():
-        if highs.setOptionValue(name, value) != highspy.HighsStatus.kOk:
-            raise RuntimeError(f"HiGHS {highs.version()} refuses the option {name}.")
+    highs = with_options(
+        objective_bound=budget,
+        objective_target=budget,
+        mip_max_nodes=min(nodes, 2**31 - 1),
+        mip_heuristic_effort=0.0,
+        time_limit=watch.seconds_left,
+    )
     for name in _HEURISTICS:  # the local search has looked already. An older HiGHS lacks these options
         highs.setOptionValue(f"mip_heuristic_run_{name}", False)
     columns, entries, model = len(program.cost), len(program.columns.member), highspy.HighsLp()
@@ -73,7 +66,7 @@ def within(program: Program, budget: float, nodes: int, watch: Watch) -> NDArray
     model.a_matrix_.value_ = np.ones(entries) if program.entries is None else program.entries
     model.integrality_ = [highspy.HighsVarType.kInteger] * columns
     highs.passModel(model)
-    _run(highs, watch)
+    run(highs, watch)
 
     status, info = highs.getModelStatus(), highs.getInfo()
     watch.spend(looks=max(info.simplex_iteration_count, 0) * (10_000 + entries), calls=1000)
@@ -87,7 +80,18 @@ def within(program: Program, budget: float, nodes: int, watch: Watch) -> NDArray
     return Verdict.IMPOSSIBLE if proved else Verdict.UNDECIDED
 
 
-def _run(highs: highspy.Highs, watch: Watch) -> None:
+def with_options(**options: float) -> highspy.Highs:
+    """Silent, on one thread, and with no gap."""
+    import highspy
+
+    highs = highspy.Highs()
+    for name, value in {"output_flag": False, "threads": 1, "mip_rel_gap": 0.0, **options}.items():
+        if highs.setOptionValue(name, value) != highspy.HighsStatus.kOk:
+            raise RuntimeError(f"HiGHS {highs.version()} refuses the option {name}.")
+    return highs
+
+
+def run(highs: highspy.Highs, watch: Watch) -> None:
     """Run in a thread, because HiGHS is deaf to Ctrl-C and looks at its clock only now and then."""
     highs.HandleUserInterrupt = True
     worker = threading.Thread(target=highs.run, name=THREAD)

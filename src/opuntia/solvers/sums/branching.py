@@ -23,6 +23,7 @@ from opuntia.solvers.sums.transportation import Transportation, prohibitive
 Judge = Callable[[Places, Watch], float]  # told of the sites of a plan that seems wanted, it gives the new ceiling
 _PERIOD = 40
 _PATIENCE = 0.12  # of the way to the ceiling, that two periods must go
+_DEEP = 2.0**-40  # the share of a node from which each branch fixes a site, so that it ends
 _ADDED_ROWS = 2**30
 
 
@@ -95,7 +96,7 @@ class Tree:
         if core.limits.allow(np.flatnonzero(core.fixed)):
             self._try(core, core.marks(core.sites[core.limits.filled(np.argsort(-openness))]), judge, watch)
         bound = max(node.bound, bounds[-1])
-        return [Node(narrow, point, bound, node.share / 2) for narrow in _branches(core, openness, point)]
+        return [Node(narrow, point, bound, node.share / 2) for narrow in _branches(core, openness, node.share > _DEEP)]
 
     def _try(self, core: Core, is_open: Marks, judge: Judge, watch: Watch) -> float:
         if (cost := cost_of(core, is_open, watch)) <= self._ceiling and cost < math.inf:
@@ -150,14 +151,12 @@ def _likely(core: Core, point: Point, watch: Watch) -> Marks | None:
     return likely | core.fixed
 
 
-def _branches(core: Core, openness: Values, point: Point) -> tuple[Callable[[], Core], Callable[[], Core]]:
+def _branches(core: Core, openness: Values, by_balls: bool) -> tuple[Callable[[], Core], Callable[[], Core]]:
     """The one to take first comes last."""
     doubt = np.where(core.fixed, -1, openness * (1 - openness) + 1e-6 * openness)
-    if core.has_capacities or core.demand.max(initial=1) > 1:
-        doubt *= core.room if core.has_capacities and core.room.all() else 1
-        ball = np.array([doubt.argmax()])
-    elif (ball := _ball(core, openness)) is None:
-        ball = np.array([doubt.argmax()])
+    doubt *= core.room if core.has_capacities and core.room.all() else 1
+    found = _ball(core, openness) if by_balls and not core.has_capacities and core.demand.max(initial=1) == 1 else None
+    ball = np.array([doubt.argmax()]) if found is None else found
     is_inside = np.zeros(len(core.sites), np.bool_)
     is_inside[ball] = True
     without, within = (

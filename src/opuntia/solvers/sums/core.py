@@ -7,15 +7,8 @@ from typing import NamedTuple
 import numpy as np
 from scipy.sparse import csr_array
 
-from opuntia.base.arrays import Indices, Places, Values, places
-from opuntia.base.watch import Watch
-from opuntia.solvers.sums.problem import LIMITS, Limits, Marks, Plan, Problem
-from opuntia.solvers.together import together
-from opuntia.solvers.trips.nearby import Trips
-from opuntia.solvers.trips.network import NetworkTrips
-from opuntia.solvers.trips.table import Table, stacked
-
-CROWDED = 4000  # clients
+from opuntia.base.arrays import Indices, Places, Values
+from opuntia.solvers.sums.problem import LIMITS, Limits, Marks
 
 
 class Core(NamedTuple):
@@ -139,93 +132,6 @@ class Core(NamedTuple):
         if not (is_known := self.sizes < self.demand).any():
             return self
         return self.rows(~is_known)._replace(offset=self.offset + float(self.penalty[is_known].sum()))
-
-
-class Pool:
-    """The trips from the `sites` that were last asked for, kept while they reach far enough."""
-
-    def __init__(self, trips: Trips) -> None:
-        self._trips, self.reach, self.sites = trips, np.full(len(trips.clients), -1.0), places(0)
-        self._sites, self._table = places(0), stacked([])
-        self._crowds: Places | None = None
-
-    def reach_to(self, reach: Values) -> None:
-        """If that is further for anyone, the sites must be held again."""
-        if (reach > self.reach).any():
-            self._sites, self._table = places(0), stacked([])
-        self.reach, self._table = reach, self._table.where(self._table.trip <= reach[self._table.member])
-
-    def crowds(self, problem: Problem, watch: Watch) -> Places | None:
-        """For a large test with capacities, a number that each client shares with its close neighbours, if it has many.
-
-        Their flows hardly differ. The numbers rise with each group's first client.
-        """
-        m, trips = len(self.reach), problem.trips
-        if not (problem.is_test and problem.capacities and isinstance(trips, NetworkTrips) and m > CROWDED):
-            return None
-        if self._crowds is None and problem.costs.reach.max() < np.inf:
-            first = np.arange(m)
-            for group in trips.groups(first.astype(np.int32), 0.1 * problem.costs.reach, watch):
-                first[group] = group.min() if len(group) > 3 else group
-            self._crowds = np.unique(first, return_inverse=True)[1].astype(np.int32)
-        return self._crowds
-
-    def nearest(self, problem: Problem, sites: Places, watch: Watch) -> Plan:
-        """The plan of sites that it holds, capacities aside. A trip beyond its reach counts as none."""
-        table = self._table.take(np.searchsorted(self._sites, sites)).transposed(m := len(self.reach), True)
-        watch.spend(reads=8 * len(table.trip), calls=10)
-        at = np.where(table.sizes >= problem.demand, table.start[:-1] + problem.demand - 1, -1)
-        site, trip = np.append(sites[table.member], np.int32(-1))[at], np.append(table.trip, np.inf)[at]
-        return Plan(sites, np.arange(m, dtype=np.int32), site, np.ones(m), trip)
-
-    def hold(self, sites: Places, watch: Watch) -> None:
-        """They are in order."""
-        self.sites = sites
-        if np.array_equal(sites, self._sites):
-            return
-        one, other = np.array_split(np.setdiff1d(sites, self._sites).astype(np.int32), 2)
-        found = together(
-            lambda own: self._trips.table(one, self.reach, own) if len(one) else stacked([]),
-            lambda own: self._trips.table(other, self.reach, own) if len(other) else stacked([]),
-            watch,
-        )
-        known = np.concatenate([self._sites, one, other])
-        order = np.argsort(known)
-        self._sites, self._table = sites, stacked([self._table, *found]).take(order[np.isin(known[order], sites)])
-        watch.spend(reads=2 * len(self._table.trip), calls=20)
-
-    def core(self, problem: Problem, sites: Places, watch: Watch, reach: Values | None = None) -> Core:
-        """Of sites that it holds. A list that is cut short ends in the cost of the cut, which relaxes the problem."""
-        costs, limits, given = problem.costs, problem.limits, problem.capacities
-        reach = np.minimum(np.minimum(self.reach, costs.reach), np.inf if reach is None else reach)
-        table: Table = self._table
-        if len(sites) < len(self._sites):
-            table = table.take(np.searchsorted(self._sites, sites))
-        is_kept = table.trip <= reach[table.member]
-        if given is not None and not given.split:
-            is_kept &= given.people[table.member] <= given.room[sites][table.row]
-        table = (table if is_kept.all() else table.where(is_kept)).transposed(len(reach), costs.needs_order)
-        row, none = table.row, np.zeros(0)
-        cost = costs.of(row, table.trip) if costs.needs_order else np.zeros(len(row))
-        watch.spend(reads=(8 if costs.needs_order else 4) * len(cost), calls=30)
-        core = Core(
-            sites=sites,
-            uses=limits.uses[sites].ravel(),
-            most=limits.most,
-            fixed=limits.fixed[sites],
-            room=none if given is None else given.room[sites],
-            clients=np.arange(len(reach), dtype=np.int32),
-            demand=np.full(len(reach), problem.demand, np.int32),
-            penalty=costs.penalty,
-            people=none if given is None else given.people,
-            start=table.start,
-            member=table.member,
-            cost=cost,
-            trip=none if given is None else table.trip,
-            offset=0.0,
-        )
-        at_the_cut = np.where(reach < costs.reach, costs.of(slice(None), np.maximum(reach, 0)), np.inf)
-        return core.capped(np.minimum(at_the_cut, costs.penalty)).opened(core.fixed)
 
 
 def carried(known: Values, values: Values, wanted: Values, default: float | Values = 0.0) -> Values:

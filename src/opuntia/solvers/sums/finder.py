@@ -1,18 +1,17 @@
-"""Good plans: a first one by sampling, and better ones by annealing on the sites that are held."""
+"""Good plans: by local search on the sites that are held."""
 
 from __future__ import annotations
 
 import math
-from itertools import pairwise
 
 import numpy as np
 from scipy.sparse import csc_array
 
-from opuntia.base.arrays import Places, Values, distinct, places
+from opuntia.base.arrays import Places, Values, places
 from opuntia.base.watch import Watch
-from opuntia.solvers.sums.assignment import assigned
-from opuntia.solvers.sums.core import CROWDED, Core, Pool
+from opuntia.solvers.sums.core import Core
 from opuntia.solvers.sums.interchange import Interchange
+from opuntia.solvers.sums.pool import CROWDED, Pool
 from opuntia.solvers.sums.problem import PRICE, Marks, Plan, Problem
 from opuntia.solvers.sums.relaxation import Point
 from opuntia.solvers.sums.relocation import Relocation
@@ -22,83 +21,18 @@ from opuntia.solvers.sums.transportation import Transportation
 _STAGES = 10  # of cooling
 
 
-def sampled(problem: Problem, weight: Values, count: int, random: np.random.Generator, watch: Watch) -> Places:
-    """About so many free sites, by the seeding of k-means++ in batches. The first few are spread too."""
-    trips, free, chosen = problem.trips, np.flatnonzero(problem.limits.free).astype(np.int32), places(0)
-    if not len(free):
-        return free
-    power = 8 if problem.is_test else 2  # the farthest decide a cover
-    home, fixed = trips.nearest(free, watch).seed, np.flatnonzero(problem.limits.fixed).astype(np.int32)
-    home = np.where(home >= 0, free[home], -1)
-    while len(chosen) < count and (len(chosen) < count // 5 or not watch.expired):
-        trip = trips.nearest(np.append(fixed, chosen), watch).distance
-        waiting = np.flatnonzero((home >= 0) & ~np.isin(home, chosen))
-        if not len(waiting):
-            return np.append(chosen, random.permutation(np.setdiff1d(free, chosen))[: count - len(chosen)])
-        luck = random.exponential(size=len(waiting))
-        order = waiting[
-            np.lexsort((luck, np.log(luck / weight[waiting]) - power * np.log(trip[waiting].clip(1e-300, 1e300))))
-        ]
-        batch = home[order[: 1 + len(chosen) // (6 if problem.is_test and len(chosen) < count // 4 else 2)]]
-        chosen = np.append(chosen, batch[np.sort(np.unique(batch, return_index=True)[1])]).astype(np.int32)
-    return chosen
-
-
-def beside(problem: Problem, sites: Places, watch: Watch) -> Places:
-    """Each, followed by as many other free sites of its cell as make up the demand."""
-    cells = np.where(problem.limits.free, problem.trips.cells(sites, watch), -1)
-    cells[sites] = -1
-    order = np.lexsort((abs(np.arange(len(cells)) - sites[cells]), cells)) if len(sites) else places(0)
-    ends = np.searchsorted(cells[order], np.arange(len(sites) + 1))
-    others = (order[start:stop][: problem.demand - 1] for start, stop in pairwise(ends))
-    return np.concatenate([places(0), *map(np.append, sites, others)]).astype(np.int32)
-
-
-def plan_of(problem: Problem, sites: Places, pool: Pool, steps: int, random: np.random.Generator, watch: Watch) -> Plan:
-    """The `pool` holds them. With capacities, lists that leave someone out are lengthened."""
-    if problem.capacities is None:
-        plan = pool.nearest(problem, sites, watch)
-        return plan if (plan.site >= 0).all() else problem.nearest(sites, watch)
-    costs, split = problem.costs, problem.capacities.split
-    for factor in (2.0, 4.0, math.inf, 0.0):
-        core = pool.core(problem, sites, watch)
-        core = core._replace(penalty=costs.penalty, fixed=np.ones(len(sites), np.bool_))
-        plan = assigned(core, split, len(costs.penalty), steps, random, watch)
-        if not factor or problem.value(plan) < math.inf or (pool.reach >= costs.reach).all():
-            break
-        pool, reach = Pool(problem.trips), np.maximum(pool.reach, pool.reach.mean()) + 1e-300
-        pool.reach_to(np.minimum(costs.reach, factor * reach))
-        pool.hold(sites, watch)
-    return plan
-
-
-def _with_room(core: Core, is_open: Marks, random: np.random.Generator, watch: Watch) -> Marks:
-    """With more sites while the limits allow, each where it gives most people a place."""
-    limits, is_open = core.limits, is_open.copy()
-    waiting = Transportation(core, is_open, core.people, watch).unplaced.copy()
-    columns = csc_array((np.ones(len(core.member)), core.member, core.start), (len(is_open), len(waiting))).tocsr()
-    while (is_free := limits._replace(fixed=is_open).free).any():
-        watch.check()
-        watch.spend(looks=2 * len(core.member), calls=10)
-        reached = columns @ (waiting + 1e-6 * core.people)
-        gain = np.minimum(reached, core.room) + 0.02 * reached * random.uniform(0.5, 1, len(reached))
-        is_open[site := int(np.where(is_free, gain, -1).argmax())] = True
-        rows = columns.indices[columns.indptr[site] : columns.indptr[site + 1]]
-        waiting[rows] *= max(1 - core.room[site] / (reached[site] or 1), 0)
-    return is_open
-
-
 class Finder:
     """It goes on from where it stood, with the fines that it has learnt."""
 
-    def __init__(self, pool: Pool, sites: Places, clients: int, seed: int) -> None:
-        self.sites, self.fine, self.is_active = sites, np.zeros(clients), np.zeros(clients, np.bool_)
-        self._pool, self._random, self._turn = pool, np.random.default_rng(seed), 0
+    def __init__(self, pool: Pool, sites: Places) -> None:
+        clients = len(pool.reach)
+        self.sites, self._fine, self._is_active = sites, np.zeros(clients), np.zeros(clients, np.bool_)
+        self._pool, self._random, self._turn = pool, np.random.default_rng(1), 0
         self._stride = 0.5  # how far towards the bound a threshold is sought
         self.covering, self._crowding = places(0), np.zeros(clients)  # with capacities: a cover alone, and the fines
         self._tried: dict[bytes, int] = {}
 
-    def target(self, standing: Standing, value: float, most: float) -> float:
+    def _target(self, standing: Standing, value: float, most: float) -> float:
         """What to seek, where the best plan measures `value`."""
         target = min(standing.below(value, 0.0), most)
         if standing.is_sum or value == math.inf:
@@ -106,14 +40,14 @@ class Finder:
         return max(min(target, value - self._stride * (value - standing.bound)), min(standing.bound, target))
 
     def search(
-        self, standing: Standing, most: float, sites: Places, point: Point, steps: int, found: list[Plan], watch: Watch
+        self, standing: Standing, most: float, point: Point, steps: int, found: list[Plan], watch: Watch
     ) -> None:
-        """Among these `sites`. Their trips are held for plans that measure up to `most`."""
+        """The pool holds the trips of plans that measure up to `most`."""
         until, value, best = watch.steps + steps, standing.value, standing.plan
         while watch.steps < until and value > standing.bound:
-            target = self.target(standing, value, most)
+            target = self._target(standing, value, most)
             problem, self._turn = standing.at(target), self._turn + 1
-            core = self._pool.core(problem, sites, watch)
+            core = self._pool.core(problem, self._pool.sites, watch)
             is_open, left = self._start(core, problem, point, best), max(until - watch.steps, steps // 4)
             if problem.is_test and not core.has_capacities:
                 cost, is_open = self._cover(core, is_open, left, watch)
@@ -129,11 +63,20 @@ class Finder:
                 effort = self._tried[is_open.tobytes()] = min(
                     2 * self._tried.get(is_open.tobytes(), steps // 4), 4 * steps
                 )
-                found.append(plan := plan_of(problem, core.sites[is_open], self._pool, effort, self._random, watch))
+                found.append(plan := self._pool.plan(problem, core.sites[is_open], effort, self._random, watch))
                 if (measured := standing.measure(plan)) < value:
                     value, best, self._stride = measured, plan, min(1.5 * self._stride + 0.002, 0.5)
                     continue
             self._stride *= 0.4
+
+    def holes(self, standing: Standing, most: float, watch: Watch) -> tuple[Problem, Values]:
+        """What it seeks, capacities aside, and what each client would pay with a few of its centers closed."""
+        problem = standing.at(self._target(standing, standing.value, most))._replace(capacities=None)
+        sites = self.covering if len(self.covering) else self.sites
+        sites = sites[problem.limits.fixed[sites] | (self._random.random(len(sites)) > 0.25)]
+        paid = problem.costs.of(slice(None), self._pool.nearest(problem, sites, watch).trip)
+        fine = (1 + self._fine) * self._is_active if problem.is_test else np.maximum(problem.costs.step, 1)
+        return problem, np.where(paid < np.inf, paid, fine)
 
     def _start(self, core: Core, problem: Problem, point: Point, best: Plan | None) -> Marks:
         """In turn from the relaxation's sites, and from the best plan or the last."""
@@ -150,15 +93,15 @@ class Finder:
         while len(short := core.short_rows(is_open.astype(float))) and watch.steps < until:
             watch.spend(looks=4 * len(core.cost), calls=30)
             if is_bare.any():
-                self.is_active |= is_bare
-                self.fine[is_bare] += self.fine.max() + 1
+                self._is_active |= is_bare
+                self._fine[is_bare] += self._fine.max() + 1
                 break
-            self.is_active[core.hardest(short[~self.is_active[short]], self._random)] = True
-            rows = self.is_active & (core.penalty > 0)
-            fine = 1 + self.fine[rows] * min(1.0, 50 / (self.fine[rows].mean() + 1))
+            self._is_active[core.hardest(short[~self._is_active[short]], self._random)] = True
+            rows = self._is_active & (core.penalty > 0)
+            fine = 1 + self._fine[rows] * min(1.0, 50 / (self._fine[rows].mean() + 1))
             search = Interchange(core.rows(rows), is_open, fine, self._random, watch)
             search.run(until - watch.steps, 0.0, 0.0, 1.0, True, 0.5)
-            self.fine[rows], is_open = fine - 1, search.is_open
+            self._fine[rows], is_open = fine - 1, search.is_open
         self.sites = core.sites[is_open]
         return math.inf if len(short) else 0.0, is_open
 
@@ -219,6 +162,17 @@ class Finder:
         return search.best
 
 
-def within_limits(problem: Problem, order: Places) -> Places:
-    """The fixed sites, and as many of these as fit."""
-    return distinct(problem.limits.filled(order[np.sort(np.unique(order, return_index=True)[1])]))
+def _with_room(core: Core, is_open: Marks, random: np.random.Generator, watch: Watch) -> Marks:
+    """With more sites while the limits allow, each where it gives most people a place."""
+    limits, is_open = core.limits, is_open.copy()
+    waiting = Transportation(core, is_open, core.people, watch).unplaced.copy()
+    columns = csc_array((np.ones(len(core.member)), core.member, core.start), (len(is_open), len(waiting))).tocsr()
+    while (is_free := limits._replace(fixed=is_open).free).any():
+        watch.check()
+        watch.spend(looks=2 * len(core.member), calls=10)
+        reached = columns @ (waiting + 1e-6 * core.people)
+        gain = np.minimum(reached, core.room) + 0.02 * reached * random.uniform(0.5, 1, len(reached))
+        is_open[site := int(np.where(is_free, gain, -1).argmax())] = True
+        rows = columns.indices[columns.indptr[site] : columns.indptr[site + 1]]
+        waiting[rows] *= max(1 - core.room[site] / (reached[site] or 1), 0)
+    return is_open

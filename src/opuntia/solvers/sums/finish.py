@@ -10,9 +10,9 @@ from opuntia.base.arrays import Places, Values
 from opuntia.base.watch import Watch
 from opuntia.solvers.sums.assignment import assigned
 from opuntia.solvers.sums.branching import cost_of
-from opuntia.solvers.sums.core import Core, Pool
-from opuntia.solvers.sums.finder import plan_of, within_limits
+from opuntia.solvers.sums.core import Core
 from opuntia.solvers.sums.interchange import Interchange
+from opuntia.solvers.sums.pool import Pool
 from opuntia.solvers.sums.problem import ALL, NEW, PRICE, Costs, Marks, Plan, Problem
 from opuntia.solvers.sums.standing import Standing
 
@@ -34,7 +34,7 @@ def finished(
         return other if standing.measure(other) <= standing.value * _SAME else plan
 
     used = plan.sites if problem.demand > 1 else np.unique(plan.site[plan.site >= 0])
-    sites = within_limits(problem, np.concatenate([used, old, *([plan.sites, pool.sites] if use_all else [])]))
+    sites = limits.filled(np.concatenate([used, old, *([plan.sites, pool.sites] if use_all else [])]))
     yield (plan := plan._replace(sites=sites))
     if not problem.costs.slope.any() and (problem.costs.reach > pool.reach).any():
         pool.reach_to(problem.costs.reach)
@@ -42,7 +42,7 @@ def finished(
     if not use_all:
         core = pool.core(problem, np.union1d(plan.sites, old).astype(np.int32), watch)
         if not np.array_equal(sites := _fewest_changes(core, problem, core.marks(plan.sites), watch), plan.sites):
-            yield (plan := if_as_good(plan_of(problem, sites, pool, steps, random, watch)))
+            yield (plan := if_as_good(pool.plan(problem, sites, steps, random, watch)))
     if problem.costs.slope.any():
         return
     if given is not None:

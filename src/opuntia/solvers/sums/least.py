@@ -3,15 +3,18 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Callable, Iterator
 
 from opuntia.base.arrays import Places
 from opuntia.base.watch import Watch
-from opuntia.solvers.sums.core import Pool
-from opuntia.solvers.sums.solver import Solver, log
+from opuntia.solvers.sums.generation import Generation
+from opuntia.solvers.sums.pool import Pool
+from opuntia.solvers.sums.proof import Proof
 from opuntia.solvers.sums.standing import MET, Standing
 from opuntia.solvers.trips.nearby import Nearby
 
-_FIRST_EFFORT = 3e8
+_FIRST_EFFORT = 3e8  # steps, for the proof of one trial
+_MOST_ENTRIES = 20_000_000  # in the core of a proof
 
 
 def least(
@@ -19,84 +22,103 @@ def least(
 ) -> None:
     """Until the standing is closed. Its bound ends infinite if there is no plan even at the `top`.
 
-    A sum whose first sites are no plan is left as it is. For a threshold with no plan yet, trials grow from a `guess`, or from what the first sites measure without capacities.
+    A sum whose first sites are no plan is left as it is. For a threshold with no plan yet, trials grow from a
+    `guess`, or else from what the first sites measure without capacities.
     """
     if standing.is_closed:
         return
     with watch.overtime():
-        solver = Solver(standing, standing.at(top if guess is None else guess), nearby, pool, start, watch)
-        trial = min(max(standing.measure(solver.first) if guess is None else guess, standing.bound), top)
-        solver.first_plan(math.inf if standing.is_sum else trial)
-    if standing.is_sum:
-        for bound in (
-            ()
-            if standing.is_closed or standing.plan is None
-            else solver.attack(lambda: standing.below(standing.value), math.inf)
-        ):
-            standing.prove(bound)
-            if standing.is_closed:
-                return
-    else:
-        _find_any(solver, trial, top)
-        _bisect(solver)
+        generation = Generation(standing, standing.at(top if guess is None else guess), nearby, pool, start, watch)
+        trial = min(max(standing.measure(generation.first) if guess is None else guess, standing.bound), top)
+        generation.offer_first(math.inf if standing.is_sum else trial)
+    if not standing.is_sum:
+        _find_any(generation, trial, top)
+        _bisect(generation)
+    elif standing.plan is not None:
+        bounds = _bounds(generation, lambda: standing.below(standing.value), math.inf)
+        while not standing.is_closed:
+            standing.prove(next(bounds))
 
 
-def _find_any(solver: Solver, trial: float, top: float) -> None:
-    standing, effort, tries = solver.standing, _FIRST_EFFORT, 0
+def _bounds(generation: Generation, trial: Callable[[], float], effort: float) -> Iterator[float]:
+    """On what the plans cost that `at(trial())` wants: of the relaxation, and then of a proof within the `effort`."""
+    standing, master, watch, bounds = generation.standing, generation.master, generation.watch, [-math.inf] * 2
+    generation.restart(standing.at(trial()))
+    while True:
+        generation.round(trial(), len(bounds) - 2)
+        bounds.append(generation.dual.bound)
+        yield bounds[-1]
+        way = (ceiling := standing.at(trial()).ceiling) - bounds[-1]
+        is_priced = master.bound - bounds[-1] < 0.2 * way or len(bounds) > 12
+        is_narrow = generation.is_small or len(generation.candidates(ceiling)[0]) < 0.3 * len(generation.pool.sites)
+        if is_priced and not bounds[-1] - bounds[-3] > 0.03 * way:
+            break
+        if is_narrow if effort else master.is_feasible and len(bounds) > 3:
+            break
+    until = watch.steps + effort
+    while watch.steps < until:
+        if generation.candidates(standing.at(trial()).ceiling)[1] <= min(_MOST_ENTRIES, effort / 300):
+            yield from Proof(generation, trial).bounds(until - watch.steps)
+        else:
+            generation.round(trial(), len(bounds) + 10)
+            yield generation.dual.bound
+
+
+def _find_any(generation: Generation, trial: float, top: float) -> None:
+    standing, effort, tries = generation.standing, _FIRST_EFFORT, 0
     for factor in (1.45, 2.0) if top == math.inf > trial > 0 else ():  # a first plan need not be good
         if standing.plan is None:
-            solver.search(factor * trial)
+            generation.hold(factor * trial)
+            with generation.offered() as (found, _):
+                generation.search(20_000 * len(generation.first.trip), found, generation.watch)
     while standing.plan is None and not standing.is_closed:
-        is_refuted = _decide(solver, trial, effort if trial == top else 0) is False
-        if is_refuted and trial == top:
+        if _decide(generation, trial, effort if trial == top else 0) is False and trial == top:
             standing.prove(math.inf)
         effort, tries = effort * (2 if trial == top else 1), tries + 1
-        growth = 2 if top < math.inf else 1 + (0.2 if is_refuted else 0.05) * tries
-        trial = (
-            min(max(growth * trial, standing.bound), top) if trial and tries < (8 if top == math.inf else 40) else top
-        )
+        trial = min(max(2 * trial, standing.bound), top) if trial and (tries < 4 or top < math.inf) else top
         if standing.plan is None and not standing.is_closed and top < math.inf:
-            solver.sample_for(trial)
+            generation.offer_first(trial)
 
 
-def _bisect(solver: Solver) -> None:
+def _bisect(generation: Generation) -> None:
     """By the relaxation as far as that goes. Then with growing effort, just below the best plan and further down."""
-    standing = solver.standing
+    standing, effort, tries = generation.standing, _FIRST_EFFORT, 0
     relaxed = undecided = math.inf  # the least trials that the relaxation, and the effort, have not refuted
-    effort, tries = _FIRST_EFFORT, 0
     while not standing.is_closed:
         low, high = standing.bound, standing.below(standing.value)
         if (upper := min(relaxed, high)) - low > max(0.04 * (high - low), 1e-3 * upper, standing.unit):
-            # Trials cost less the lower they are, and a center's area grows with the square of its reach.
-            likely = max(0.99 * low * max(solver.stretch, 1) ** 0.55, low + 0.1 * (upper - low))
-            if solver.stretch == math.inf or low < upper / 4:
-                likely = max(upper / 3 if standing.plan is solver.first else 0.72 * upper, low + 0.3 * (upper - low))
-            trial = _on_grid(
-                min(likely, low + 0.7 * (upper - low)) if relaxed == math.inf else (low + upper) / 2, standing
-            )
-            if _decide(solver, trial, 0) is None:
-                relaxed = trial
+            trial = _likely(generation, low, upper) if relaxed == math.inf else (low + upper) / 2
+            relaxed = trial if _decide(generation, trial, 0) is None else relaxed
         elif tries and (upper := min(undecided, high)) - low > max(1e-3 * upper, standing.unit):
-            if _decide(solver, trial := _on_grid((low + upper) / 2, standing), effort) is None:
+            if _decide(generation, trial := (low + upper) / 2, effort) is None:
                 undecided, tries = trial, tries - 1
-        elif _decide(solver, high, effort) is None:
+        elif _decide(generation, high, effort) is None:
             undecided, effort, tries = high, 1.7 * effort, 2
         else:
             tries = 1
 
 
-def _on_grid(trial: float, standing: Standing) -> float:
-    return max(standing.bound, (trial // unit + 1e-6) * unit) if (unit := standing.unit) else trial
+def _likely(generation: Generation, low: float, high: float) -> float:
+    """A trial that may just be refuted. Lower ones cost less, and a center's area grows with its reach squared."""
+    stretch, standing = generation.master.point.stretch, generation.standing
+    if stretch > 0 and low >= high / 4:
+        power = 0.55 if standing.at(low).capacities is None else 1.0  # full centers gain nothing by reaching further
+        trial = max(0.99 * low * (1 + stretch) ** power, low + 0.1 * (high - low))
+    else:
+        trial = max(high * (1 / 3 if standing.plan is generation.first else 0.75), low + 0.3 * (high - low))
+    return min(trial, low + 0.7 * (high - low))
 
 
-def _decide(solver: Solver, trial: float, effort: float) -> bool | None:
+def _decide(generation: Generation, trial: float, effort: float) -> bool | None:
     """Whether some plan measures at most `trial`, if so much effort tells."""
-    standing, ceiling = solver.standing, solver.standing.at(trial).ceiling
-    log("decide", trial, effort, standing.bound, standing.value)
-    for bound in solver.attack(lambda: trial, effort):
+    standing, unit = generation.standing, generation.standing.unit
+    if unit and trial < math.inf:
+        trial = (math.floor(trial / unit + 1e-7) + 1e-6) * unit
+    ceiling = standing.at(trial).ceiling
+    for bound in _bounds(generation, lambda: trial, effort):
         if standing.plan is not None and (standing.value <= trial * MET or standing.is_closed):
             return True
         if bound > ceiling:
-            standing.prove(math.nextafter(trial, math.inf) + 1e-6 * standing.unit if trial < math.inf else trial)
+            standing.prove(math.nextafter(trial, math.inf))
             return False
     return None

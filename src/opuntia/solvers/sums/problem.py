@@ -84,6 +84,7 @@ class Limits(NamedTuple):
 
     def filled(self, order: Values) -> Places:
         """The fixed sites, and as many of these as fit, from the first on."""
+        order = order[np.sort(np.unique(order, return_index=True)[1])]
         taken, left, order = [np.flatnonzero(self.fixed)], self.left, order[~self.fixed[order]]
         while len(order := order[(self.uses[order] <= left).all(axis=1)]):
             count = int((self.uses[order].cumsum(axis=0) <= left).all(axis=1).sum())

@@ -14,7 +14,7 @@ from scipy import sparse
 
 from opuntia.base.arrays import Values
 from opuntia.base.watch import Watch
-from opuntia.solvers.setcover.highs import _run
+from opuntia.solvers.setcover.highs import run, with_options
 from opuntia.solvers.sums.core import Core
 from opuntia.solvers.sums.problem import Marks
 from opuntia.solvers.trips.table import Table
@@ -141,26 +141,20 @@ def _once(program: Program, ceiling: float, is_decision: bool, nodes: float, wat
     size = ceiling - program.offset if ceiling < math.inf else float(program.cost.sum())
     if size < 0:
         return Result(math.inf, None)
-    scale = (
-        2.0 ** round(math.log2(_SCALE / max(size, program.cost.max(initial=0) * 1e-6, 1e-290)))
-        if program.cost.any()
-        else 1.0
+    size = max(size, 0.01 * program.cost.max(initial=0))
+    scale, model, matrix = (
+        2.0 ** round(math.log2(_SCALE / size)) if size > 1e-290 else 1.0,
+        highspy.HighsLp(),
+        program.matrix,
     )
-    highs, model, matrix = highspy.Highs(), highspy.HighsLp(), program.matrix
     budget = (ceiling - program.offset) * scale + 1e-5
-    options = {
-        "output_flag": False,
-        "threads": 1,
-        "time_limit": max(0.97 * watch.seconds_left - 0.1, 0.01),
-        "mip_rel_gap": 0.0,
-        "mip_max_nodes": int(min(nodes, 2**31 - 1)),
-        "mip_feasibility_tolerance": 1e-8,
-        "objective_bound": budget,
-        "objective_target": budget - 2e-5 if is_decision else -math.inf,
-    }
-    for name, value in options.items():
-        if highs.setOptionValue(name, value) != highspy.HighsStatus.kOk:
-            raise RuntimeError(f"HiGHS {highs.version()} refuses the option {name}.")
+    highs = with_options(
+        time_limit=max(0.97 * watch.seconds_left - 0.1, 0.01),  # so that it can tell what it has
+        mip_max_nodes=int(min(nodes, 2**31 - 1)),
+        mip_feasibility_tolerance=1e-8,
+        objective_bound=budget,
+        objective_target=budget - 2e-5 if is_decision else -math.inf,
+    )
     rows = Table(matrix.indptr, matrix.indices, matrix.data)
     largest = np.maximum(abs(matrix).max(axis=1).toarray().ravel(), 1e-300) if matrix.shape[0] else np.zeros(0)
     by_row = 2.0 ** -np.round(np.log2(largest) / 2)
@@ -172,7 +166,7 @@ def _once(program: Program, ceiling: float, is_decision: bool, nodes: float, wat
     kinds = highspy.HighsVarType.kContinuous, highspy.HighsVarType.kInteger
     model.integrality_ = [kinds[is_whole] for is_whole in program.is_whole.tolist()]
     highs.passModel(model)
-    _run(highs, watch)
+    run(highs, watch)
 
     status, info, known = highs.getModelStatus(), highs.getInfo(), highspy.HighsModelStatus
     watch.spend(looks=max(info.simplex_iteration_count, 0) * (10_000 + matrix.nnz), calls=1000)

@@ -38,7 +38,9 @@ class Relocation:
         self._must, self.is_open, self.best = core.penalty == np.inf, is_open.copy(), (math.inf, is_open)
         self._sent = Transportation(core, is_open, np.where(self._must, fine, core.penalty), watch)
         flow, used = self._sent.flow, core.limits.uses[is_open].sum(axis=0)
-        self._state = _State(flow.amount.copy(), flow.charge.copy(), used, bag(m), *np.zeros((2, m)), seeded(random))
+        self._state = _State(
+            flow.amount.copy(), flow.charge.copy(), used, bag(m), np.zeros(m), np.zeros(m), seeded(random)
+        )
         self._cost = _keep(self._sent.arcs, flow, self._state)
         self._note()
 

@@ -89,7 +89,8 @@ class Transportation:
         )
         self._paths = _Paths(
             np.full(n, np.inf),
-            *np.zeros((2, n), np.int64),
+            np.zeros(n, np.int64),
+            np.zeros(n, np.int64),
             places(n),
             np.zeros(m + 1, np.int64),
             places(n) - 1,
