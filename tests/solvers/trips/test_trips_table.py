@@ -1,5 +1,7 @@
 """The table of trips, against SciPy's distances."""
 
+from itertools import chain
+
 import networks
 import numpy as np
 import pytest
@@ -43,7 +45,7 @@ def test_rounded_blocks_never_overstate_a_trip(seed, room, monkeypatch):
     near = nearby.Nearby(trips)
     for wanted in reach / 2, reach, reach:
         found = np.full((trips.places, len(reach)), np.inf)
-        for block in sum(near.each_half(wanted, 1.1 * wanted, lambda blocks, _: list(blocks), Watch(threads=2)), []):
+        for block in chain(*near.each_half(wanted, 1.1 * wanted, lambda blocks, _: list(blocks), Watch(threads=2))):
             rows = block.trips.reshape(len(block.clients), -1) * block.unit
             found[np.ix_(block.columns, block.clients)] = np.where(rows <= block.most, rows, np.inf).T
         lack = (expected - found[trips.sites])[expected <= wanted]

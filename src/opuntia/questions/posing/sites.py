@@ -47,8 +47,8 @@ class Sites:
         self._key = keys[self._kept]
         if options.capacity is not None and not is_first[: self.built].all():
             raise InputError(
-                f"The center {_name(self.locations([int(is_first.argmin())])[0])!r} is listed twice, and with capacities a "
-                "site takes one center. List it once, with the capacity of both."
+                f"The center {_name(self.locations([int(is_first.argmin())])[0])!r} is listed twice, and with "
+                "capacities a site takes one center. List it once, with the capacity of both."
             )
         self.capacity, self.price = self._by_site(options.capacity, "capacity"), self._by_site(options.price, "price")
         self.clients = np.flatnonzero(people_of(network)).astype(np.int32)

@@ -77,7 +77,10 @@ class Sums:
                 if unit := self._unit_of_weight:
                     ceiling = min(ceiling, (ceiling // unit + 1e-6) * unit)
         if self.sites.built and not asked.close and self._capacities is None:
-            costs = costs.beside(self._today)
+            penalty = costs.of(slice(None), self._today)
+            # A threshold's reach must not shrink as it rises, since lists are held for the highest.
+            reach = costs.radius(penalty) if asked.aim in ("mean", "within") else np.minimum(costs.reach, self._today)
+            costs = costs._replace(reach=reach, penalty=penalty)
         return Problem(self.sites.trips, costs, self.limits(asked), asked.backup + 1, self._capacities, ceiling)
 
     def standing(self, asked: Question, gap: float) -> Standing:

@@ -46,11 +46,6 @@ class Costs(NamedTuple):
         radius = np.minimum(self.reach, np.where(amount <= self.step, self.within, by_slope))
         return np.where(amount > 0, radius, -1.0)
 
-    def beside(self, trip: Values) -> Costs:
-        """Where each client has this trip at worst."""
-        penalty = self.of(slice(None), trip)
-        return self._replace(reach=self.radius(penalty), penalty=penalty)
-
 
 class Limits(NamedTuple):
     """The open sites' `uses`, a row of `LIMITS` each, sum to `most` at most. Those that are `fixed` are open."""
