@@ -75,10 +75,11 @@ def test_an_answer_or_a_refusal_comes_within_two_seconds_of_the_limit(question, 
         ("within", {"existing": [0, 1, 2], "close": 2}),
     ],
 )
-def test_the_mean_and_the_further_limits_keep_to_the_time_too(rule, more, kind, limit, monkeypatch):
+@pytest.mark.parametrize("question", ["solve", "curve"])
+def test_the_mean_and_the_further_limits_keep_to_the_time_too(question, rule, more, kind, limit, monkeypatch):
     clock = WorkClock(monkeypatch, 0.008)
     try:
-        assert ask("solve", kind, rule, 18, **more, time_limit=limit, threads=1)
+        assert ask(question, kind, rule, 18, **more, time_limit=limit, threads=1)
     except opuntia.OpuntiaError as error:
         assert isinstance(error, opuntia.InfeasibleError) or "Time ran out" in str(error)
     assert clock.seconds <= limit + 2

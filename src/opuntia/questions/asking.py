@@ -13,7 +13,7 @@ from opuntia.model.matrix import Matrix
 from opuntia.model.network import Network
 from opuntia.model.question import BySite, Goal
 from opuntia.model.solution import Solution
-from opuntia.questions.curves import never_worse
+from opuntia.questions.curves import never_worse, without_bound
 from opuntia.questions.facilities import with_facilities
 from opuntia.questions.posing.options import (
     Locations,
@@ -141,7 +141,10 @@ def _each_in_turn(driver: Mixed, limits: list[tuple[int | None, float | None]]) 
     try:
         for done, (k, budget) in enumerate(rising):
             asked = replace(driver.asked, k=k, budget=budget)
-            found[k, budget] = passed(driver, driver.best(asked, 1 / (len(rising) - done)))
+            if found and driver.watch.expired:
+                found[k, budget] = without_bound(found[rising[done - 1]], asked)
+            else:
+                found[k, budget] = passed(driver, driver.best(asked, 1 / (len(rising) - done)))
             if driver.watch.interrupted:
                 break
     except KeyboardInterrupt:

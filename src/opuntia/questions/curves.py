@@ -6,6 +6,7 @@ from collections.abc import Iterable
 from dataclasses import replace
 from typing import Any
 
+from opuntia.model.question import Question
 from opuntia.model.solution import Solution
 
 
@@ -16,6 +17,13 @@ def never_worse(solutions: Iterable[Solution]) -> dict[int, Solution]:
     for found in sorted(solutions, key=lambda found: found.k):
         best = curve[found.k] = found if best is None or found.optimal else _better(found, best)
     return curve
+
+
+def without_bound(plan: Solution, asked: Question) -> Solution:
+    """As the answer to a question with wider limits, which there was no time to ask."""
+    most = plan.served_bound if plan.within is None else float(plan.network.weight.sum())
+    k, mean_bound = plan.k if asked.k is None else asked.k, None if plan.mean_bound is None else 0.0
+    return replace(plan, k=k, asked=asked, optimal=False, lower_bound=0.0, served_bound=most, mean_bound=mean_bound)
 
 
 def _better(found: Solution, other: Solution) -> Solution:

@@ -83,10 +83,11 @@ def _find_any(generation: Generation, trial: float, top: float) -> None:
 def _bisect(generation: Generation) -> None:
     """By the relaxation as far as that goes. Then with growing effort, just below the best plan and further down."""
     standing, effort, tries = generation.standing, _FIRST_EFFORT, 0
+    closeness = 0.6 if generation.is_small else 0.04  # a small problem is as quickly proved
     relaxed = undecided = math.inf  # the least trials that the relaxation, and the effort, have not refuted
     while not standing.is_closed:
         low, high = standing.bound, standing.below(standing.value)
-        if (upper := min(relaxed, high)) - low > max(0.04 * (high - low), 1e-3 * upper, standing.unit):
+        if (upper := min(relaxed, high)) - low > max(closeness * (high - low), 1e-3 * upper, standing.unit):
             trial = _likely(generation, low, upper) if relaxed == math.inf else (low + upper) / 2
             relaxed = trial if _decide(generation, trial, 0) is None else relaxed
         elif tries and (upper := min(undecided, high)) - low > max(1e-3 * upper, standing.unit):

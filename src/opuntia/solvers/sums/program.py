@@ -45,7 +45,9 @@ class Result(NamedTuple):
 
 
 def program_of(core: Core, split: bool, most_entries: float) -> Program | None:
-    """None if it would be too large. Every row has as many entries as its demand."""
+    """None if it would be too large, or empty. Every row has as many entries as its demand."""
+    if not len(core.cost):
+        return None
     if not core.has_capacities:
         return _by_radius(core, most_entries)
     return _with_flows(core, split) if 4 * len(core.cost) <= most_entries else None
