@@ -42,6 +42,9 @@ bench: $(VENV)/.bench
 	$(BIN)/python benchmarks/cities.py $(DATA)
 	$(BIN)/python benchmarks/shares.py $(DATA)
 	$(BIN)/python benchmarks/capacity.py $(DATA)
+	$(BIN)/python benchmarks/mean.py
+	$(BIN)/python benchmarks/limits.py
+	$(if $(DATA),$(BIN)/python benchmarks/region.py $(DATA))
 	$(if $(DATA),$(BIN)/python benchmarks/area.py $(DATA))
 	$(if $(DATA),$(BIN)/python benchmarks/answers.py $(DATA))
 	$(BIN)/python benchmarks/chart.py docs/images/time.png

@@ -51,11 +51,13 @@ def timed(work: Callable[[], Any]) -> tuple[float, Any]:
 
 def gap(found: opuntia.Solution) -> float:
     """In percent."""
+    if found.mean_bound is not None:
+        return 100 * (found.mean / found.mean_bound - 1)
     return 100 * ((found.cost / found.lower_bound if found.within is None else found.served_bound / found.served) - 1)
 
 
 def outcome(taken: float, found: opuntia.Solution) -> str:
-    return f"{taken:.2f} s" if found.optimal else f"{gap(found):.1f}% after {taken:.0f} s"
+    return f"{taken:.2f} s" if found.optimal else f"{gap(found):.2g}% after {taken:.0f} s"
 
 
 def peak_so_far() -> int:

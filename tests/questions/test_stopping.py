@@ -110,3 +110,18 @@ def test_a_curve_that_is_cut_short_never_gets_worse_with_more_centers(rule, limi
     values = [-found.served if rule == "within" else found.cost for found in curve]
     assert all(more <= fewer for fewer, more in pairwise(values))
     assert all(len(found.centers) <= found.k and found.lower_bound <= found.cost for found in curve)
+
+
+@pytest.mark.parametrize("more", [{"goal": "mean"}, {"backup": 1}, {"within": 150, "capacity": 99, "split": True}])
+def test_ctrl_c_loses_no_plan_of_the_solver_for_sums(more, monkeypatch):
+    network, options, held = ground("streets", 6)[0], {"threads": 1, "gap": 0.3, **more}, []
+    with monkeypatch.context() as patch:
+        clock = WorkClock(patch, 0)
+        patch.setattr(hooks, "holds_plan", lambda: held.append(clock.calls))
+        opuntia.solve(network, 4, **options)
+    calls = np.arange(held[0] + 1, clock.calls + 1)
+    for call in np.union1d(calls[:: len(calls) // 12 + 1], calls[-6:]):
+        with monkeypatch.context() as patch, pytest.raises(KeyboardInterrupt) as stop:
+            WorkClock(patch, 0, call)
+            opuntia.solve(network, 4, **options)
+        assert isinstance(stop.value, opuntia.Interrupted) and stop.value.solution.centers

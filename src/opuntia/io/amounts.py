@@ -52,6 +52,8 @@ def _parts(given: object, role: str, tables: Sequence[Table]) -> tuple[list[str]
     if isinstance(given, str):
         is_whole = any(given in table.names for table in tables)
         words = [given] if is_whole else [word.strip() for word in given.split(",")]
+        if len(words) == 1 and PLAIN_NUMBER.fullmatch(given) and not is_whole:
+            raise InputError(f"{role} is {given!r}, which is text and names no column. Give it as a number.")
         given = [float(word) if PLAIN_NUMBER.fullmatch(word) and not is_whole else word for word in words]
     assert isinstance(given, list | tuple)
     names, numbers = ([one for one in given if isinstance(one, str) == is_name] for is_name in (True, False))

@@ -114,7 +114,11 @@ def is_mixed(network: Network | Matrix, options: Options) -> bool:
     if options.goal == "mean" or options.limits not in ((), ("capacity",)):
         return True
     is_large = len(checked_network(network).weight) > _REGION
-    return (options.aim != "worst" or is_large) if options.limits else options.leaves_out and is_large
+    return (
+        (options.aim != "worst" or is_large)
+        if options.limits
+        else options.leaves_out and is_large and options.kind_of_sites != "anywhere"
+    )
 
 
 def mixed(network: Network | Matrix, options: Options, is_turned: bool = False) -> Mixed:

@@ -121,6 +121,7 @@ class Sums:
         """The least `k` or budget with which `problem` has a wanted plan."""
 
         def at(most: float) -> Problem:
+            most = max(most, 0.0)
             if by_price:
                 return problem._replace(limits=self.limits(replace(asked, budget=None if most == math.inf else most)))
             return problem._replace(limits=self.limits(replace(asked, k=int(min(most, len(self.sites) + asked.close)))))

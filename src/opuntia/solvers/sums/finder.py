@@ -57,6 +57,8 @@ class Finder:
                 if (crowds := self._pool.crowds(problem, watch)) is not None:
                     core = core.merged(crowds, True)
                 is_open = _with_room(core, is_open, self._random, watch) if is_anew else is_open
+                if standing.is_sum and not core.has_capacities and len(core.cost) < 100_000:  # quick descents first
+                    left = min(left, int(12 * len(core.cost) * 1.15 ** min(self._turn, 99)) + 1000)
                 enough = max(standing.bound, 0.0) if standing.is_sum else problem.ceiling
                 cost, is_open = self._anneal(core, problem, is_open, point, left, enough, watch)
             if cost <= problem.ceiling and cost < math.inf:

@@ -36,7 +36,7 @@ def finished(
     used = plan.sites if problem.demand > 1 else np.unique(plan.site[plan.site >= 0])
     sites = limits.filled(np.concatenate([used, old, *([plan.sites, pool.sites] if use_all else [])]))
     yield (plan := plan._replace(sites=sites))
-    if not problem.costs.slope.any() and (problem.costs.reach > pool.reach).any():
+    if (not problem.costs.slope.any() or not len(pool.sites)) and (problem.costs.reach > pool.reach).any():
         pool.reach_to(problem.costs.reach)
     pool.hold(np.union1d(pool.sites, np.append(plan.sites, old)).astype(np.int32), watch)
     if not use_all:
