@@ -137,7 +137,8 @@ def _for_budgets(network: Network | Matrix, k: Iterable[int] | int | None, asked
 def _each_in_turn(driver: Mixed, limits: list[tuple[int | None, float | None]]) -> list[Solution]:
     """For each k and budget. The smaller go first, and the larger start from their plans."""
     limits = [(checked_k(k, driver.options, bool(driver.sites.built)), budget) for k, budget in limits]
-    rising, found = sorted(set(limits), key=lambda pair: (pair[0] or 0, pair[1] or 0)), {}
+    rising = sorted(set(limits), key=lambda pair: (pair[0] or 0, pair[1] or 0))
+    found: dict[tuple[int | None, float | None], Solution] = {}
     try:
         for done, (k, budget) in enumerate(rising):
             asked = replace(driver.asked, k=k, budget=budget)

@@ -10,6 +10,7 @@ import pytest
 from clocks import WorkClock
 
 import opuntia
+from opuntia.base.watch import OutOfTime
 from opuntia.solvers.sums import finder, generation, proof
 
 pytestmark = pytest.mark.filterwarnings("ignore::opuntia.InputWarning")
@@ -175,3 +176,18 @@ def test_evaluate_gives_the_least_that_the_capacities_allow(seed):
 def test_a_question_that_makes_no_sense_is_refused(asked, words):
     with pytest.raises(opuntia.InputError, match=words):
         opuntia.solve(opuntia.Network.from_edges([(0, 1, 2)]), 1, **asked)
+
+
+def test_no_bound_serves_more_people_than_there_are_places():
+    found = opuntia.solve(scattered(260, 1), 3, within=0.5, capacity=100, split=True, time_limit=0)
+    assert found.served_bound == 300
+
+
+def test_the_search_ends_when_highs_has_no_time_left(monkeypatch):
+    def idle(program, ceiling, is_decision, nodes, watch):
+        raise OutOfTime
+
+    monkeypatch.setattr(proof, "solved", idle)
+    clock, matrix = WorkClock(monkeypatch, 0.01), scattered(60, 2)
+    found = opuntia.solve(matrix, 6, goal="mean", capacity=matrix.weight.sum() // 5.8, time_limit=20, threads=1)
+    assert found.centers and clock.seconds <= 22

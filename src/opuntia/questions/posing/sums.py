@@ -84,16 +84,18 @@ class Sums:
         return Problem(self.sites.trips, costs, self.limits(asked), asked.backup + 1, self._capacities, ceiling)
 
     def standing(self, asked: Question, gap: float) -> Standing:
-        """With the bound that every site's being open gives."""
+        """With the bound that every site's being open gives, or for `within` the largest sites' being full."""
         loose, m = self.problem(asked, math.inf), len(self.weight)
         every = np.arange(m, dtype=np.int32)
         ideal = Plan(every[:0], every, every, np.ones(m), self.least_trips)
         if asked.aim in ("mean", "within"):
             unit = self._unit_of_trips * self._unit(self.sites.people) if asked.goal == "mean" else self._unit_of_weight
             origin = 0.0 if asked.goal == "mean" else float(self.weight.sum())
-            return Standing(
-                lambda x: loose._replace(ceiling=x), loose.value, True, unit, origin, gap, loose.value(ideal)
-            )
+            bound, given = loose.value(ideal), self._capacities
+            if asked.within is not None and given is not None and np.array_equal(given.people, self.weight):
+                largest = self.limits(replace(asked, budget=None)).filled(np.argsort(-given.room))
+                bound = max(bound, origin - float(given.room[largest].sum()) * _ROUNDING)
+            return Standing(lambda x: loose._replace(ceiling=x), loose.value, True, unit, origin, gap, bound)
 
         def measure(plan: Plan) -> float:
             if not loose.value(plan) <= loose.ceiling:

@@ -20,7 +20,7 @@ from opuntia.report.summary.document import Column, Table
 from opuntia.report.summary.goals import goal_of
 
 _OF_TODAY = ("goal", "share", "within", "capacity", "split")
-_SECONDS = 3.0  # for who goes where today
+_SECONDS = 1.5  # for who goes where today
 
 
 class Standing(NamedTuple):
