@@ -39,7 +39,8 @@ def with_facilities(ask: _Ask) -> _Ask:
         if isinstance(given.get("ks"), Iterator):
             given["ks"] = list(given["ks"])
         closed = by_status(given)
-        read_columns(given, "centers" not in given and not np.array_equiv(given.get("k", given.get("ks", 1)), 0))
+        ks = np.array(given.get("k", given.get("ks", 1)), object).ravel().tolist()
+        read_columns(given, "centers" not in given and ks != [0])
         new, sites, built = (_facilities(given.get(role)) for role in _ROLES)
         if isinstance(plan := given.get("centers"), Solution):
             new, built = _facilities(plan.centers), _facilities(plan.existing + plan.closed) + built

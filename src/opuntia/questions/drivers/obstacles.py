@@ -20,6 +20,8 @@ from opuntia.solvers.sums.standing import Standing
 def require_sites(sums: Sums, asked: Question, target: float | None = None, measure: float = math.inf) -> None:
     """What not even every site at once can do. `target` is a cost for `cover`, and `measure` the same for `sums`."""
     sites, trips = sums.sites, sums.least_trips
+    if not len(sites) and len(trips) and _serves_all(asked):
+        raise InfeasibleError("There is no site and no existing center. List at least one.")
     if asked.share is not None:
         is_reached = np.ones(len(sites.network.weight), np.bool_)
         is_reached[sites.clients] = trips < math.inf
@@ -64,11 +66,14 @@ def impossible(sums: Sums, asked: Question, eased: Mapping[str, Standing]) -> In
             )
     if not any(found.plan is not None for found in eased.values()):
         others = (
-            ["allow more sites"] + ["close fewer"] * bool(asked.close) + ["ask for less backup"] * bool(asked.backup)
+            ["allow more sites" if len(sums.sites) > sums.sites.built else "add centers"]
+            + ["close fewer"] * bool(asked.close)
+            + ["ask for less backup"] * bool(asked.backup)
         )
         others += ["raise the capacities"] * (asked.capacity is not None)
         others += ["let clients be split"] * (asked.capacity is not None and not asked.split)
-        said.append(f"Easing one of these alone was not found to do. Ease several, or {', or '.join(others)}.")
+        first = "Easing one of these alone was not found to do. Ease several, or" if eased else "You may"
+        said.append(f"{first} {', or '.join(others)}.")
     return InfeasibleError(" ".join(said))
 
 
