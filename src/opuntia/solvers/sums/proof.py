@@ -21,7 +21,7 @@ from opuntia.solvers.sums.program import Program, program_of, solved
 from opuntia.solvers.sums.standing import MET
 from opuntia.solvers.together import together
 
-_FIRST_ROUND, _ROUND = 2e7, 4e8  # steps
+_FIRST_ROUND, _ROUND = 2e6, 4e8  # steps
 _SLOW = 2e10  # steps that a tree seems to need in all, from which HiGHS is asked
 _MOST_ENTRIES = 2e6  # of a program, unless there is no other way
 
@@ -57,7 +57,7 @@ class Proof:
                 self._generation.pool.reach_to(np.minimum(reach, self._problem.costs.reach))
                 self._generation.hold(self._trial())
                 return
-            is_slow = spent > max(_SLOW / 20, _SLOW * (1 - tree.share_left)) or (self._is_whole and spent > 0)
+            is_slow = spent > max(_SLOW / 20, _SLOW * (1 - tree.share_left)) or (self._is_whole and spent > 2e7)
             program, most = None, math.inf if is_stuck else min(effort / 3000, _MOST_ENTRIES)
             if is_stuck or (is_slow and not has_asked):
                 program, has_asked = program_of(self._core, not self._is_whole, most), True
@@ -88,7 +88,7 @@ class Proof:
             together(partial(tree.grow, steps, ceiling, partial(self._judge, one)), second, self._watch)
         if other is not None:
             tree.join(other)
-        self._steps = min(1.5 * steps, _ROUND)
+        self._steps = min(2 * steps, _ROUND)
 
     def _ask_highs(self, program: Program, effort: float) -> float:
         """With no end to the effort, the other core goes on until either has a proof."""
