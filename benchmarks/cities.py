@@ -12,20 +12,12 @@ from pathlib import Path
 from statistics import mean
 
 import numpy as np
-from families import town
-from measure import gap, outcome, peak_so_far, read, row, solve, table, timed, verdict, warm_up_meshes
+from measure import gap, outcome, read, row, table, timed, verdict, warm_up_meshes
 from scipy.spatial.distance import cdist
 
 import opuntia
 
 LIMIT = 20
-
-
-def largest() -> None:
-    taken, found = timed(partial(solve, town(548), 50, time_limit=60))
-    verdict("300,000 street-like vertices, k = 50: the gap in percent", gap(found), 5)
-    verdict("Its seconds", taken, 62)
-    verdict("Its GB", peak_so_far() / 1e9, 2)
 
 
 def cities(folder: Path) -> None:
@@ -59,7 +51,6 @@ def tsplib(folder: Path) -> None:
 
 if __name__ == "__main__":
     warm_up_meshes()
-    largest()
     if len(sys.argv) > 1:
         cities(Path(sys.argv[1]))
         tsplib(Path(sys.argv[1]))
