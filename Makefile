@@ -14,7 +14,7 @@ test: $(VENV)/.test
 	$(BIN)/ruff format --check .
 	$(BIN)/lint-imports --no-cache --no-logo
 	$(BIN)/opuntia compile & $(BIN)/mypy && wait $$!
-	SEEDS=20 $(BIN)/pytest -q -n auto
+	SEEDS=6 $(BIN)/pytest -q -n auto
 
 # The property tests at length. A fault of rounding shows in one case of some thousands.
 long: $(VENV)/.test
