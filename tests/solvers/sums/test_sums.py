@@ -184,10 +184,15 @@ def test_no_bound_serves_more_people_than_there_are_places():
 
 
 def test_the_search_ends_when_highs_has_no_time_left(monkeypatch):
-    def idle(program, ceiling, is_decision, nodes, watch):
+    asked = []
+
+    def out_of_time(program, ceiling, is_decision, nodes, watch):
+        assert not asked, "HiGHS is asked again after the time limit"
+        asked.append(program)
+        watch.deadline = -math.inf
         raise OutOfTime
 
-    monkeypatch.setattr(proof, "solved", idle)
-    clock, matrix = WorkClock(monkeypatch, 0.01), scattered(60, 2)
-    found = opuntia.solve(matrix, 6, goal="mean", capacity=matrix.weight.sum() // 5.8, time_limit=20, threads=1)
-    assert found.centers and clock.seconds <= 22
+    monkeypatch.setattr(proof, "solved", out_of_time)
+    matrix = scattered(60, 2)
+    found = opuntia.solve(matrix, 6, goal="mean", capacity=matrix.weight.sum() // 5.8, threads=1)
+    assert asked and found.centers and not found.optimal
