@@ -85,6 +85,16 @@ def from_each(graph: Adjacency, length: Values, sources: Places, targets: Places
     return table.reshape(len(sources), len(targets))
 
 
+def from_own(graph: Adjacency, length: Values, seeds: Seeds, center: Places, targets: Places, owner: Places) -> Values:
+    """The distance of each target from the center that is its `owner`. Seeds are as for `ranked`."""
+    n, order, centers = len(graph.first) - 1, np.argsort(owner, kind="stable"), np.arange(owner.max(initial=-1) + 2)
+    found, out = Nearest(np.full(n, np.inf), places(n)), Seeds(targets[order].astype(np.int32), np.zeros(len(order)))
+    seeds, firsts = Seeds(seeds.vertex.astype(np.int32), seeds.distance.copy()), np.searchsorted(center, centers)
+    ends = np.searchsorted(owner[order], centers)
+    _from_own(graph, frozen(length), seeds, firsts, out, ends, found, heap_for(n, length), places(n))
+    return out.distance[np.argsort(order)]
+
+
 def nearest_column(costs: Values, columns: Places, rank: int = 1) -> Nearest:
     """For each row of a matrix, the least of these columns, or the `rank`-th least. Of equal ones the first wins."""
     found = Nearest(np.full(len(costs), np.inf), np.full(len(costs), -1, np.int32))
@@ -192,6 +202,37 @@ def _from_each(
         flood(graph, length, found, heap, np.inf, reached, wide(0), wide(1))
         for column in range(len(targets)):
             table[row * len(targets) + column] = found.distance[targets[column]]
+
+
+@kernel
+def _from_own(
+    graph: Adjacency,
+    length: Values,
+    seeds: Seeds,
+    first: Indices,
+    out: Seeds,
+    ends: Indices,
+    found: Nearest,
+    heap: Heap,
+    reached: Places,
+) -> None:
+    """A center's search ends once none of its targets can come nearer."""
+    for center in range(len(first) - 1):
+        size, settled, due = 0, 0, ends[center]
+        for i in range(first[center], first[center + 1]):
+            v = wide(seeds.vertex[i])
+            if seeds.distance[i] < found.distance[v]:
+                found.distance[v], size = seeds.distance[i], size + (not heap.place[v])
+                rise(heap, found.seed, wide(heap.place[v] or size), v, seeds.distance[i])
+        while size:
+            while due < ends[center + 1] and found.distance[out.vertex[due]] <= heap.key[1]:
+                due += 1
+            reached[settled], settled = heap.vertex[1], settled + 1
+            size = settle(graph, length, found, heap, size, np.inf if due < ends[center + 1] else -1.0)
+        for i in range(ends[center], ends[center + 1]):
+            out.distance[i] = found.distance[out.vertex[i]]
+        for i in range(settled):
+            found.distance[reached[i]] = np.inf
 
 
 @shared

@@ -13,7 +13,7 @@ from numpy.typing import NDArray
 
 from opuntia.base.adjacency import adjacency
 from opuntia.base.arrays import Places, Values, is_exact
-from opuntia.base.distances import Seeds, dijkstra, nearest_column, planted, ranked
+from opuntia.base.distances import Seeds, dijkstra, from_own, nearest_column, planted, ranked
 from opuntia.base.numbers import Number, as_fraction, as_integers
 from opuntia.base.shares import REACHED, absent_weight, people_of, within
 from opuntia.model.locating import Spots, outward, seeds_of, spots_of
@@ -243,7 +243,7 @@ def assign(
     That is the center of each vertex, or -1 for none; or, where clients are split, their flows.
     """
     measure = _from_matrix(network, exact) if isinstance(network, Matrix) else _along_edges(network, exact, travel)
-    center, distance = measure(spots_of(network, locations, "center"), asked.backup + 1, math.inf)
+    center, distance = measure(spots := spots_of(network, locations, "center"), asked.backup + 1)
     found = Assignment(network, locations, center, distance, share=asked.share, within=asked.within)
     found._counts_people = asked.counts_people
     if assigned is None:
@@ -251,13 +251,13 @@ def assign(
     every, found._nearest = _journeys_of(assigned, people_of(network)), distance.copy()
     is_nearest = (every.center == center[every.client]) & (every.center >= 0)
     every.trip[is_nearest] = distance[every.client[is_nearest]]
-    for other in np.unique(every.center[~is_nearest & (every.center >= 0)]).tolist():
-        own = np.flatnonzero(~is_nearest & (every.center == other))
-        spot, reach = spots_of(network, [locations[other]], "center"), 3 * float(distance[every.client[own]].max())
-        for most in (reach, 4 * reach, math.inf):  # a search of the whole network is seldom needed
-            every.trip[own] = measure(spot, 1, most)[1][every.client[own]]
-            if every.trip[own].max() < math.inf:
-                break
+    further = np.flatnonzero(~is_nearest & (every.center >= 0))
+    if isinstance(network, Network) and not exact:
+        every.trip[further] = _trips_to(network, spots, travel, every.client[further], every.center[further])
+    else:
+        for other in np.unique(every.center[further]).tolist():
+            own = further[every.center[further] == other]
+            every.trip[own] = measure(spots_of(network, [locations[other]], "center"), 1)[1][every.client[own]]
     last = slice(None) if every.part is None else np.argsort(every.part * (every.center >= 0))
     center[every.client[last]], distance[every.client[last]] = every.center[last], every.trip[last]
     found._split = None if every.part is None else every
@@ -279,12 +279,12 @@ def _journeys_of(assigned: Places | Flows, people: Values) -> _Journeys:
     return _Journeys(client, center, np.full(len(client), np.inf), part)
 
 
-# For each vertex, the nth nearest center and the trip. One beyond the number given may be left infinite.
-_Measure = Callable[[Spots, int, float], tuple[Places, Values]]
+# For each vertex, the nth nearest center and the trip.
+_Measure = Callable[[Spots, int], tuple[Places, Values]]
 
 
 def _from_matrix(matrix: Matrix, exact: bool) -> _Measure:
-    def measure(spots: Spots, rank: int, most: float) -> tuple[Places, Values]:
+    def measure(spots: Spots, rank: int) -> tuple[Places, Values]:
         distance, center = nearest_column(matrix.costs, spots.vertex, rank)
         if exact:
             distance = np.array([trip if trip == math.inf else as_fraction(trip) for trip in distance.tolist()], object)
@@ -297,7 +297,7 @@ def _along_edges(network: Network, exact: bool, travel: str) -> _Measure:
     plain, arrival, _ = ported(network, travel)
     graph = adjacency(len(plain.weight), *outward(plain, travel), plain.oneway)
 
-    def measure(spots: Spots, rank: int, most: float) -> tuple[Places, Values]:
+    def measure(spots: Spots, rank: int) -> tuple[Places, Values]:
         seeds, center = seeds_of(plain, at_junctions(network, spots), exact, travel)
         length = plain.length
         if exact:
@@ -309,12 +309,8 @@ def _along_edges(network: Network, exact: bool, travel: str) -> _Measure:
                 ranked(graph, length, seeds, center, rank),
                 np.arange(len(spots.vertex), dtype=np.int32),
             )
-        elif exact or most == math.inf:
-            distance, seed = dijkstra(graph, length, planted(len(plain.weight), seeds))
         else:
-            distance, seed = found = planted(len(plain.weight), seeds)
-            distance[seed < 0] = most
-            distance[dijkstra(graph, length, found).seed < 0] = math.inf
+            distance, seed = dijkstra(graph, length, planted(len(plain.weight), seeds))
         if exact:
             reached = seed >= 0
             distance[~reached] = math.inf
@@ -327,6 +323,16 @@ def _along_edges(network: Network, exact: bool, travel: str) -> _Measure:
         return np.append(center, np.int32(-1))[seed], distance
 
     return measure
+
+
+def _trips_to(network: Network, spots: Spots, travel: str, client: Values, center: Places) -> Values:
+    """Each of these clients' trip from its center."""
+    plain, arrival, _ = ported(network, travel)
+    graph = adjacency(len(plain.weight), *outward(plain, travel), plain.oneway)
+    trip = from_own(
+        graph, plain.length, *seeds_of(plain, at_junctions(network, spots), False, travel), arrival[client], center
+    )
+    return trip if network.leg is None else trip + network.leg[client]
 
 
 def _exact_legs(network: Network, leg: Values) -> Values:

@@ -25,7 +25,7 @@ from opuntia.questions.posing.sites import Sites
 from opuntia.questions.posing.sums import Sums, reaching
 from opuntia.solvers.sums.finish import finished
 from opuntia.solvers.sums.least import least
-from opuntia.solvers.sums.pool import CROWDED, Pool
+from opuntia.solvers.sums.pool import Pool
 from opuntia.solvers.sums.problem import Plan
 from opuntia.solvers.sums.standing import Standing
 from opuntia.solvers.trips.nearby import Nearby
@@ -41,7 +41,6 @@ class Mixed:
         self, network: Network | Matrix, built: Spots, listed: Spots | None, options: Options, watch: Watch
     ) -> None:
         self.options, self.watch, self.start = options, watch, places(0)
-        self._wishes = options.use_all, options.polish
         self.sites = sites = Sites(network, built, listed, options)
         self._listed = None if listed is None else Listed(network, listed)
         self._sums, self._nearby, self._known = Sums(sites, options, watch), Nearby(sites.trips), list[Plan]()
@@ -72,31 +71,18 @@ class Mixed:
         standing.tell = lambda each: self._tell(asked, each)
         with self._for(part):
             with self._for(1 - _KEPT_TIME):
-                if asked.capacity is not None and not standing.is_sum and len(self.sites.people) > CROWDED:
-                    with self._for(0.15):
-                        standing.prove((plain := self._without_capacities(asked)).bound)
-                    self._require_plan(self._search(standing, plain.value if plain.plan else None), asked)
                 # A sum needs a plan to start from. Where its first sites are none, any is sought first.
                 if standing.is_sum and self._search(standing).plan is None and not self.watch.expired:
                     self._require_plan(self._search(self._sums.feasibility(asked), top=0.0), asked)
                 self._require_plan(standing if standing.plan is not None else self._search(standing), asked)
             assert standing.plan is not None
             with self._stoppable():
-                for plan in finished(standing, self._pool, self.sites.people, *self._wishes, self.watch):
+                for plan in finished(
+                    standing, self._pool, self.sites.people, self.options.use_all, self.options.polish, self.watch
+                ):
                     self._known.append(plan)
         plan = self._known[-1]
         return self._solution(asked, plan, standing)
-
-    def _without_capacities(self, asked: Question) -> Standing:
-        """A bound that is far quicker to find, and sites to start from."""
-        asked = replace(asked, capacity=None, split=False, share=asked.share or 1.0)
-        standing, known = Sums(self.sites, asked, self.watch).standing(asked, 0.15), self._known
-        self._known = []
-        self.start = (
-            self.start if self._search(standing).plan is None else np.append(self._known[-1].sites, self._pool.sites)
-        )
-        self._known = known
-        return standing
 
     def least_longest(self, asked: Question, part: float) -> float:
         """That was found in that `part` of the time that is left."""

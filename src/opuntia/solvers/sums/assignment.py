@@ -8,14 +8,16 @@ import math
 from typing import NamedTuple
 
 import numpy as np
+from scipy.sparse import csc_array
 
 from opuntia.base.arrays import Indices, Values
 from opuntia.base.jit import jitable, kernel
 from opuntia.base.watch import SLICE, Watch
 from opuntia.solvers.sums.chance import below, seeded, tolerated
 from opuntia.solvers.sums.core import Core
+from opuntia.solvers.sums.maximum_flow import MaximumFlow
 from opuntia.solvers.sums.problem import Plan
-from opuntia.solvers.sums.transportation import Arcs, Transportation, prohibitive
+from opuntia.solvers.sums.transportation import Arcs, Transportation, arcs_of, prohibitive
 
 _DUST = 5e-11  # of a client
 _STAGES = 12
@@ -54,34 +56,52 @@ def assigned(
     random: np.random.Generator,
     watch: Watch,
     known: Plan | None = None,
+    spare: float = 0.0,
 ) -> Plan:
-    """All the core's sites are fixed. Whole clients are annealed for so many `steps`, from a `known` plan if given."""
-    sent = Transportation(core, core.fixed, prohibitive(core), watch)
-    arcs, n, m = sent.arcs, len(core.sites), len(core.clients)
-    used = np.flatnonzero(sent.flow.amount[: arcs.start[m]])
-    part = sent.flow.amount[used] / core.people[arcs.row[used]]
+    """All the core's sites are fixed. Whole clients are annealed for so many `steps`, from a `known` plan if given.
+
+    The flows that are rounded leave `spare` room.
+    """
+    n, m, own = len(core.sites), len(core.clients), None
+    if not (split or core.cost.any() or (core.penalty < np.inf).any()):  # any flow will do, and that is far quicker
+        arcs, charge, floor = arcs_of(core, prohibitive(core)), np.zeros(n + 1), 0.0
+        reaches = csc_array((np.ones(len(core.member)), core.member, core.start), (n, m)).tocsr()
+        own = MaximumFlow(reaches, core.people, np.ones(n), core.spared(spare).room, watch).main_sites()
+    else:
+        sent = Transportation(core, core.fixed, prohibitive(core), watch)
+        arcs, charge, floor = sent.arcs, (sent.flow.charge - sent.flow.charge[n]).clip(min=0), sent.cost * (1 + 1e-12)
+        used = np.flatnonzero(sent.flow.amount[: arcs.start[m]])
+        part = sent.flow.amount[used] / core.people[arcs.row[used]]
     if known is not None:
-        own = np.full(clients, -1)
-        own[known.client] = known.site
-        used = np.flatnonzero(np.append(core.sites, -1)[arcs.site[: arcs.start[m]]] == own[arcs.row[: arcs.start[m]]])
+        own = np.full(clients, n, np.int32)
+        own[known.client] = np.where(known.site < 0, n, np.searchsorted(core.sites, known.site))
+    if own is not None:
+        used = np.flatnonzero(arcs.site[: arcs.start[m]] == own[arcs.row[: arcs.start[m]]])
         part = np.ones(len(used))
-    if not split and (len(used) > m or known is not None):
+    if not split and (len(used) > m or own is not None):
         choice = arcs.start[1:-1] - 1
         choice[arcs.row[used[np.argsort(part)]]] = used[np.argsort(part)]
-        used, part = _mended(core, sent, choice, steps, random, watch), np.ones(m)
+        used, part = _mended(core, arcs, charge, floor, choice, steps, random, watch), np.ones(m)
     is_placed = arcs.site[used] < n
     return planned(core, (used - arcs.row[used])[is_placed], part[is_placed], clients)
 
 
 def _mended(
-    core: Core, sent: Transportation, choice: Indices, steps: int, random: np.random.Generator, watch: Watch
+    core: Core,
+    arcs: Arcs,
+    charge: Values,
+    floor: float,
+    choice: Indices,
+    steps: int,
+    random: np.random.Generator,
+    watch: Watch,
 ) -> Indices:
-    arcs, n, m = sent.arcs, len(core.sites), len(core.clients)
+    """No assignment costs less than the `floor`."""
+    n, m = len(core.sites), len(core.clients)
     row, site = arcs.row[: arcs.start[m]], arcs.site[: arcs.start[m]]
     is_allowed = (site < n) | (core.penalty[row] < np.inf)
     if not is_allowed[choice].all():
         return arcs.start[1:-1] - 1
-    charge = (sent.flow.charge - sent.flow.charge[n]).clip(min=0)
     paid = arcs.unit[: len(row)] + charge[site]
     reduced = np.where(is_allowed, (paid - paid[choice[row]]) * core.people[row], np.inf)
     unit = float(np.append(charge[charge > 0], 0.1 * arcs.unit[choice].mean()).mean()) or 1.0
@@ -90,15 +110,14 @@ def _mended(
     load = np.bincount(site[choice], core.people, n + 1)
     best, least = arcs.start[1:-1] - 1, np.array([math.inf])
     state = _State(core.people, choice, load, charge + unit, likely, best, least, seeded(random))
-    floor = sent.cost * (1 + 1e-12)
     for stage in range(2 * _STAGES):
         for _ in range(steps // _STAGES // SLICE + 1):
             watch.check()
             if least[0] <= floor or not len(likely) or (stage >= _STAGES and least[0] < math.inf):
                 return best
-            tries = min(steps // _STAGES, SLICE) // 80 + 1
-            _anneal(arcs, state, warmest * 0.75**stage, 0.5 * unit, tries, floor)
-            watch.spend(looks=80 * tries, calls=3)
+            tries = min(steps // _STAGES, SLICE) // 150 + 1
+            _anneal(arcs, state, warmest * 0.75**stage * (floor > 0), 0.5 * unit, tries, floor)
+            watch.spend(looks=150 * tries, calls=3)
     return best
 
 
@@ -118,8 +137,17 @@ def _move(arcs: Arcs, s: _State, e: int) -> float:
 @kernel
 def _anneal(arcs: Arcs, s: _State, temperature: float, least_fine: float, tries: int, floor: float) -> None:
     n, m, sweep = len(s.load) - 1, len(s.choice), max(len(s.choice) // 2, 20)
+    full = 0
     for turn in range(tries):
         e = s.likely[below(s.seed, len(s.likely))]
+        for _ in range(0 if floor > 0 else 8):  # with no costs, only a center that is too full needs a change
+            full = full if s.load[full] > arcs.room[full] else (full + 1) % n
+        for _ in range(8 if floor == 0 and turn % 4 and s.load[full] > arcs.room[full] else 0):
+            there = arcs.arc[arcs.first[full] + below(s.seed, arcs.first[full + 1] - arcs.first[full] - 1)]
+            i = arcs.row[there]
+            if s.choice[i] == there:
+                e = arcs.start[i] + below(s.seed, arcs.start[i + 1] - arcs.start[i] - 1)
+                break
         old, to = s.choice[arcs.row[e]], arcs.site[e]
         if e != old:
             change, ejected, allowed = _move(arcs, s, e), -1, tolerated(s.seed, temperature)

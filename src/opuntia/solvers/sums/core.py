@@ -5,17 +5,16 @@ from __future__ import annotations
 from typing import NamedTuple
 
 import numpy as np
-from scipy.sparse import csr_array
 
 from opuntia.base.arrays import Indices, Places, Values
-from opuntia.solvers.sums.problem import LIMITS, Limits, Marks
+from opuntia.solvers.sums.problem import KINDS, Limits, Marks
 
 
 class Core(NamedTuple):
     """Row i is `clients[i]`. It costs the `demand[i]`-th cheapest of its open entries, or else its `penalty`.
 
     `member` counts through `sites`, and `offset` is what the rows that are gone cost.
-    Without capacities, `room`, `people` and `trip` are empty.
+    Without capacities, `room`, `people` and `trip` are empty. In a *covering* core each entry counts for its `part`.
     """
 
     sites: Places
@@ -32,10 +31,11 @@ class Core(NamedTuple):
     cost: Values
     trip: Values
     offset: float
+    part: Values = np.zeros(0)
 
     @property
     def limits(self) -> Limits:
-        return Limits(self.uses.reshape(-1, len(LIMITS)), self.most, self.fixed)
+        return Limits(self.uses.reshape(-1, KINDS), self.most, self.fixed)
 
     @property
     def has_capacities(self) -> bool:
@@ -53,22 +53,12 @@ class Core(NamedTuple):
         """Which of its own are among these."""
         return np.isin(self.sites, sites)
 
-    def short_rows(self, openness: Values) -> Indices:
-        """Those that must be served, and have less than their demand."""
-        sums = np.append(0, np.cumsum(openness[self.member]))[self.start]
-        return np.flatnonzero((np.diff(sums) < self.demand - 1e-6) & (self.penalty == np.inf))
-
-    def hardest(self, rows: Indices, random: np.random.Generator) -> Indices:
-        """A few of these, those with short lists likelier. One stands for its neighbours."""
-        order = np.argsort((self.sizes[rows] + 1) * random.exponential(size=len(rows)) ** 0.5)
-        return rows[order[: 10 + int(3 * len(rows) ** 0.5)]]
-
     def entries(self, is_kept: Marks) -> Core:
         kept = np.flatnonzero(is_kept)
-        trip = self.trip[kept] if self.has_capacities else self.trip
-        return self._replace(
-            start=np.searchsorted(kept, self.start), member=self.member[kept], cost=self.cost[kept], trip=trip
+        member, cost, trip, part = (
+            each[kept] if len(each) else each for each in (self.member, self.cost, self.trip, self.part)
         )
+        return self._replace(start=np.searchsorted(kept, self.start), member=member, cost=cost, trip=trip, part=part)
 
     def rows(self, is_kept: Marks) -> Core:
         core = self.entries(np.repeat(is_kept, self.sizes))
@@ -90,23 +80,12 @@ class Core(NamedTuple):
             member=(np.cumsum(is_kept, dtype=np.int32) - 1)[core.member],
         )
 
-    def merged(self, group: Places, is_strict: bool) -> Core:
-        """Of a test with capacities: one row for each `group`, with the sites of all its rows, or else of any."""
-        n, size, people = len(self.sites), np.bincount(group), np.bincount(group, self.people)
-        rows = csr_array((np.ones(len(self.member), np.int32), self.member, self.start), (len(group), n))
-        sums = csr_array((np.ones(len(group), np.int32), (group, np.arange(len(group))))) @ rows
-        none, first = np.zeros(sums.nnz), np.unique(group, return_index=True)[1]
-        core = self._replace(
-            clients=self.clients[first],
-            demand=self.demand[first],
-            penalty=self.penalty[first],
-            people=people,
-            start=sums.indptr.astype(np.int64),
-            member=sums.indices.astype(np.int32),
-            cost=none,
-            trip=none,
-        )
-        return core.entries(sums.data == np.repeat(size, core.sizes)) if is_strict else core
+    def spared(self, clients: float) -> Core:
+        """With less room, by so many clients of the mean size, though not too little for any one."""
+        if not (clients and self.has_capacities):
+            return self
+        room = self.room - clients * self.people.mean()
+        return self._replace(room=np.maximum(room, np.minimum(self.room, self.people.max())))
 
     def capped(self, penalty: Values) -> Core:
         """With penalties that are no higher."""

@@ -97,5 +97,5 @@ def _nearer(
     typical = float(core.cost.max(initial=0)) or 1.0
     fine = np.full(len(people), typical * len(people))
     search = Interchange(core, core.marks(plan.sites), fine, np.random.default_rng(0), watch)
-    search.run(min(steps // 4, 100 * len(core.cost)), 0.0, 0.0, 0.0, False, 0.0)
+    search.run(min(steps // 4, 100 * len(core.cost)), 0.0, 0.0, 0.0, 0.0)
     return core.sites[search.best[1]]

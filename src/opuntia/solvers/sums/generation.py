@@ -13,9 +13,10 @@ from opuntia.base.arrays import Places, Values
 from opuntia.base.watch import Watch
 from opuntia.solvers.sums.core import Core
 from opuntia.solvers.sums.finder import Finder
-from opuntia.solvers.sums.lagrangian import Dual, dual, worth_in, worth_of_all
+from opuntia.solvers.sums.lagrangian import Dual, dual, worth_in
 from opuntia.solvers.sums.master import Master
 from opuntia.solvers.sums.pool import Pool
+from opuntia.solvers.sums.pricing import Pricing
 from opuntia.solvers.sums.problem import NEW, Plan, Problem
 from opuntia.solvers.sums.seeding import sampled
 from opuntia.solvers.sums.standing import Standing
@@ -36,7 +37,7 @@ class Generation:
         n, self._random = len(problem.trips.sites), np.random.default_rng(0)
         self.is_small, self._round, self._overhead = n * len(problem.trips.clients) <= _FEW_PAIRS, 0, 0
         self._wanted_at = np.full(n, -math.inf)  # the last round in which the relaxation had a use for each site
-        self._horizon = 0.0  # the measure up to which trips are held
+        self._began, self._horizon = watch.steps, 0.0  # the horizon is the measure up to which trips are held
         self._entries = 0.0  # that a site has
         self._steadiest: Values | None = None  # the multipliers of `dual`
         self.dual = Dual(-math.inf, np.zeros(n))
@@ -71,6 +72,16 @@ class Generation:
         sites = np.flatnonzero(self.dual.reduced <= min(ceiling - self.dual.bound, 1e300)).astype(np.int32)
         return sites, len(sites) * self._entries
 
+    def stretches(self, problem: Problem) -> tuple[float, float]:
+        """About how many times its limits the relaxation needs, at the least and at the most. 0 for unknown."""
+        left = problem.limits.left
+        if not (worth := float(self.master.point.by_limit @ np.where(left < np.inf, left, 0))) > 0:
+            return 0.0, 0.0
+        least, most = (
+            max(1 + (bound - problem.ceiling) / worth, 0.0) for bound in (self.dual.bound, self.master.bound)
+        )
+        return least, max(least, most)
+
     @contextmanager
     def offered(self) -> Iterator[tuple[list[Plan], list[Plan]]]:
         """A list for each core's plans. They count even if the time runs out."""
@@ -93,6 +104,7 @@ class Generation:
         self._round += 1
         relaxed, period = self.hold(trial), int(min(30 * 1.35 ** min(age, 20), 300))
         held, step = watch.steps - began, master.step(problem, len(relaxed) / max(len(self.first.sites), 1))
+        self._overhead = self._overhead or (watch.steps - self._began) // 2
         steps = int(max(self._overhead + held, 3 * period * step))  # iterating gets no less than measuring
         with self.offered() as (_, found):
             core, _ = together(
@@ -110,14 +122,13 @@ class Generation:
         limits, wanted_at = problem.limits, self._wanted_at
         self._reach_for(problem, trial)
         wanted_at[limits.fixed] = self._round
-        most = (24 if problem.capacities is None else 10) * self._centers + 300 + int(limits.fixed.sum())
+        most = 12 * self._centers + 300 + int(limits.fixed.sum())
         used = np.flatnonzero(wanted_at > -math.inf)
         is_held = np.full(len(wanted_at), self.is_small or most >= len(wanted_at))
         is_held[used[np.argsort(-wanted_at[used], kind="stable")[:most]]] = True
-        is_held[(self.standing.plan or self.first).sites] = is_held[finder.sites] = is_held[finder.covering] = True
+        is_held[(self.standing.plan or self.first).sites] = is_held[finder.sites] = True
         is_relaxed = (limits.free | limits.fixed) & (self.is_small | (wanted_at >= self._round - _AGE))
         self.pool.hold(np.flatnonzero(is_held | is_relaxed).astype(np.int32), self.watch)
-        self.pool.crowds(problem, self.watch)  # before two cores ask for them
         return np.flatnonzero(is_relaxed).astype(np.int32)
 
     def _reach_for(self, problem: Problem, trial: float) -> None:
@@ -140,18 +151,27 @@ class Generation:
             pool.reach_to(np.minimum(needed, costs.reach))
 
     def _price(self, problem: Problem, core: Core) -> None:
-        point, limits, best = self.master.point, problem.limits, self.dual.bound
+        point, limits, best, watch = self.master.point, problem.limits, self.dual.bound, self.watch
         multiplier, charged = point.multiplier, (limits.uses * point.by_limit).sum(axis=1)
-        worth = np.zeros(len(charged))
-        if len(core.sites) < (limits.free | limits.fixed).sum():
+        worth, pricing = np.zeros(len(charged)), Pricing(problem, self._nearby, self.pool.reach, watch)
+
+        def bounded(multiplier: Values, worth: Values) -> Dual:
+            worth[core.sites] = worth_in(core, multiplier, watch)
+            if (found := dual(float(multiplier.sum()), worth, limits, point.by_limit)).bound > self.dual.bound:
+                self.dual, self._steadiest = found, None if problem.is_test else multiplier
+            return found
+
+        if is_partial := len(core.sites) < (limits.free | limits.fixed).sum():
             # Wentges's smoothing: far from the end, the master's multipliers swing too much to price the rest.
             if self._steadiest is not None and self.master.bound - best > 0.5 * abs(problem.ceiling - best):
                 multiplier = np.minimum(0.5 * (multiplier + self._steadiest), core.penalty)
-            bar = float(charged[limits.free].min())
-            worth = worth_of_all(problem, self._nearby, core, multiplier, bar, self.pool.reach, self.watch)
-        worth[core.sites] = worth_in(core, multiplier, self.watch)
-        if (found := dual(float(multiplier.sum()), worth, limits, point.by_limit)).bound > best:
-            self.dual, self._steadiest = found, multiplier
+            worth = pricing.worth(multiplier, core.demand, float(charged[limits.free].min()))
+        found = bounded(multiplier, worth)
+        if is_partial:
+            # That bound takes all its centers from the one spot that is worth most. So lower the multipliers there.
+            ratio = np.where(limits.free & (worth > charged), worth / np.maximum(charged, 1e-30 * worth + 1e-300), 1.0)
+            ratio[core.sites[point.openness > 0.99]] = 1.0
+            bounded(multiplier / pricing.greatest_near(multiplier, ratio), worth / ratio)
         if not self.is_small:
             self._choose(problem, core, np.where(limits.free, charged - worth, np.inf), found)
 
@@ -162,12 +182,13 @@ class Generation:
         wanted_at[core.sites[np.argsort(reduced[core.sites])[: 2 * count]]] = now
         wanted_at[np.flatnonzero((found.reduced < 0) & (reduced < np.inf))[: 2 * count]] = now
         reduced[core.sites], cells = np.inf, problem.trips.cells(core.sites, self.watch)
-        best = _best_in_each(cells, reduced)[: 2 * count]
+        most = 2 * count if problem.costs.slope.any() else max(2 * count, min(6 * count, 400))
+        best = _best_in_each(cells, reduced)[:most]
         wanted_at[best[reduced[best] < 0]] = now
         # The search wants a wider choice than the relaxation does.
-        if (problem.capacities is None and not problem.costs.slope.any() and now > _AGE) or len(self._finder.covering):
+        if (problem.capacities is None or problem.is_test) and not problem.costs.slope.any() and now > _AGE:
             plain, multiplier = self._finder.holes(self.standing, self._horizon, self.watch)
-            worth = worth_of_all(plain, self._nearby, core, multiplier, 0.0, self.pool.reach, self.watch)
+            worth = Pricing(plain, self._nearby, self.pool.reach, self.watch).worth(multiplier, core.demand, 0.0)
             best = _best_in_each(cells, np.where(problem.limits.free, -worth, np.inf))
         wanted_at[best[:count]] = np.maximum(wanted_at[best[:count]], now - _AGE)
 

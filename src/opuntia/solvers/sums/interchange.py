@@ -1,7 +1,6 @@
 """Simulated annealing on Whitaker's fast interchange (1983): one pass over a site's clients finds its best swap.
 
-A client who must be served and is not pays a fine, which rises for as long as that lasts. In a test nothing else
-counts, and that makes it the weighting tabu search of Zhang, Lü, Su and others (IJCAI 2020).
+A client who must be served and is not pays a fine, which rises for as long as that lasts.
 """
 
 from __future__ import annotations
@@ -16,11 +15,8 @@ from opuntia.base.jit import jitable, kernel, shared, unsigned, wide
 from opuntia.base.watch import SLICE, Watch
 from opuntia.solvers.sums.chance import below, seeded, tolerated
 from opuntia.solvers.sums.core import Core
-from opuntia.solvers.sums.problem import LIMITS, PRICE, Marks
+from opuntia.solvers.sums.problem import KINDS, PRICE, Marks
 from opuntia.solvers.trips.table import Table
-
-_KINDS = len(LIMITS)
-_SAMPLE = 48  # of the sites that would serve a client, how many a test compares
 
 
 class Bag(NamedTuple):
@@ -51,9 +47,9 @@ def put(these: Bag, x: int, is_in: bool) -> None:
 def fits(core: Core, used: Values, opening: int, closing: int) -> bool:
     """Either may be -1, for none."""
     holds = True
-    for limit in range(_KINDS):
-        more = core.uses[_KINDS * opening + limit] if opening >= 0 else 0.0
-        less = core.uses[_KINDS * closing + limit] if closing >= 0 else 0.0
+    for limit in range(KINDS):
+        more = core.uses[KINDS * opening + limit] if opening >= 0 else 0.0
+        less = core.uses[KINDS * closing + limit] if closing >= 0 else 0.0
         holds &= used[limit] + (more - less) <= core.most[limit]
     return holds
 
@@ -75,7 +71,6 @@ class _State(NamedTuple):
     total: Values
     least: Values
     best: Marks
-    moved: Indices  # when each site last did, and the clock
     seed: Indices
 
 
@@ -83,7 +78,6 @@ class _Heat(NamedTuple):
     temperature: float
     surcharge: float  # for each unit of price
     rise: float  # of the fines
-    is_test: bool
     enough: float
 
 
@@ -107,7 +101,6 @@ class Interchange:
             total=np.array([core.offset]),
             least=np.array([math.inf]),
             best=is_open.copy(),
-            moved=np.append(np.full(n, -9), 0),
             seed=seeded(random),
         )
         _begin(core, self._state)
@@ -126,10 +119,10 @@ class Interchange:
     def losses(self) -> Values:
         return self._state.loss[:-1]
 
-    def run(self, steps: int, temperature: float, surcharge: float, rise: float, is_test: bool, enough: float) -> None:
-        while steps > 0 and self._state.least[0] > enough:
+    def run(self, steps: int, temperature: float, surcharge: float, rise: float, enough: float) -> None:
+        while steps > 0 and self._state.least[0] > enough and len(self._core.sites):
             self._watch.check()
-            heat = _Heat(float(temperature), float(surcharge), float(rise), is_test, float(enough))
+            heat = _Heat(float(temperature), float(surcharge), float(rise), float(enough))
             self._watch.spend(looks=(spent := _anneal(self._core, self._state, heat, min(steps, SLICE))), calls=3)
             steps -= spent
 
@@ -161,10 +154,10 @@ def _refresh(core: Core, s: _State, i: int) -> int:
 @shared
 def _flip(core: Core, s: _State, j: int) -> int:
     work = 0
-    s.is_open[j], s.moved[j] = not s.is_open[j], s.moved[len(core.sites)]
+    s.is_open[j] = not s.is_open[j]
     put(s.movable, j, s.is_open[j])
-    for limit in range(_KINDS):
-        s.used[limit] += core.uses[_KINDS * j + limit] * (1 if s.is_open[j] else -1)
+    for limit in range(KINDS):
+        s.used[limit] += core.uses[KINDS * j + limit] * (1 if s.is_open[j] else -1)
     for e in range(s.columns.start[j], s.columns.start[j + 1]):
         i = wide(s.columns.member[e])
         last = i * s.width + core.demand[i] + 1
@@ -191,9 +184,9 @@ def _begin(core: Core, s: _State) -> None:
 
 
 @shared
-def _best_swap(core: Core, s: _State, j: int, surcharge: float, tabu: int) -> tuple[float, int]:
+def _best_swap(core: Core, s: _State, j: int, surcharge: float) -> tuple[float, int]:
     """What opening j changes at best, and the site to close for it: -1 for none."""
-    gain = -surcharge * core.uses[_KINDS * j + PRICE]
+    gain = -surcharge * core.uses[KINDS * j + PRICE]
     for e in range(unsigned(s.columns.start[j]), unsigned(s.columns.start[j + 1])):
         i, cost = unsigned(s.columns.member[e]), s.columns.trip[e]
         first = wide(i) * s.width
@@ -209,59 +202,33 @@ def _best_swap(core: Core, s: _State, j: int, surcharge: float, tabu: int) -> tu
     least, closing = 0.0 if fits(core, s.used, j, wide(-1)) else math.inf, -1
     for place in range(s.movable.size[0]):
         other = wide(s.movable.items[place])
-        loss = s.loss[other] - s.relief[other] - surcharge * core.uses[_KINDS * other + PRICE]
+        loss = s.loss[other] - s.relief[other] - surcharge * core.uses[KINDS * other + PRICE]
         s.relief[other] = 0.0
-        is_better = loss < least or (loss == least and closing >= 0 and s.moved[other] < s.moved[closing])
-        if is_better and s.moved[other] < tabu and fits(core, s.used, j, other):
+        if loss < least and fits(core, s.used, j, other):
             least, closing = loss, other
     return least - gain, closing
 
 
-@jitable
-def _cheapest(core: Core, s: _State) -> tuple[float, int]:
-    """The open site that saves least for its price."""
-    least, site = math.inf, -1
-    for place in range(s.movable.size[0] if core.most[PRICE] < math.inf else 0):
-        j = wide(s.movable.items[place])
-        price = core.uses[_KINDS * j + PRICE]
-        if price > 0 and s.loss[j] / price < least:
-            least, site = s.loss[j] / price, j
-    return least if site >= 0 else 0.0, site
-
-
 @kernel
 def _anneal(core: Core, s: _State, heat: _Heat, steps: int) -> int:
-    n, work = len(core.sites), 0
+    work = 0
     while work < steps and s.least[0] > heat.enough:
-        s.moved[n] += 1
-        first, choices, tries, surcharge, tabu = 0, n, 1, heat.surcharge, s.moved[n] + 1
-        is_mending = s.short.size[0] > 0 and (heat.is_test or below(s.seed, 4) == 0)
+        j, is_mending = below(s.seed, len(core.sites)), s.short.size[0] > 0 and below(s.seed, 4) == 0
         if is_mending:
             i = s.short.items[below(s.seed, wide(s.short.size[0]))]
-            first, choices = core.start[i], core.start[i + 1] - core.start[i]
-        allowed, opening, closing = tolerated(s.seed, heat.temperature), -1, -1
-        if heat.is_test:
-            (surcharge, closing), allowed = _cheapest(core, s), math.inf
-            tries, tabu = min(choices, _SAMPLE), s.moved[n] - 1 - below(s.seed, 2)
-        offset = below(s.seed, choices)
-        for turn in range(min(tries, choices)):
-            at = (offset + turn * choices // tries) % choices
-            j = wide(core.member[first + at]) if is_mending else at
-            if s.is_open[j]:
-                price = core.uses[_KINDS * j + PRICE]
-                if not heat.is_test and not core.fixed[j] and price > 0:
-                    closing = j if s.loss[j] - surcharge * price < allowed else -1
-            elif s.moved[j] < tabu:
-                change, other = _best_swap(core, s, j, surcharge, tabu)
-                work += 4 * (s.columns.start[j + 1] - s.columns.start[j]) + 3 * s.movable.size[0]
-                if change < allowed or (change == allowed and opening >= 0 and s.moved[j] < s.moved[opening]):
-                    allowed, opening, closing = change, j, other
-        work += 60 + (_flip(core, s, opening) if opening >= 0 else 0) + (_flip(core, s, closing) if closing >= 0 else 0)
+            size = core.start[i + 1] - core.start[i]
+            j = wide(core.member[core.start[i] + below(s.seed, size)]) if size else j
+        allowed, work = tolerated(s.seed, heat.temperature), work + 60
+        if not s.is_open[j]:
+            change, other = _best_swap(core, s, j, heat.surcharge)
+            work += 4 * (s.columns.start[j + 1] - s.columns.start[j]) + 3 * s.movable.size[0]
+            if change < allowed:
+                work += _flip(core, s, j) + (_flip(core, s, other) if other >= 0 else 0)
+        elif not core.fixed[j] and core.uses[KINDS * j + PRICE] > 0:
+            work += _flip(core, s, j) if s.loss[j] - heat.surcharge * core.uses[KINDS * j + PRICE] < allowed else 0
         _note(s)
-        count = s.short.size[0]
-        if is_mending and count:
-            for place in range(count if heat.is_test else 1):
-                i = s.short.items[place if heat.is_test else below(s.seed, wide(count))]
-                s.fine[i] += heat.rise
-                work += _refresh(core, s, wide(i))
+        if is_mending and s.short.size[0]:
+            i = s.short.items[below(s.seed, wide(s.short.size[0]))]
+            s.fine[i] += heat.rise
+            work += _refresh(core, s, wide(i))
     return work + 1

@@ -6,18 +6,16 @@ less than the multipliers' sum, less the most that the limits let sites be worth
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
 
-from opuntia.base.arrays import Places, Values
+from opuntia.base.arrays import Values
 from opuntia.base.jit import kernel, unsigned
 from opuntia.base.watch import Watch
 from opuntia.solvers.sums.core import Core
-from opuntia.solvers.sums.problem import Costs, Limits, Problem
-from opuntia.solvers.trips.nearby import Nearby
-from opuntia.solvers.trips.table import Block
+from opuntia.solvers.sums.problem import Limits
 
 _ROUNDING = 2e-14  # of the sums that a bound is the difference of
 
@@ -29,7 +27,7 @@ class Dual(NamedTuple):
     reduced: Values
 
 
-class _Collected(NamedTuple):
+class Collected(NamedTuple):
     """By site: with `charge` taken off for each person, the worth and the people who still pay."""
 
     charge: Values
@@ -71,47 +69,17 @@ def _critical(profit: Values, size: Values, room: float, guess: float) -> float:
 def worth_in(core: Core, multiplier: Values, watch: Watch) -> Values:
     """Of the core's sites."""
 
-    def collect(charge: Values) -> _Collected:
-        found = _Collected(charge, np.zeros(len(charge)), np.zeros(len(charge)))
+    def collect(charge: Values) -> Collected:
+        found = Collected(charge, np.zeros(len(charge)), np.zeros(len(charge)))
         watch.spend(looks=2 * _collect_lists(core, multiplier, found), calls=5)
         return found
 
     plain = collect(np.zeros(len(core.sites)))
-    return _knapsacks(plain, collect, core.room, 0.0, 24) if core.has_capacities else plain.worth
+    return knapsacks(plain, collect, core.room, 0.0, 24) if core.has_capacities else plain.worth
 
 
-def worth_of_all(
-    problem: Problem, nearby: Nearby, core: Core, multiplier: Values, bar: float, held: Values, watch: Watch
-) -> Values:
-    """Pricing: no less than the worth of every site, with the core's demands. Below the `bar` it need not be close.
-
-    Trips that must be measured are measured a little further, in case the reach grows towards what is `held`.
-    """
-    costs, given, count = problem.costs, problem.capacities, problem.trips.places
-    reach, ample = costs.radius(multiplier), costs.radius(1.15 * multiplier + costs.slope)
-    ample = np.where(costs.slope > 0, ample, np.maximum(reach, np.minimum(held, 1.15 * costs.reach)))
-    rows = _Rows(multiplier, 1.0 / core.demand, np.zeros(len(reach)) if given is None else given.people)
-
-    def collect(charge: Values) -> _Collected:
-        by_place = np.zeros(count)
-        by_place[problem.trips.sites] = charge
-
-        def half(blocks: Iterator[Block], own: Watch) -> _Collected:
-            found, local = (_Collected(each, np.zeros(count), np.zeros(count)) for each in (by_place, np.zeros(count)))
-            for block in blocks:
-                own.check()
-                own.spend(looks=_collect_block(block, costs, rows, found, local), calls=2)
-            return found
-
-        one, other = nearby.each_half(reach, ample, half, watch)
-        return _Collected(charge, *((one[i] + other[i])[problem.trips.sites] for i in (1, 2)))
-
-    plain = collect(np.zeros(len(problem.trips.sites)))
-    return plain.worth if given is None else _knapsacks(plain, collect, given.room, bar, 4 if count > 50_000 else 8)
-
-
-def _knapsacks(
-    plain: _Collected, collect: Callable[[Values], _Collected], room: Values, bar: float, passes: int
+def knapsacks(
+    plain: Collected, collect: Callable[[Values], Collected], room: Values, bar: float, passes: int
 ) -> Values:
     """All sites' fractional knapsacks at once, by Kelley's cutting planes on each one's charge. Never too low."""
     worth, falling, rising = plain.worth, (plain.worth, room - plain.load), (np.zeros(len(room)), room)
@@ -128,7 +96,7 @@ def _knapsacks(
 
 
 @kernel
-def _collect_lists(core: Core, multiplier: Values, found: _Collected) -> int:
+def _collect_lists(core: Core, multiplier: Values, found: Collected) -> int:
     looked = len(multiplier)
     for i in range(len(multiplier)):
         people, part = core.people[i] if len(core.people) else 0.0, 1.0 / core.demand[i]
@@ -138,38 +106,6 @@ def _collect_lists(core: Core, multiplier: Values, found: _Collected) -> int:
             j, looked = unsigned(core.member[e]), looked + 1
             gain = multiplier[i] - core.cost[e] - people * found.charge[j]
             if gain > 0:
-                found.worth[j] += gain * part
+                found.worth[j] += gain * (core.part[e] if len(core.part) else part)
                 found.load[j] += people
     return looked
-
-
-class _Rows(NamedTuple):
-    multiplier: Values
-    part: Values
-    people: Values
-
-
-@kernel
-def _collect_block(block: Block, costs: Costs, rows: _Rows, found: _Collected, local: _Collected) -> int:
-    """`local` follows the block's columns, so that the inner loop runs on vectors."""
-    columns: Places = block.columns
-    width, looked, within = unsigned(len(columns)), 0, costs.within
-    for c in range(width):
-        local.charge[c], local.worth[c], local.load[c] = found.charge[columns[c]], 0.0, 0.0
-    for at in range(len(block.clients)):
-        i, first = block.clients[at], unsigned(block.first[at])
-        multiplier, part, people = rows.multiplier[i], rows.part[i], rows.people[i]
-        slope, step, reach = costs.slope[i], costs.step[i], min(costs.reach[i], block.most)
-        if multiplier <= 0:
-            continue
-        looked += len(columns)
-        for c in range(width):
-            trip = block.trips[first + c] * block.unit
-            gain = multiplier - slope * trip - (step if trip > within else 0.0) - people * local.charge[c]
-            pays = (trip <= reach) & (gain > 0)
-            local.worth[c] += gain * part if pays else 0.0
-            local.load[c] += people if pays else 0.0
-    for c in range(width):
-        found.worth[columns[c]] += local.worth[c]
-        found.load[columns[c]] += local.load[c]
-    return looked + 6 * len(columns)

@@ -66,7 +66,7 @@ def _bounds(generation: Generation, trial: Callable[[], float], effort: float) -
 
 def _find_any(generation: Generation, trial: float, top: float) -> None:
     standing, effort, tries = generation.standing, _FIRST_EFFORT, 0
-    for factor in (1.45, 2.0) if top == math.inf > trial > 0 else ():  # a first plan need not be good
+    for factor in (1.0, 1.45, 2.0) if top == math.inf > trial > 0 else ():  # a first plan need not be good
         if standing.plan is None:
             generation.hold(factor * trial)
             with generation.offered() as (found, _):
@@ -83,13 +83,18 @@ def _find_any(generation: Generation, trial: float, top: float) -> None:
 def _bisect(generation: Generation) -> None:
     """By the relaxation as far as that goes. Then with growing effort, just below the best plan and further down."""
     standing, effort, tries = generation.standing, _FIRST_EFFORT, 0
-    closeness = 0.6 if generation.is_small else 0.04  # a small problem is as quickly proved
+    closeness = 0.6 if generation.is_small else 0.1  # a small problem is as quickly proved
     relaxed = undecided = math.inf  # the least trials that the relaxation, and the effort, have not refuted
+    seen: list[tuple[float, float, float]] = []
     while not standing.is_closed:
         low, high = standing.bound, standing.below(standing.value)
-        if (upper := min(relaxed, high)) - low > max(closeness * (high - low), 1e-3 * upper, standing.unit):
-            trial = _likely(generation, low, upper) if relaxed == math.inf else (low + upper) / 2
+        likely, most = _threshold(seen)
+        if (upper := min(relaxed, high, most)) - low > max(closeness * (high - low), 1e-3 * upper, standing.unit):
+            # Low trials cost less, and one close to the threshold takes many rounds to tell.
+            part = 0.8 * (likely - low) / (upper - low) if likely > low else 0.5 if seen else 0.4
+            trial = low + min(max(part, 0.2), 0.75) * (upper - low)
             relaxed = trial if _decide(generation, trial, 0) is None else relaxed
+            seen.append((trial, *generation.stretches(standing.at(trial))))
         elif tries and (upper := min(undecided, high)) - low > max(1e-3 * upper, standing.unit):
             if _decide(generation, trial := (low + upper) / 2, effort) is None:
                 undecided, tries = trial, tries - 1
@@ -99,15 +104,21 @@ def _bisect(generation: Generation) -> None:
             tries = 1
 
 
-def _likely(generation: Generation, low: float, high: float) -> float:
-    """A trial that may just be refuted. Lower ones cost less, and a center's area grows with its reach squared."""
-    stretch, standing = generation.master.point.stretch, generation.standing
-    if stretch > 0 and low >= high / 4:
-        power = 0.55 if standing.at(low).capacities is None else 1.0  # full centers gain nothing by reaching further
-        trial = max(0.99 * low * (1 + stretch) ** power, low + 0.1 * (high - low))
-    else:
-        trial = max(high * (1 / 3 if standing.plan is generation.first else 0.75), low + 0.3 * (high - low))
-    return min(trial, low + 0.7 * (high - low))
+def _threshold(seen: list[tuple[float, float, float]]) -> tuple[float, float]:
+    """Where the relaxation likely begins to have a plan, and where at the most, from trials and their stretches.
+
+    By the secant method on logarithms. At first a center's area is taken to grow with its reach squared.
+    """
+    power, before, found = 0.55, None, (0.0, math.inf)
+    for trial, least, most in seen:
+        found = 0.0, math.inf
+        if trial > 0 and 0 < least <= most < 1e6:
+            stretch = least**0.4 * most**0.6
+            if before is not None and (fall := math.log(before[1] / stretch)):
+                power = min(max(math.log(trial / before[0]) / fall, 0.4), 2 * power, 8)
+            before = trial, stretch
+            found = trial * stretch**power, trial * most ** (2 * power) if most > 1 else math.inf
+    return found
 
 
 def _decide(generation: Generation, trial: float, effort: float) -> bool | None:

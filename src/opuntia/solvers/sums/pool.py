@@ -13,10 +13,7 @@ from opuntia.solvers.sums.core import Core
 from opuntia.solvers.sums.problem import Plan, Problem
 from opuntia.solvers.together import together
 from opuntia.solvers.trips.nearby import Trips
-from opuntia.solvers.trips.network import NetworkTrips
 from opuntia.solvers.trips.table import Table, stacked
-
-CROWDED = 4000  # clients, from which flows are too slow to be tried for each swap
 
 
 class Pool:
@@ -25,28 +22,12 @@ class Pool:
     def __init__(self, trips: Trips) -> None:
         self._trips, self.reach, self.sites = trips, np.full(len(trips.clients), -1.0), places(0)
         self._sites, self._table = places(0), stacked([])
-        self._crowds: Places | None = None
 
     def reach_to(self, reach: Values) -> None:
         """If that is further for anyone, the sites must be held again."""
         if (reach > self.reach).any():
             self._sites, self._table = places(0), stacked([])
         self.reach, self._table = reach, self._table.where(self._table.trip <= reach[self._table.member])
-
-    def crowds(self, problem: Problem, watch: Watch) -> Places | None:
-        """For a large test with capacities, a number that each client shares with its close neighbours, if it has many.
-
-        Their flows hardly differ. The numbers rise with each group's first client.
-        """
-        m, trips = len(self.reach), problem.trips
-        if not (problem.is_test and problem.capacities and isinstance(trips, NetworkTrips) and m > CROWDED):
-            return None
-        if self._crowds is None and problem.costs.reach.max() < np.inf:
-            first = np.arange(m)
-            for group in trips.groups(first.astype(np.int32), 0.1 * problem.costs.reach, watch):
-                first[group] = group.min() if len(group) > 3 else group
-            self._crowds = np.unique(first, return_inverse=True)[1].astype(np.int32)
-        return self._crowds
 
     def nearest(self, problem: Problem, sites: Places, watch: Watch) -> Plan:
         """The plan of sites that it holds, capacities aside. A trip beyond its reach counts as none."""
@@ -105,7 +86,9 @@ class Pool:
         at_the_cut = np.where(reach < costs.reach, costs.of(slice(None), np.maximum(reach, 0)), np.inf)
         return core.capped(np.minimum(at_the_cut, costs.penalty)).opened(core.fixed)
 
-    def plan(self, problem: Problem, sites: Places, steps: int, random: np.random.Generator, watch: Watch) -> Plan:
+    def plan(
+        self, problem: Problem, sites: Places, steps: int, random: np.random.Generator, watch: Watch, spare: float = 0.0
+    ) -> Plan:
         """Of sites that it holds. Where its lists leave someone out, longer ones are measured."""
         if problem.capacities is None:
             plan = self.nearest(problem, sites, watch)
@@ -113,7 +96,7 @@ class Pool:
         costs, split, pool = problem.costs, problem.capacities.split, self
         for factor in (2.0, 4.0, math.inf, 0.0):
             core = pool.core(problem, sites, watch)._replace(penalty=costs.penalty, fixed=np.ones(len(sites), np.bool_))
-            plan = assigned(core, split, len(costs.penalty), steps, random, watch)
+            plan = assigned(core, split, len(costs.penalty), steps, random, watch, spare=spare)
             if not factor or problem.value(plan) < math.inf or (pool.reach >= costs.reach).all():
                 break
             pool, reach = Pool(problem.trips), np.maximum(pool.reach, pool.reach.mean()).clip(min=1e-300)

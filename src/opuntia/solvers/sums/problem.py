@@ -14,6 +14,7 @@ from opuntia.solvers.trips.nearby import Trips
 
 Marks = NDArray[np.bool_]
 LIMITS = NEW, ALL, PRICE = range(3)  # how many new centers, how many in all, and what they cost
+KINDS = len(LIMITS)
 FAR = 1e300  # beyond any trip that exists
 
 

@@ -17,9 +17,7 @@ from opuntia.base.jit import jitable, kernel, unsigned
 from opuntia.base.watch import SLICE, Watch
 from opuntia.solvers.primal_dual import Variables, iterate, move, variables
 from opuntia.solvers.sums.core import Core, carried
-from opuntia.solvers.sums.problem import LIMITS
-
-_KINDS = len(LIMITS)
+from opuntia.solvers.sums.problem import KINDS
 
 
 class Point(NamedTuple):
@@ -30,7 +28,7 @@ class Point(NamedTuple):
     sites: Places = places(0)
     openness: Values = np.zeros(0)
     charge: Values = np.zeros(0)  # for each person, at a full site
-    by_limit: Values = np.zeros(_KINDS)
+    by_limit: Values = np.zeros(KINDS)
     stretch: float = 0.0
     balance: float = 1.0  # of the dual steps against the primal ones
     pairs: Indices = np.zeros(0, np.int64)
@@ -64,17 +62,17 @@ class Relaxation:
         primal = [np.maximum(point.openness_of(core.sites), core.fixed), np.array([point.stretch])]
         duals = [multiplier, np.where(core.most < np.inf, point.by_limit, 0.0)]
         if core.has_capacities:
-            self._row, charge = core.row, carried(point.sites, point.charge, core.sites)
+            self._row, charge = core.row, carried(point.sites[: len(point.charge)], point.charge, core.sites)
             self._pairs = core.clients[self._row].astype(np.int64) << 32 | core.sites[core.member]
             gain = multiplier[self._row] - core.cost - core.people[self._row] * charge[core.member]
             primal.append(carried(point.pairs, point.flow, self._pairs))
             duals += [charge, gain.clip(min=0)]
         self._primal, self._dual = (variables(v, np.zeros(len(v))) for v in map(np.concatenate, (primal, duals)))
         self.openness, self.multiplier = self._primal.value[:n], self._dual.value[:m]
-        self.by_limit = self._dual.value[m : m + _KINDS]
+        self.by_limit = self._dual.value[m : m + KINDS]
         give = np.where(core.most < np.inf, limits.left, 0.0) * is_test
         cost = float(self._centers * (is_test and give.any()))
-        self._model = _Model(core, core.penalty.copy(), give, cost, np.zeros(n), np.zeros(n), np.zeros(_KINDS + n))
+        self._model = _Model(core, core.penalty.copy(), give, cost, np.zeros(n), np.zeros(n), np.zeros(KINDS + n))
         # A row's multiplier may move by about its own size. One at 0 needs something to start from.
         last = np.append(core.cost, 0.0)[np.where(core.sizes > 0, core.start[1:] - 1, -1)]
         self._size = np.where(core.penalty < np.inf, core.penalty, last if last.any() else 1.0)
@@ -90,7 +88,7 @@ class Relaxation:
             return point
         used = np.flatnonzero(flow := self._primal.value[n + 1 :])
         used = used[np.argsort(self._pairs[used])]
-        return point._replace(charge=self._dual.value[m + _KINDS :][:n], pairs=self._pairs[used], flow=flow[used])
+        return point._replace(charge=self._dual.value[m + KINDS :][:n], pairs=self._pairs[used], flow=flow[used])
 
     def run(self, period: int, watch: Watch) -> None:
         """One restart, and as many of `period` steps as a look at the clock can wait for."""
@@ -114,7 +112,7 @@ class Relaxation:
         looked = _sum_active(core, self.multiplier, scale, by_row, by_site)
         uses = core.limits.uses * (~core.fixed[:, None] & (core.most < np.inf))
         typical = uses.sum(axis=0) / np.maximum((uses > 0).sum(axis=0), 1)
-        of_limit = np.divide(0.3 * total / self._centers, typical, out=np.zeros(_KINDS), where=typical > 0)
+        of_limit = np.divide(0.3 * total / self._centers, typical, out=np.zeros(KINDS), where=typical > 0)
         columns = [by_site + (uses * of_limit).sum(axis=1), np.array([model.give @ of_limit])]
         rows = [
             scale / np.maximum(by_row, 1 / core.demand),
@@ -141,8 +139,9 @@ def _sum_active(core: Core, multiplier: Values, scale: Values, by_row: Values, b
         for e in range(core.start[i], core.start[i + 1]):
             if core.cost[e] > multiplier[i] + 0.05 * scale[i]:
                 break
-            by_row[i] += 1 / core.demand[i]
-            by_site[core.member[e]] += scale[i] / core.demand[i]
+            part = (core.part[e] if len(core.part) else 1.0) / core.demand[i]
+            by_row[i] += part
+            by_site[core.member[e]] += scale[i] * part
             looked += 1
     return looked
 
@@ -151,19 +150,19 @@ def _sum_active(core: Core, multiplier: Values, scale: Values, by_row: Values, b
 def _open_sites(model: _Model, primal: Variables, duals: Variables, trust: float) -> None:
     core, n, m = model.core, len(model.worth), len(model.cap)
     slope = model.stretch_cost
-    for limit in range(_KINDS):
+    for limit in range(KINDS):
         slope -= duals.value[m + limit] * model.give[limit]
     stretch = move(primal, n, max(primal.value[n] - primal.step[n] * slope, -1.0), trust)
-    for limit in range(_KINDS):
+    for limit in range(KINDS):
         model.excess[limit] = -core.most[limit] - stretch * model.give[limit]
     for j in range(n):
         slope = -model.worth[j]
-        for limit in range(_KINDS):
-            slope += duals.value[m + limit] * core.uses[_KINDS * j + limit]
+        for limit in range(KINDS):
+            slope += duals.value[m + limit] * core.uses[KINDS * j + limit]
         proximal = 1.0 if core.fixed[j] else min(max(primal.value[j] - primal.step[j] * slope, 0.0), 1.0)
         model.reflected[j], model.worth[j] = move(primal, j, proximal, trust), 0.0
-        for limit in range(_KINDS):
-            model.excess[limit] += model.reflected[j] * core.uses[_KINDS * j + limit]
+        for limit in range(KINDS):
+            model.excess[limit] += model.reflected[j] * core.uses[KINDS * j + limit]
 
 
 @jitable
@@ -177,14 +176,16 @@ def _collect(model: _Model, i: int, multiplier: float) -> None:
     for e in range(unsigned(core.start[i]), unsigned(core.start[i + 1])):
         if core.cost[e] >= multiplier:
             break
-        model.worth[unsigned(core.member[e])] += (multiplier - core.cost[e]) * part
+        model.worth[unsigned(core.member[e])] += (multiplier - core.cost[e]) * (
+            core.part[e] if len(core.part) else part
+        )
 
 
 @jitable
 def _walk_lists(model: _Model, primal: Variables, duals: Variables, trust: float) -> None:
     """A multiplier rises along its list until the sites that it has passed are open enough."""
     core, m = model.core, len(model.cap)
-    for limit in range(_KINDS):
+    for limit in range(KINDS):
         _raise(duals, m + limit, model.excess[limit], trust)
     for i in range(m):
         level, proximal, step = 0.0, duals.value[i] + duals.step[i], duals.step[i] / core.demand[i]
@@ -193,7 +194,7 @@ def _walk_lists(model: _Model, primal: Variables, duals: Variables, trust: float
                 if proximal <= core.cost[e]:
                     break
                 level = core.cost[e]
-            proximal -= step * model.reflected[unsigned(core.member[e])]
+            proximal -= step * model.reflected[unsigned(core.member[e])] * (core.part[e] if len(core.part) else 1.0)
         move(duals, i, min(max(proximal, level), model.cap[i]), trust)
         _collect(model, i, duals.value[i])
 
@@ -211,7 +212,7 @@ def _by_lists(model: _Model, primal: Variables, duals: Variables, period: int) -
 def _send_flows(model: _Model, primal: Variables, duals: Variables, trust: float) -> None:
     """The flows' primal step and all dual steps, in one pass over the entries."""
     core, n, m = model.core, len(model.worth), len(model.cap)
-    charges, flows, links = unsigned(m + _KINDS), unsigned(n + 1), unsigned(m + _KINDS + n)
+    charges, flows, links = unsigned(m + KINDS), unsigned(n + 1), unsigned(m + KINDS + n)
     for i in range(m):
         unmet, multiplier, people = 1.0, duals.value[i], core.people[i]
         for e in range(unsigned(core.start[i]), unsigned(core.start[i + 1])):
@@ -220,22 +221,22 @@ def _send_flows(model: _Model, primal: Variables, duals: Variables, trust: float
             flow = move(primal, x, max(primal.value[x] - primal.step[x] * slope, 0.0), trust)
             move(duals, link, max(duals.value[link] + duals.step[link] * (flow - model.reflected[j]), 0.0), trust)
             model.worth[j] += duals.value[link]
-            model.excess[unsigned(_KINDS) + j] += people * flow
+            model.excess[unsigned(KINDS) + j] += people * flow
             unmet -= flow
         move(duals, i, min(max(multiplier + duals.step[i] * unmet, 0.0), model.cap[i]), trust)
-    for limit in range(_KINDS):
+    for limit in range(KINDS):
         _raise(duals, m + limit, model.excess[limit], trust)
     for j in range(n):
-        _raise(duals, m + _KINDS + j, model.excess[_KINDS + j] - core.room[j] * model.reflected[j], trust)
-        model.worth[j] += core.room[j] * duals.value[m + _KINDS + j]
-        model.excess[_KINDS + j] = 0.0
+        _raise(duals, m + KINDS + j, model.excess[KINDS + j] - core.room[j] * model.reflected[j], trust)
+        model.worth[j] += core.room[j] * duals.value[m + KINDS + j]
+        model.excess[KINDS + j] = 0.0
 
 
 @kernel
 def _with_flows(model: _Model, primal: Variables, duals: Variables, period: int) -> None:
     core, n, m = model.core, len(model.worth), len(model.cap)
     for j in range(n):
-        model.worth[j] = core.room[j] * duals.value[m + _KINDS + j]
+        model.worth[j] = core.room[j] * duals.value[m + KINDS + j]
     for e in range(len(core.member)):
-        model.worth[core.member[e]] += duals.value[m + _KINDS + n + e]
+        model.worth[core.member[e]] += duals.value[m + KINDS + n + e]
     iterate(_open_sites, _send_flows, model, primal, duals, period)

@@ -16,10 +16,8 @@ from opuntia.base.watch import SLICE, Watch
 from opuntia.solvers.sums.chance import below, seeded, tolerated
 from opuntia.solvers.sums.core import Core
 from opuntia.solvers.sums.interchange import Bag, bag, fits, put
-from opuntia.solvers.sums.problem import LIMITS, PRICE, Marks
+from opuntia.solvers.sums.problem import KINDS, PRICE, Marks
 from opuntia.solvers.sums.transportation import Arcs, Flow, Transportation, cheapest, link, withdraw
-
-_KINDS = len(LIMITS)
 
 
 class _State(NamedTuple):
@@ -34,7 +32,7 @@ class _State(NamedTuple):
 
 class Relocation:
     def __init__(self, core: Core, is_open: Marks, fine: Values, random: np.random.Generator, watch: Watch) -> None:
-        self._core, self._watch, self._fine, m = core, watch, fine, len(core.clients)
+        self._core, self._watch, m = core, watch, len(core.clients)
         self._must, self.is_open, self.best = core.penalty == np.inf, is_open.copy(), (math.inf, is_open)
         self._sent = Transportation(core, is_open, np.where(self._must, fine, core.penalty), watch)
         flow, used = self._sent.flow, core.limits.uses[is_open].sum(axis=0)
@@ -44,7 +42,7 @@ class Relocation:
         self._cost = _keep(self._sent.arcs, flow, self._state)
         self._note()
 
-    def run(self, steps: int, temperature: float, surcharge: float, rise: float, is_test: bool, enough: float) -> None:
+    def run(self, steps: int, temperature: float, surcharge: float, rise: float, enough: float) -> None:
         core, arcs, flow, state, watch = self._core, self._sent.arcs, self._sent.flow, self._state, self._watch
         until = watch.steps + steps
         while watch.steps < until and self.best[0] > enough:
@@ -61,12 +59,6 @@ class Relocation:
                     self.is_open = flow.opened.place[:-1] >= 0
                     state.used[:], self._cost = core.limits.uses[self.is_open].sum(axis=0), _keep(arcs, flow, state)
                     self._note()
-            # Only those whom no center reaches are fined more, which moves nobody.
-            short = state.short.items[: state.short.size[0]]
-            if is_test and len(short := short[flow.lives[short] == 1]):
-                self._fine[short] += rise
-                arcs.unit[arcs.start[short + 1] - 1] = self._fine[short] / core.people[short]
-                self._cost += rise * len(short)
 
     def _note(self) -> None:
         short, cost = self._state.short, self._cost + self._core.offset
@@ -123,7 +115,7 @@ def _propose(
         if s.short.size[0] and below(s.seed, 2):
             i = s.short.items[below(s.seed, wide(s.short.size[0]))]
             j = wide(arcs.site[arcs.start[i] + below(s.seed, arcs.start[i + 1] - arcs.start[i])])
-        if j == n or (flow.opened.place[j] >= 0 and not surcharge * core.uses[_KINDS * j + PRICE]):
+        if j == n or (flow.opened.place[j] >= 0 and not surcharge * core.uses[KINDS * j + PRICE]):
             continue
         if flow.opened.place[j] >= 0:
             j, other = -1, j
@@ -135,8 +127,8 @@ def _propose(
                     other = wide(arcs.site[flow.live[at]]) if flow.amount[flow.live[at]] > 0 else other
         if other == n or (other >= 0 and core.fixed[other]) or not fits(core, s.used, j, other):
             continue
-        more = core.uses[_KINDS * j + PRICE] if j >= 0 else 0.0
-        less = core.uses[_KINDS * other + PRICE] if other >= 0 else 0.0
+        more = core.uses[KINDS * j + PRICE] if j >= 0 else 0.0
+        less = core.uses[KINDS * other + PRICE] if other >= 0 else 0.0
         allowed = tolerated(s.seed, temperature) - surcharge * (more - less)
         change, looked = _least_change(core, arcs, flow, s, j, other)
         work += 25 * looked

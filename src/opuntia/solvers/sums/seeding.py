@@ -18,12 +18,16 @@ def sampled(problem: Problem, random: np.random.Generator, watch: Watch) -> Plac
     home, centers = np.append(free, -1)[trips.nearest(free, watch).seed], limits.centers
     weight, count = problem.costs.slope if problem.costs.slope.any() else np.ones(len(home)), 4 * centers + 20
     power, growth = (8, 6) if problem.is_test else (2, 2)  # the farthest decide a cover
+    add, batch = trips.growing(watch), fixed
     while len(chosen) < min(count, len(free)) and (len(chosen) < centers or not watch.expired):
-        trip, waiting = trips.nearest(np.append(fixed, chosen), watch).distance, (home >= 0) & ~np.isin(home, chosen)
+        trip, waiting = add(batch), (home >= 0) & ~np.isin(home, chosen)
         luck = np.log(random.exponential(size=len(home)) / weight) - power * np.log(trip.clip(1e-300, 1e300))
         batch = home[waiting][np.argsort(luck[waiting])] if waiting.any() else np.setdiff1d(free, chosen)
         batch = batch[: 1 + len(chosen) // (growth if len(chosen) < centers and not watch.expired else 1)]
         chosen = np.append(chosen, batch[np.sort(np.unique(batch, return_index=True)[1])]).astype(np.int32)
+    if problem.capacities is not None:  # as many again where the people are
+        batch = home[np.argsort(random.exponential(size=len(home)) / problem.capacities.people)[: 2 * centers]]
+        chosen = np.append(chosen, np.setdiff1d(batch[batch >= 0], chosen)).astype(np.int32)
     if problem.demand == 1 or not len(chosen):
         return chosen
     return np.append(_with_neighbours(problem, chosen[: centers // problem.demand + 1], watch), chosen)

@@ -194,7 +194,7 @@ def _retrace(arcs: Arcs, flow: Flow, paths: _Paths, source: int) -> tuple[int, i
     for at in range(arcs.start[source], arcs.start[source] + flow.lives[source]):
         e = flow.live[at]
         site = wide(arcs.site[e])
-        if _is_tight(arcs, flow, e, least) and (j < 0 or not _has_room(arcs, flow, j)):
+        if _is_tight(arcs, flow, e, least) and (j < 0 or flow.deficit[site] >= flow.deficit[j]):
             if _has_room(arcs, flow, site) or paths.onward[site] >= 0:
                 j, paths.forth[site], paths.back[site] = site, e, -1
     while j >= 0 and not _has_room(arcs, flow, j):

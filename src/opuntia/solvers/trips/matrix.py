@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -38,6 +38,10 @@ class MatrixTrips(NamedTuple):
         watch.spend(looks=3 * rank * len(self.costs) * len(sites), calls=3)
         found = nearest_column(self.costs, self.sites[sites], rank)
         return Nearest(found.distance[self.clients], found.seed[self.clients])
+
+    def growing(self, watch: Watch) -> Callable[[Places], Values]:
+        known = np.full(len(self.clients), np.inf)
+        return lambda sites: np.minimum(known, self.nearest(sites, watch).distance, out=known)
 
     def cells(self, sites: Places, watch: Watch) -> Places:
         return self.nearest(sites, watch).seed[self.home]

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -45,6 +45,19 @@ class NetworkTrips(NamedTuple):
         """For each client, which of these is the nearest, or the `rank`-th nearest."""
         found = self._from(sites, watch, rank)
         return Nearest(found.distance[self.clients], found.seed[self.clients])
+
+    def growing(self, watch: Watch) -> Callable[[Places], Values]:
+        """A function that gives each client's trip from the nearest of all sites that it has been told of."""
+        known = np.full(self.places, np.inf)
+
+        def add(sites: Places) -> Values:
+            found = planted(self.places, Seeds(self.sites[sites], np.zeros(len(sites))))
+            np.minimum(found.distance, known, out=found.distance)
+            known[:] = dijkstra(self.graph, self.length, found).distance
+            watch.spend(settles=int(np.count_nonzero(found.seed >= 0)), reads=self.places)
+            return known[self.clients]
+
+        return add
 
     def cells(self, sites: Places, watch: Watch) -> Places:
         """For each site, one of these that is near it, or -1."""
