@@ -32,7 +32,7 @@ class Covers:
 
         Only the search counts against the `steps`, since finding more rows is no sign of failure.
         """
-        until, rows = watch.steps + 2 * steps, self._rows
+        until, rows = watch.steps + 1.4 * steps, self._rows
         rows.pose(core.spared(self.spare), watch)
         while steps > 0 and watch.steps < until:
             rows.turn += 1

@@ -25,7 +25,7 @@ class Finder:
 
     def __init__(self, pool: Pool, sites: Places) -> None:
         self.sites, self._pool, self._random, self._turn = sites, pool, np.random.default_rng(1), 0
-        self._covers, self._has_failed = Covers(len(pool.reach), len(sites), self._random), False
+        self._covers = Covers(len(pool.reach), len(sites), self._random)
         self._stride = 0.5  # how far towards the bound a threshold is sought
         self._tried: dict[bytes, int] = {}
 
@@ -75,10 +75,7 @@ class Finder:
             enough = max(standing.bound, 0.0) if standing.is_sum else problem.ceiling
             cost, is_open = self._anneal(core, is_open, point, steps, enough, watch)
             is_met = cost <= problem.ceiling and cost < math.inf
-        self._stride, self._has_failed = (
-            min(1.5 * self._stride + 0.002, 0.5) if is_met else self._stride / 2,
-            not is_met,
-        )
+        self._stride = min(1.5 * self._stride + 0.002, 0.5) if is_met else 0.6 * self._stride
         return core.sites[is_open] if is_met else None
 
     def holes(self, standing: Standing, most: float, watch: Watch) -> tuple[Problem, Values]:
@@ -94,7 +91,7 @@ class Finder:
         openness, own = point.openness_of(core.sites), self.sites
         if not problem.is_test and best is not None:
             own = best.sites
-        is_fresh = (self._has_failed if problem.is_test else self._turn % 2 == 0) and openness.any()
+        is_fresh = not problem.is_test and self._turn % 2 == 0 and openness.any()
         rank = openness * self._random.uniform(0.7, 1, len(openness)) + (0 if is_fresh else 2 * core.marks(own))
         return core.marks(core.sites[core.limits.filled(np.argsort(-rank, kind="stable"))])
 

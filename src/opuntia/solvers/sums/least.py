@@ -84,17 +84,21 @@ def _bisect(generation: Generation) -> None:
     """By the relaxation as far as that goes. Then with growing effort, just below the best plan and further down."""
     standing, effort, tries = generation.standing, _FIRST_EFFORT, 0
     closeness = 0.6 if generation.is_small else 0.1  # a small problem is as quickly proved
-    relaxed = undecided = math.inf  # the least trials that the relaxation, and the effort, have not refuted
+    gap = relaxed = undecided = math.inf  # the least trials that the relaxation, and the effort, have not refuted
     seen: list[tuple[float, float, float]] = []
     while not standing.is_closed:
         low, high = standing.bound, standing.below(standing.value)
-        likely, most = _threshold(seen)
-        if (upper := min(relaxed, high, most)) - low > max(closeness * (high - low), 1e-3 * upper, standing.unit):
+        likely, upper = _threshold(seen), min(relaxed, high)
+        if min(upper, likely or upper) - low > max(closeness * (high - low), 1e-3 * upper, standing.unit):
             # Low trials cost less, and one close to the threshold takes many rounds to tell.
-            part = 0.8 * (likely - low) / (upper - low) if likely > low else 0.5 if seen else 0.4
+            part = 0.8 * (likely - low) / (upper - low) if likely else 0.5 if seen else 0.4
             trial = low + min(max(part, 0.2), 0.75) * (upper - low)
             relaxed = trial if _decide(generation, trial, 0) is None else relaxed
             seen.append((trial, *generation.stretches(standing.at(trial))))
+        elif high - low < 0.95 * gap and not generation.is_small:
+            # The best plans are made of the sites that the relaxation picks at about their own measure.
+            gap = high - low
+            _decide(generation, min(low + 0.65 * gap, 1.04 * (low or high)), _FIRST_EFFORT)
         elif tries and (upper := min(undecided, high)) - low > max(1e-3 * upper, standing.unit):
             if _decide(generation, trial := (low + upper) / 2, effort) is None:
                 undecided, tries = trial, tries - 1
@@ -104,20 +108,20 @@ def _bisect(generation: Generation) -> None:
             tries = 1
 
 
-def _threshold(seen: list[tuple[float, float, float]]) -> tuple[float, float]:
-    """Where the relaxation likely begins to have a plan, and where at the most, from trials and their stretches.
+def _threshold(seen: list[tuple[float, float, float]]) -> float:
+    """Where the relaxation likely begins to have a plan, from trials and their stretches. 0 for unknown.
 
     By the secant method on logarithms. At first a center's area is taken to grow with its reach squared.
     """
-    power, before, found = 0.55, None, (0.0, math.inf)
+    power, before, found = 0.55, None, 0.0
     for trial, least, most in seen:
-        found = 0.0, math.inf
+        found = 0.0
         if trial > 0 and 0 < least <= most < 1e6:
             stretch = least**0.4 * most**0.6
             if before is not None and (fall := math.log(before[1] / stretch)):
                 power = min(max(math.log(trial / before[0]) / fall, 0.4), 2 * power, 8)
             before = trial, stretch
-            found = trial * stretch**power, trial * most ** (2 * power) if most > 1 else math.inf
+            found = trial * stretch**power
     return found
 
 

@@ -20,6 +20,7 @@ from opuntia.solvers.sums.rows import Rows
 
 _MOST_PERIODS = 40
 _STILL = 0.003  # of the way to the ceiling: two periods that go no further end a round
+_BALANCE = 2.5  # after new rows. Left to adapt, it takes their moves for a sign to favour the dual ever more
 _IDLE = 12  # periods for which a row stays with no multiplier
 
 
@@ -90,7 +91,7 @@ class Master:
                 rows.keep(rows.used > rows.turn - _IDLE)
                 # The multipliers of rows with too few sites would rise without end. Pricing needs only to notice them.
                 is_bare, covering = rows.is_bare & (not is_whole), rows.covering
-                point = point._replace(clients=covering.clients, multiplier=rows.weight)
+                point = point._replace(clients=covering.clients, multiplier=rows.weight, balance=_BALANCE)
                 relaxation = Relaxation(covering.rows(~is_bare), point, True)
             until, seeking = watch.steps + max(seeking, watch.steps - began), watch.steps - began
             for _ in range(4):  # iterating gets no less than seeking rows
