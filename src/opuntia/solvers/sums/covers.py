@@ -12,7 +12,6 @@ from opuntia.solvers.sums.rows import Rows
 from opuntia.solvers.sums.weighting import covered
 
 _CROWDS = 30  # rows of more than one client that are kept, and one more for every ten centers
-_MEAN_WEIGHT = 50  # at most, so that old lessons fade
 _MARGIN = 0.3  # of a center, for such a row. Sites that only just meet it fail the next one that is like it
 
 
@@ -34,10 +33,10 @@ class Covers:
         """
         until, rows = watch.steps + 1.4 * steps, self._rows
         rows.pose(core.spared(self.spare), watch)
+        rows.weight = np.sqrt(rows.weight)  # or new rows would count for too little beside the old
         while steps > 0 and watch.steps < until:
             rows.turn += 1
-            fading = min(1.0, _MEAN_WEIGHT * len(rows.weight) / (rows.weight.sum() + 1))
-            rows.weight = np.maximum(rows.weight * fading, 1)
+            rows.weight = np.maximum(rows.weight, 1)
             if (is_bare := rows.is_bare).any():
                 rows.weight[is_bare] += rows.weight.max()
                 break

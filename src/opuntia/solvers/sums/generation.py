@@ -24,8 +24,6 @@ from opuntia.solvers.together import together
 from opuntia.solvers.trips.nearby import Nearby
 
 _FEW_PAIRS = 60_000  # of clients and sites, up to which all are held
-MORE=3
-HOLES=1
 _AGE = 3  # rounds for which a site stays in the relaxation with no use for it
 
 
@@ -125,7 +123,7 @@ class Generation:
         self._reach_for(problem, trial)
         wanted_at[limits.fixed] = self._round
         is_relaxed = (limits.free | limits.fixed) & (self.is_small | (wanted_at >= self._round - _AGE))
-        most = MORE * self._centers + 300 + int(is_relaxed.sum())
+        most = 3 * self._centers + 300 + int(is_relaxed.sum())
         used = np.flatnonzero(wanted_at > -math.inf)
         is_held = np.full(len(wanted_at), self.is_small or most >= len(wanted_at))
         is_held[used[np.argsort(-wanted_at[used], kind="stable")[:most]]] = True
@@ -188,7 +186,7 @@ class Generation:
         best = _best_in_each(cells, reduced)[:most]
         wanted_at[best[reduced[best] < 0]] = now
         # The search wants a wider choice than the relaxation does.
-        if (HOLES if problem.is_test else problem.capacities is None) and not problem.costs.slope.any() and now > _AGE:
+        if (problem.is_test or problem.capacities is None) and not problem.costs.slope.any() and now > _AGE:
             plain, multiplier = self._finder.holes(self.standing, self._horizon, self.watch)
             worth = Pricing(plain, self._nearby, self.pool.reach, self.watch).worth(multiplier, core.demand, 0.0)
             best = _best_in_each(cells, np.where(problem.limits.free, -worth, np.inf))

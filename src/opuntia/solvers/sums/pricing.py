@@ -15,7 +15,6 @@ from opuntia.solvers.sums.problem import Costs, Problem
 from opuntia.solvers.trips.nearby import Nearby
 from opuntia.solvers.trips.table import Block
 
-PASS=4
 R = TypeVar("R")
 
 
@@ -51,7 +50,7 @@ class Pricing(NamedTuple):
         plain = collect(np.zeros(len(trips.sites)))
         if given is None:
             return plain.worth
-        return knapsacks(plain, collect, given.room, bar, PASS if trips.places > 50_000 else 8)
+        return knapsacks(plain, collect, given.room, bar, 4 if trips.places > 50_000 else 8)
 
     def greatest_near(self, multiplier: Values, ratio: Values) -> Values:
         """For each client, no less than 1 and than the `ratio` of any site that collects from it.

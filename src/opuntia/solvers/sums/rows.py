@@ -93,7 +93,10 @@ class Rows:
         crowd = MaximumFlow(reaches, people, openness[used], core.room[used], watch).crowds()[kind]
         watch.spend(looks=15 * int(np.diff(self._by_site.indptr)[used].sum()), sorts=len(kind), calls=30)
         clients = np.flatnonzero((crowd >= 0) & (core.penalty > 0))
-        return self._add(np.unique(crowd[clients], return_inverse=True)[1], clients, watch)
+        row = np.unique(crowd[clients], return_inverse=True)[1]
+        if row.any():  # all of them too, or a site between two would count in full for each
+            row, clients = np.append(row, np.full(len(row), row.max() + 1)), np.tile(clients, 2)
+        return self._add(row, clients, watch)
 
     def _add(self, row: Indices, client: Indices, watch: Watch) -> bool:
         if not len(row):
