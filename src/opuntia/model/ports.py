@@ -30,11 +30,11 @@ class Ported(NamedTuple):
 
 def ported(network: Network, travel: str) -> Ported:
     """The result is to be driven by the same `travel`."""
-    network, original, stage = _in_stages(_with_copies(network))
-    n, m = len(network.weight), len(network.length)
-    own = np.arange(n, dtype=np.int32)
+    network, own = _with_copies(network), np.arange(len(network.weight), dtype=np.int32)
     if network._turns is None:
         return Ported(network, own, own)
+    network, original, stage = _in_stages(network)
+    n, m = len(network.weight), len(network.length)
     before, via, after = network._turns.T[:: 1 if travel == "from-center" else -1].astype(np.int64)
     oneway = np.zeros(m, np.bool_) if network.oneway is None else network.oneway
     source, target = outward(network, travel)
