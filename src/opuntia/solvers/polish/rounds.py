@@ -47,7 +47,7 @@ class Polishing:
         found: Nearest | None = None,
     ) -> None:
         self._terrain, self._weight, self._mass, self._slide, self._cost = terrain, weight, mass, slide, cost
-        self._clients = np.flatnonzero(weight)
+        self._clients = np.flatnonzero(weight > 0)
         self.placement, self.origin = placement, np.arange(len(placement.anchor))
         self.found, self.trip, self.paid, self._total = self._score(self.placement, found)
         self._limit = max(cost * _ROUNDING, self.paid)

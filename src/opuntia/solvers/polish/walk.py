@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 
 from opuntia.base.arrays import Places, Values, places
 from opuntia.base.distances import Nearest
-from opuntia.base.jit import jitable, kernel, wide
+from opuntia.base.jit import jitable, kernel, unsigned, wide
 from opuntia.solvers.cactus.problem import Problem, Stance
 
 _WORTH_A_SLIDE = 0.005  # of a center's total trip. For less it is not pushed to where some client pays the full cost
@@ -32,7 +32,7 @@ class Edges(NamedTuple):
 class _Trees(NamedTuple):
     """By vertex: the edge toward its center, and of the subtree beyond it the total weight and the least slack.
 
-    `heavy` is the child with most weight, and `others` the least slack of all the rest.
+    `heavy` is the child with more than half of its center's weight, and `others` the least slack of all the rest.
     """
 
     up: Places
@@ -41,6 +41,13 @@ class _Trees(NamedTuple):
     slack: Values
     heavy: Places
     others: Values
+
+
+class _Totals(NamedTuple):
+    """By center. The trip is negative where rounding hides a client's way, and that center stays."""
+
+    mass: Values
+    trip: Values
 
 
 def edges_of(problem: Problem) -> Edges:
@@ -63,48 +70,55 @@ def walked(
 ) -> Stance:
     """`mass` and `slack` are each vertex's own, and are used up. Only a center that `slides` stops inside an edge."""
     n, moved = len(mass), Stance(*map(np.copy, placement))
-    trees = _Trees(np.full(n, -1, np.int32), places(n), mass, slack, np.full(n, -1, np.int32), slack.copy())
-    _walk(edges, site, found, trees, np.zeros(len(moved.edge)), slides, moved)
+    trees = _Trees(np.full(n, -1, np.int32), places(n), mass, slack, np.full(n, -1, np.int32), np.empty(n))
+    _walk(edges, site, found, trees, _Totals(*np.zeros((2, len(moved.edge)))), slides, moved)
     return moved
 
 
 @kernel
-def _walk(edges: Edges, site: Values, found: Nearest, trees: _Trees, trip: Values, slides: bool, at: Stance) -> None:
-    """`trip` becomes each center's total. It is negative where rounding hides a client's way, and that center stays."""
-    distance, center = found
+def _walk(edges: Edges, site: Values, found: Nearest, trees: _Trees, totals: _Totals, slides: bool, at: Stance) -> None:
+    (distance, center), up = found, trees.up
     for e in range(len(edges.tail)):
-        u, v = edges.tail[e], edges.head[e]
-        if distance[v] < distance[u] and not edges.oneway[e]:
-            u, v = v, u
-        is_way = distance[u] < distance[v] and distance[u] + edges.length[e] == distance[v]
-        if is_way and center[u] == center[v] and center[v] >= 0 and trees.up[v] < 0:
-            trees.up[v] = e
-            trees.children[u] += 1
+        tail, head = edges.tail[e], edges.head[e]
+        is_back = (distance[unsigned(head)] < distance[unsigned(tail)]) & (not edges.oneway[e])
+        turn = (tail ^ head) * is_back  # no branch, since the way along a cycle cannot be guessed
+        u, v = unsigned(tail ^ turn), unsigned(head ^ turn)
+        is_way = (distance[u] < distance[v]) & (distance[u] + edges.length[e] == distance[v])
+        is_way &= (center[u] == center[v]) & (center[v] >= 0) & (up[v] < 0)
+        up[v] += (e + 1) * is_way
+        trees.children[u] += is_way
     for v in range(len(center)):
         if center[v] >= 0:
-            is_root = v == at.vertex[center[v]] or v == at.other[center[v]]
-            trip[center[v]] += trees.mass[v] * distance[v] if is_root or trees.up[v] >= 0 else -np.inf
+            own = unsigned(center[v])
+            has_way = up[v] >= 0 or v == at.vertex[own] or v == at.other[own]
+            totals.mass[own] += trees.mass[v]
+            totals.trip[own] += trees.mass[v] * distance[v] if has_way else -np.inf
     for v in range(len(center)):
-        _hand_up(edges, trees, v)
-    for i in range(len(trip)):
-        if trip[i] >= 0:
-            _move(edges, site, found, trees, i, _WORTH_A_SLIDE * trip[i] if slides else np.inf, at)
+        if center[v] >= 0:
+            _hand_up(edges, trees, v, totals.mass[unsigned(center[v])] / 2)
+    for i in range(len(totals.trip)):
+        if totals.trip[i] >= 0:
+            _move(edges, site, found, trees, i, _WORTH_A_SLIDE * totals.trip[i] if slides else np.inf, at)
 
 
 @jitable
-def _hand_up(edges: Edges, trees: _Trees, v: int) -> None:
-    """Add v's subtree to its parent's if it is complete, and so on toward the center."""
+def _hand_up(edges: Edges, trees: _Trees, turn: int, half: float) -> None:
+    """Add a subtree to its parent's if it is complete, and so on for those whose turn has passed."""
     up, children, mass, slack, heavy, others = trees
+    v = unsigned(turn)
     while children[v] == 0 and up[v] >= 0:
-        parent, left = wide(edges.tail[up[v]] ^ edges.head[up[v]] ^ v), slack[v] - edges.length[up[v]]
-        if heavy[parent] < 0 or mass[v] > mass[heavy[parent]]:
+        e = unsigned(up[v])
+        after, left = edges.tail[e] ^ edges.head[e] ^ wide(v), slack[v] - edges.length[e]
+        parent = unsigned(after)
+        if heavy[parent] >= 0:
+            others[parent] = min(others[parent], left)
+        elif mass[v] > half:
             heavy[parent], others[parent] = v, slack[parent]
-        elif left < others[parent]:
-            others[parent] = left
         slack[parent] = left if left < slack[parent] else slack[parent]
         mass[parent] += mass[v]
-        children[v] = -1
         children[parent] -= 1
+        if after > turn:
+            return
         v = parent
 
 
