@@ -17,7 +17,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from opuntia.base.arrays import Indices, Places, Quantity, Values, places
-from opuntia.base.jit import jitable
+from opuntia.base.jit import jitable, unsigned
 from opuntia.solvers.cactus.lines import Judge, at_most, lesser
 from opuntia.solvers.cactus.model import BACK, ONWARD, Cactus
 
@@ -84,8 +84,11 @@ def fold_cycle(
     """Place the centers that cycle b needs, hand its need and have to its top, and return the new count."""
     (intervals, chains), site = scratch, cactus.site
     top, base, end = cactus.top[b], cactus.start[b] - 1, cactus.start[b + 1] - cactus.start[b] + 1
-    close, size = _stack(cactus.length, cactus.closing[b], base, end, state, intervals, judge)
     beyond = site[top] if len(site) else 0
+    _measure(cactus.length, cactus.closing[b], base, end, intervals.position)
+    if _passes_through(top, base, end, beyond, state, intervals.position, judge):
+        return count
+    close, size = _stack(cactus.length, cactus.closing[b], base, end, state, intervals, judge)
     first, after, slack = size, 0, state.far  # the inner intervals are those from first to after - 1
     for i in range(size):
         spare = _spare(intervals, i, end)
@@ -115,7 +118,42 @@ def fold_cycle(
 @jitable
 def gap(position: Values, i: int, j: int) -> Quantity:
     """How far stop j lies to the right of stop i."""
-    return (position[2 * j] - position[2 * i]) + (position[2 * j + 1] - position[2 * i + 1])
+    coarse = position[unsigned(2 * j)] - position[unsigned(2 * i)]
+    return coarse + (position[unsigned(2 * j + 1)] - position[unsigned(2 * i + 1)])
+
+
+@jitable
+def _measure(length: Values, closing: Quantity, base: int, end: int, position: Values) -> None:
+    total, lost = position[0], position[1]
+    for j in range(1, end + 1):
+        before, step = total, length[unsigned(base + j)] if j < end else closing
+        total = before + step
+        lost += (before - (total - (total - before))) + (step - (total - before))
+        position[unsigned(2 * j)], position[unsigned(2 * j + 1)] = total, lost
+
+
+@jitable
+def _passes_through(
+    top: int, base: int, end: int, beyond: Quantity, state: State, position: Values, judge: Judge
+) -> bool:
+    """Fold the usual cycle, if this is one: all its intervals are outer, and no center below serves only some."""
+    need, have, far = state
+    close = slack = far
+    for j in range(1, end):
+        v, up = unsigned(base + j), min(position[unsigned(2 * j)], gap(position, j, end))
+        if at_most(have[v], need[v], judge):
+            close = lesser(close, have[v] + up, judge)
+        else:
+            slack = lesser(slack, need[v] - up, judge)
+            if not at_most(beyond, slack, judge):
+                return False
+    if close == far:
+        need[top] = lesser(need[top], slack, judge)
+    elif at_most(close, slack, judge):
+        have[top] = lesser(have[top], close, judge)
+    else:
+        return False
+    return True
 
 
 @jitable
@@ -127,10 +165,6 @@ def _stack(
     Returns the distance from the top to the nearest center below it, and the number of intervals.
     """
     (need, have, far), (position, stop, reach) = state, intervals
-    for j in range(1, end + 1):
-        before, step = position[2 * j - 2], length[base + j] if j < end else closing
-        position[2 * j] = total = before + step
-        position[2 * j + 1] = position[2 * j - 1] + ((before - (total - (total - before))) + (step - (total - before)))
     close = far
     for j in range(1, end):
         if at_most(have[base + j], need[base + j], judge):
