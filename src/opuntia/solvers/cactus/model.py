@@ -54,6 +54,11 @@ def opened(cactus: Cactus, edge: Places, closing_edge: Places, buildable: NDArra
     return cactus._replace(open=np.pad(marks, (0, len(cactus.weight) - len(marks))))
 
 
+def weigh_alike(cactus: Cactus) -> bool:
+    """Whether all clients do."""
+    return not ((cactus.weight > 0) & (cactus.weight < cactus.weight.max())).any()
+
+
 def core_start(cactus: Cactus) -> int:
     """The first vertex of the meshed core: the number of vertices, if there is none."""
     return int(cactus.start[-1]) + cactus.roots

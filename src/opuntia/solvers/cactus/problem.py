@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from opuntia.base.adjacency import adjacency
-from opuntia.base.arrays import Places, Values, greatest_product, is_exact, places
+from opuntia.base.arrays import Places, Values, greatest_product, infinities, is_exact, places
 from opuntia.base.aside import taken
 from opuntia.base.distances import Nearest, Seeds, dijkstra, or_built, planted
 from opuntia.base.numbers import Number
@@ -99,12 +99,12 @@ def nearest(problem: Problem, seeds: Seeds) -> Nearest:
     cactus, core = problem.cactus, problem.layout.core
     n, first = len(cactus.weight), core_start(cactus)
     found = planted(n, seeds)
-    spread_up(cactus, found)
+    spread_up(cactus, *found)
     if first < n:
         graph = adjacency(n - first, core.source, core.target, core.oneway)
         is_long = _LONG < len(core.edge) < 1.02 * (n - first)
         dijkstra(graph, problem.core_length, Nearest(found.distance[first:], found.seed[first:]), is_long)
-    spread_down(cactus, found)
+    spread_down(cactus, *found)
     return found
 
 
@@ -176,9 +176,10 @@ def ceiling(problem: Problem) -> float:
     roots = np.arange(cactus.start[-1], core_start(cactus), dtype=np.int32)
     if len(cactus.built):
         roots = roots[cactus.built[roots] == np.inf]
-    away = cactus.site[roots] if len(cactus.site) else np.zeros(len(roots), cactus.length.dtype)
-    spread_down(cactus, found := planted(len(cactus.weight), Seeds(roots, away)))
-    return float(worst_client(cactus, found.distance)[1])
+    distance = infinities(len(cactus.weight), cactus.length)
+    distance[roots] = cactus.site[roots] if len(cactus.site) else 0
+    spread_down(cactus, distance)
+    return float(worst_client(cactus, distance)[1])
 
 
 def beyond_all(problem: Problem) -> float:

@@ -14,7 +14,7 @@ from opuntia.base.arrays import Values
 from opuntia.base.jit import jitable, kernel, shared, wide
 from opuntia.solvers.cactus.cycle import gap
 from opuntia.solvers.cactus.lines import Flip
-from opuntia.solvers.cactus.model import Cactus
+from opuntia.solvers.cactus.model import Cactus, weigh_alike
 
 
 class Ring(NamedTuple):
@@ -32,12 +32,9 @@ class Ring(NamedTuple):
 def even_ring(cactus: Cactus) -> Ring | None:
     """None for any other cactus, and with sites or existing centers."""
     is_one_cycle = len(cactus.top) == cactus.roots == 1 and len(cactus.weight) > 2
-    if not is_one_cycle or len(cactus.site) or len(cactus.built):
+    if not is_one_cycle or len(cactus.site) or len(cactus.built) or not weigh_alike(cactus):
         return None
-    weight, clients = float(cactus.weight.max()), int(np.count_nonzero(cactus.weight))
-    if np.count_nonzero(cactus.weight == weight) != clients:
-        return None
-    ring = Ring(np.zeros(4 * clients), weight)
+    ring = Ring(np.zeros(4 * np.count_nonzero(cactus.weight)), float(cactus.weight.max()))
     _measure(cactus, ring.position)
     return ring
 

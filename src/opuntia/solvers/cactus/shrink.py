@@ -8,13 +8,13 @@ import numpy as np
 from numpy.typing import NDArray
 
 from opuntia.base.arrays import Places, Values
-from opuntia.base.distances import Nearest
 from opuntia.base.jit import kernel
 from opuntia.solvers.cactus.compaction import compact
-from opuntia.solvers.cactus.model import Cactus
+from opuntia.solvers.cactus.model import Cactus, weigh_alike
 from opuntia.solvers.cactus.spread import spread_down, spread_up
 
 _TIE = 1 + 1e-14  # so that rounding does not hide a tie
+_FEW = 0.5  # of the vertices. With fewer clients left, compacting costs less than it saves the next step
 
 
 class _Groups(NamedTuple):
@@ -31,6 +31,9 @@ class _Groups(NamedTuple):
 def shrink(cactus: Cactus, low: float, high: float) -> Cactus:
     """Drop the clients that others stand in for, then all that no client needs. `low` must be positive."""
     weight = _undominated(cactus, low)
+    if np.count_nonzero(weight) < _FEW * len(weight):
+        cactus = compact(cactus, weight)
+        weight = cactus.weight
     n, blocks = len(weight), len(cactus.top)
     with np.errstate(divide="ignore", over="ignore"):
         slacks = low / weight, high / weight
@@ -42,11 +45,13 @@ def shrink(cactus: Cactus, low: float, high: float) -> Cactus:
 
 def _undominated(cactus: Cactus, low: float) -> Values:
     """Whatever serves u serves v too, if u's reach lies inside v's. It then does at every higher cost."""
+    if weigh_alike(cactus):
+        return cactus.weight.copy()
     with np.errstate(divide="ignore", over="ignore"):
-        found = Nearest(low / cactus.weight, np.arange(len(cactus.weight), dtype=np.int32))
-    spread_up(cactus, found)
-    spread_down(cactus, found)
-    return cactus.weight * (found.seed == np.arange(len(found.seed), dtype=np.int32))
+        reach = low / cactus.weight
+    spread_up(cactus, least := reach.copy())
+    spread_down(cactus, least)
+    return np.multiply(cactus.weight, least == reach, out=least)
 
 
 @kernel

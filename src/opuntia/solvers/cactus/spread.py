@@ -2,56 +2,56 @@
 
 from __future__ import annotations
 
-from opuntia.base.arrays import Quantity, Values
-from opuntia.base.distances import Nearest
+from opuntia.base.arrays import Places, Quantity, Values
 from opuntia.base.jit import generic_kernel, jitable, unsigned, wide
 from opuntia.solvers.cactus.model import Cactus
 
 
-def spread_up(cactus: Cactus, found: Nearest) -> None:
-    """Leave each top with the nearest seed below it."""
-    _spread(cactus, found, True)
+def spread_up(cactus: Cactus, distance: Values, seed: Places | None = None) -> None:
+    """Leave each top with the nearest seed below it. It is quicker not to ask which that is."""
+    _spread(cactus, distance, seed, True)
 
 
-def spread_down(cactus: Cactus, found: Nearest) -> None:
+def spread_down(cactus: Cactus, distance: Values, seed: Places | None = None) -> None:
     """After `spread_up`, and once the core is right, make every vertex right."""
-    _spread(cactus, found, False)
+    _spread(cactus, distance, seed, False)
 
 
 @generic_kernel
-def _spread(cactus: Cactus, found: Nearest, up: bool) -> None:
+def _spread(cactus: Cactus, distance: Values, seed: Places | None, up: bool) -> None:
     blocks, length = len(cactus.top), cactus.length
     for i in range(blocks):
         b = i if up else blocks - 1 - i
-        top, first, last = wide(cactus.top[b]), wide(cactus.start[b]), cactus.start[b + 1] - 1
+        top, first = wide(cactus.top[unsigned(b)]), wide(cactus.start[unsigned(b)])
+        last = cactus.start[unsigned(b + 1)] - 1
         if not up:
-            _relax(found, top, first, length[first])
+            _relax(distance, seed, top, first, length[unsigned(first)])
         if first < last:
             if not up:
-                _relax(found, top, last, cactus.closing[b])
-            _carry(found, length, first, last, 1)
-            _carry(found, length, last, first, -1)
+                _relax(distance, seed, top, last, cactus.closing[b])
+            _carry(distance, seed, length, first, last, 1)
+            _carry(distance, seed, length, last, first, -1)
             if up:
-                _relax(found, last, top, cactus.closing[b])
+                _relax(distance, seed, last, top, cactus.closing[b])
         if up:
-            _relax(found, first, top, length[first])
+            _relax(distance, seed, first, top, length[unsigned(first)])
 
 
 @jitable
-def _relax(found: Nearest, u: int, v: int, length: Quantity) -> None:
-    through = found.distance[u] + length
-    nearer = through < found.distance[v]
-    found.seed[v] = found.seed[u if nearer else v]
-    found.distance[v] = through if nearer else found.distance[v]
+def _relax(distance: Values, seed: Places | None, u: int, v: int, length: Quantity) -> None:
+    through, own = distance[unsigned(u)] + length, distance[unsigned(v)]
+    if seed is not None:
+        seed[unsigned(v)] = seed[unsigned(u if through < own else v)]
+    distance[unsigned(v)] = through if through < own else own
 
 
 @jitable
-def _carry(found: Nearest, length: Values, begin: int, end: int, step: int) -> None:
+def _carry(distance: Values, seed: Places | None, length: Values, begin: int, end: int, step: int) -> None:
     """As `_relax` along a cycle, but the running distance does not go through memory."""
-    near, seed = found.distance[begin], found.seed[begin]
+    near, which = distance[begin], 0 if seed is None else seed[begin]
     for i in range(1, (end - begin) * step + 1):
         v = unsigned(begin + i * step)
-        through = near + length[unsigned(begin + i * step + (step < 0))]
-        nearer = through < found.distance[v]
-        near, seed = through if nearer else found.distance[v], seed if nearer else found.seed[v]
-        found.distance[v], found.seed[v] = near, seed
+        through, own = near + length[unsigned(begin + i * step + (step < 0))], distance[v]
+        if seed is not None:
+            seed[v] = which = which if through < own else seed[v]
+        distance[v] = near = through if through < own else own
