@@ -29,7 +29,13 @@ def aside(work: Callable[[], R], size: int, threads: int) -> Callable[[], R]:
 def taken(values: Values, which: Places, threads: int) -> Values:
     """`values[which]`, half on each core: it waits on memory for every entry."""
     out, half = np.empty(len(which), values.dtype), len(which) // 2
-    rest = aside(lambda: values.take(which[half:], out=out[half:], mode="clip"), len(which), threads)
-    values.take(which[:half], out=out[:half], mode="clip")  # any other mode goes through a buffer
+    rest = aside(lambda: _take(values, which[half:], out[half:]), len(which), threads)
+    _take(values, which[:half], out[:half])
     rest()
     return out
+
+
+def _take(values: Values, which: Places, out: Values) -> None:
+    """By pieces, since NumPy widens all the places first. Any other mode goes through a buffer."""
+    for start in range(0, len(which), step := 2**16):
+        values.take(which[start : start + step], out=out[start : start + step], mode="clip")

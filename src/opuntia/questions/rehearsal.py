@@ -39,7 +39,7 @@ EVERYTHING = (
     Scene("streets", "leeway"),
     Scene("matrix"),
     Scene("cactus", side=150),
-    Scene("ring", side=80),
+    Scene("ring", side=450),
     Scene("towns", side=230, gap=9),
     Scene("grid", side=20, k=30, gap=0.03),
     Scene("grid", side=14, k=45, gap=0),

@@ -18,8 +18,11 @@ def cleaned(edges, n):
     return graph, first
 
 
+@pytest.mark.parametrize("is_toured", [False, True])
 @pytest.mark.parametrize("seed", range(300))
-def test_shape(seed):
+def test_shape(seed, is_toured, tune):
+    tune("solvers.cactus.forest", toured=range(100 * is_toured))
+    tune("solvers.cactus.tour", lanes=1 + seed % 4, apart=2 + seed % 5)
     rng = random.Random(seed)
     edges, weights = rng.choice([networks.cactus, networks.meshed])(rng, rng.randint(2, 30))
     edges, weights = networks.dirtied(rng, edges, weights)

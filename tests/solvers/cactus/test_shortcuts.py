@@ -10,6 +10,7 @@ import opuntia
 import opuntia.questions.drivers.on_cacti
 from opuntia.questions.posing.network_setting import NetworkSetting
 from opuntia.questions.posing.options import Options
+from opuntia.solvers.cactus import forest
 from opuntia.solvers.cactus.problem import floor
 from opuntia.solvers.cactus.ring import even_ring
 from opuntia.solvers.cactus.shrink import shrink
@@ -42,6 +43,19 @@ def test_the_search_finds_what_plain_bisection_finds(seed, tune):
     network, options, k, _ = question(seed, "wide" if seed % 4 == 0 else None)
     sweeper = Sweeper(NetworkSetting(network, Options(**options)).floats.cactus)
     assert opuntia.solve(network, k, **options).cost == pytest.approx(plain_bisection(sweeper, k), rel=1e-12, abs=1e-40)
+
+
+@pytest.mark.parametrize("seed", range(300))
+def test_a_tour_lays_out_the_cactus_that_a_search_does(seed, tune, monkeypatch):
+    network, options, k, rng = question(seed)
+    expected, searched = opuntia.solve(network, k, **options).cost, []
+    tune("solvers.cactus.forest", toured=range(10**6))
+    tune("solvers.cactus.tour", lanes=rng.choice([1, 3, 32]), apart=rng.choice([1, 5, 128]))
+    monkeypatch.setattr(forest, "_searched", lambda *args, usual=forest._searched: searched.append(1) or usual(*args))
+    method = "parametric" if options["sites"] == "anywhere" and seed % 2 else "auto"
+    found = opuntia.solve(network, k, **options, method=method)
+    assert found.optimal and found.cost == pytest.approx(expected, rel=1e-12)
+    assert not searched or opuntia.info(network).parallel_edges or len(network.length) > 1.4 * len(network.weight)
 
 
 @pytest.mark.parametrize("seed", range(200))

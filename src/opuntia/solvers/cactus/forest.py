@@ -1,6 +1,6 @@
-"""A breadth-first spanning forest, and the cycles that the other edges close in it.
+"""A spanning forest, and the cycles that the other edges close in it.
 
-Breadth first, because the queue lets the processor overlap the cache misses that a depth-first walk takes in turn.
+It is searched breadth first, or read off a tour if the network is large and may be a cactus.
 """
 
 from __future__ import annotations
@@ -11,10 +11,18 @@ import numpy as np
 from numpy.typing import NDArray
 
 from opuntia.base.arrays import Indices, Places, Values, frozen, places
-from opuntia.base.jit import kernel, prefetch, wide
+from opuntia.base.jit import jitable, kernel, prefetch, unsigned, wide
+from opuntia.solvers.cactus.tour import Tour, tour_of
 
 _LOW = 2**32 - 1
 _AHEAD = 8
+
+
+class _Tuning(NamedTuple):
+    toured: range = range(200_000, 2**28)  # vertices: fewer are searched within the cache, and more overflow a stop
+
+
+TUNING = _Tuning()
 
 
 class _Lists(NamedTuple):
@@ -55,24 +63,89 @@ def span(n: int, source: Places, target: Places, length: Values, pinned: Places)
     vertices belong to the core in any case.
     """
     edges = frozen(source), frozen(target), frozen(length)
-    forest, chords, shared = _span_from(n, *edges, pinned, pinned)
+    if n in TUNING.toured and 2 * len(length) <= 3 * n and not len(pinned):
+        forest, chords, shared = _toured(n, *edges)
+        if not len(shared):
+            return forest, chords, shared
+    forest, chords, shared = _searched(n, *edges, pinned, pinned)
     if len(shared):
-        return _span_from(n, *edges, np.append(source[shared], pinned), pinned)
+        return _searched(n, *edges, np.append(source[shared], pinned), pinned)
     return forest, chords, shared
 
 
-def _span_from(
+def _toured(n: int, source: Places, target: Places, length: Values) -> tuple[Forest, Chords, Places]:
+    """Parallel chords count as a mesh."""
+    tour = tour_of(n, source, target)
+    (forest, chords), met = _room(n + 1, len(tour.chord)), np.full(len(tour.chord), -1, np.int32)
+    count = _follow(tour, length, met, forest, chords)
+    return _traced(Forest(*(array[:n] for array in forest)), chords, count, False)
+
+
+def _searched(
     n: int, source: Places, target: Places, length: Values, roots: Places, pinned: Places
 ) -> tuple[Forest, Chords, Places]:
-    m = len(length)
-    lists = _Lists(np.zeros(n, np.uint32), np.zeros(n + 2 * m, np.int64))
+    lists = _Lists(np.zeros(n, np.uint32), np.zeros(n + 2 * len(length), np.int64))
     _list(source, target, lists)
-    forest = Forest(places(n), places(n), places(n), np.full(n, -1, np.int32), np.zeros(n, np.bool_))
-    chords = Chords(*(places(m) for _ in Chords._fields))
+    forest, chords = _room(n, len(length))
     count = _search(lists, length, roots, np.zeros(n, np.int64), places(n), forest, chords)
     forest.in_core[~lists.words[lists.head[pinned]]] = True
+    return _traced(forest, chords, count, len(pinned) > 0)
+
+
+def _room(vertices: int, chords: int) -> tuple[Forest, Chords]:
+    forest = Forest(*(places(vertices) for _ in range(3)), np.full(vertices, -1, np.int32), np.zeros(vertices, bool))
+    return forest, Chords(*(places(chords) for _ in Chords._fields))
+
+
+def _traced(forest: Forest, chords: Chords, count: int, has_core: bool) -> tuple[Forest, Chords, Places]:
     chords, shared = Chords(*(array[:count] for array in chords)), places(count)
-    return forest, chords, shared[: _trace_cycles(forest, chords, len(pinned) > 0, shared)]
+    return forest, chords, shared[: _trace_cycles(forest, chords, has_core, shared)]
+
+
+@kernel
+def _follow(tour: Tour, length: Values, met: Places, forest: Forest, chords: Chords) -> int:
+    """The forest has one entry to spare. `met[c]` is the rank at which chord c was first met."""
+    vertex, parent, edge, n, m = forest.vertex, forest.parent, forest.edge, len(forest.vertex) - 1, len(length)
+    reached = count = 0
+    for root in tour.roots:
+        v, stop = reached, -1
+        parent[v], edge[v] = v, m
+        reached += 1
+        while stop != root:
+            following = tour.after[root if stop < 0 else stop]
+            begin, end = (tour.begin[~following], tour.end[~following]) if following < 0 else (0, 1)
+            tour.stops[0] = following
+            for at in range(begin, end):
+                stop = wide(tour.stops[unsigned(at)])
+                e = (stop - n) >> 1
+                if e >= m:
+                    if met[e - m] >= 0:
+                        chords.near[count], chords.far[count], chords.edge[count] = met[e - m], v, tour.chord[e - m]
+                        count += 1
+                    met[e - m] = v
+                    continue
+                # The next stop cannot be guessed, so there is no branch: what is not meant goes to the next rank.
+                is_vertex, is_up, above = e < 0, e == edge[unsigned(v)], parent[unsigned(v)]
+                is_down = 1 - is_vertex - is_up
+                vertex[unsigned(reached + (v - reached) * is_vertex)] = stop
+                parent[unsigned(reached)], edge[unsigned(reached)] = v, e
+                v += ((reached - v) & -is_down) + ((above - v) & -wide(is_up))
+                reached += is_down
+    return _less_twins(length, count, forest, chords)
+
+
+@jitable
+def _less_twins(length: Values, count: int, forest: Forest, chords: Chords) -> int:
+    """Drop the chords that are parallel to an edge of the forest, and return how many are left."""
+    left = 0
+    for c in range(count):
+        near, far, e = min(chords.near[c], chords.far[c]), max(chords.near[c], chords.far[c]), chords.edge[c]
+        if forest.parent[far] != near:
+            chords.near[left], chords.far[left], chords.edge[left] = near, far, e
+            left += 1
+        elif length[e] < length[forest.edge[far]]:
+            forest.edge[far] = e
+    return left
 
 
 @kernel

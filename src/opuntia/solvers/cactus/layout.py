@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from opuntia.base.arrays import Places, Values, places
-from opuntia.base.jit import kernel
+from opuntia.base.jit import kernel, unsigned
 from opuntia.solvers.cactus.contract import groups
 from opuntia.solvers.cactus.forest import Chords, Forest, span
 
@@ -100,10 +100,9 @@ def _lay_out_two_way(n: int, source: Places, target: Places, length: Values, pin
     count = fringe - int(cycles.sum()) + len(cycles)
     blocks = _Blocks(places(count + 1), places(count), places(fringe), places(count))
     blocks.start[count] = fringe
-    _order_blocks(forest, chords, position, blocks)
-
     vertex, place = places(n), places(n)
-    vertex[position], place[forest.vertex] = forest.vertex, position
+    _order_blocks(forest, chords, position, blocks, vertex, place)
+
     if grouped is not None:
         place = place[group]
         vertex[place[::-1]] = np.arange(len(place))[::-1]
@@ -123,7 +122,9 @@ def _core(forest: Forest, chords: Chords, children: Values, position: Places, fi
 
 
 @kernel
-def _order_blocks(forest: Forest, chords: Chords, position: Places, blocks: _Blocks) -> None:
+def _order_blocks(
+    forest: Forest, chords: Chords, position: Places, blocks: _Blocks, vertex: Places, place: Places
+) -> None:
     """Meet each block at its first vertex by rank, and fill the arrays from the back: parents end up last."""
     parent = forest.parent
     b = len(blocks.top)
@@ -148,3 +149,5 @@ def _order_blocks(forest: Forest, chords: Chords, position: Places, blocks: _Blo
             position[u], blocks.edge[at] = at, before
             u, before = parent[u], forest.edge[u]
         blocks.closing_edge[b] = before
+    for v in range(len(position)):
+        vertex[unsigned(position[v])], place[unsigned(forest.vertex[v])] = forest.vertex[v], position[v]
