@@ -24,7 +24,8 @@ def value():
 @pytest.mark.parametrize("rule", ["worst", "share", "within", "capacity"])
 @pytest.mark.parametrize("kind", networks.KINDS)
 @pytest.mark.parametrize("seed", range(6))
-def test_both_ways_give_the_same_centers(kind, rule, seed, monkeypatch):
+def test_both_ways_give_the_same_centers(kind, rule, seed, monkeypatch, tune):
+    tune("solvers.cactus.forest", toured=range(seed % 2 * 1000))
     network, options, _, _ = networks.question(kind, seed, 25 if rule != "capacity" else 12)
     people = network.weight
     given = {"share": 0.8, "within": 2.0, "capacity": max(people.sum() / 2, people.max())}

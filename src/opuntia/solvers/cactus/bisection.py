@@ -19,7 +19,7 @@ from opuntia.base.watch import Watch
 from opuntia.solvers.cactus.bracket import GUESSES, Bracket, End
 from opuntia.solvers.cactus.compaction import compact
 from opuntia.solvers.cactus.lines import Flip
-from opuntia.solvers.cactus.model import Cactus
+from opuntia.solvers.cactus.model import Cactus, closing_lengths
 from opuntia.solvers.cactus.precision import noise
 from opuntia.solvers.cactus.problem import Problem, ceiling, floor
 from opuntia.solvers.cactus.ring import even_ring
@@ -89,7 +89,7 @@ def presolved(problem: Problem, k: int, watch: Watch) -> tuple[Cactus, float, fl
 def _opened(problem: Problem, ks: Sequence[int], low: End, reached: float, error: float) -> Bracket:
     cactus = problem.cactus
     high = min(End(ceiling(problem) * (1 + error), min(cactus.roots, ks[0])), End(reached, ks[0]))
-    length = cactus.length.sum() + cactus.closing[np.diff(cactus.start) > 1].sum()
+    length = cactus.length.sum() + closing_lengths(cactus).sum()
     even = float(cactus.weight.max() * length) * (1 + 2 * error) / max(2 * ks[len(ks) // 2], 1)
     return Bracket(ks, low, high, Sweeper(cactus), even)
 

@@ -16,10 +16,10 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from opuntia.base.arrays import Indices, Places, Quantity, Values, places
+from opuntia.base.arrays import Indices, Places, Quantity, Values
 from opuntia.base.jit import jitable, unsigned
 from opuntia.solvers.cactus.lines import Judge, at_most, lesser
-from opuntia.solvers.cactus.model import BACK, ONWARD, Cactus
+from opuntia.solvers.cactus.model import BACK, ONWARD, Cactus, has_cycles
 
 # The runs of points that a piercing may start from. A lone point is the last one too, so it has the last two as well.
 _GREEDY = 0  # the last point in the first inner interval
@@ -71,10 +71,11 @@ class Scratch(NamedTuple):
 
 
 def scratch_for(cactus: Cactus, dtype: type) -> Scratch:
-    size = int(np.diff(cactus.start).max(initial=0)) + 2
-    intervals = _Intervals(np.zeros(2 * size, cactus.length.dtype), np.zeros(size, np.int64), np.zeros(size, dtype))
-    end, following = np.zeros((2, size), np.int64)
-    return Scratch(intervals, _Chains(end, np.zeros(size, np.bool_), following, places(size), places(size)))
+    size = 2 + (int(np.diff(cactus.start).max()) if has_cycles(cactus) else 0)
+    (stop, end, following), (points, last) = np.empty((3, size), np.int64), np.empty((2, size), np.int32)
+    intervals = _Intervals(np.empty(2 * size, cactus.length.dtype), stop, np.empty(size, dtype))
+    intervals.position[:2] = 0
+    return Scratch(intervals, _Chains(end, np.empty(size, np.bool_), following, points, last))
 
 
 @jitable

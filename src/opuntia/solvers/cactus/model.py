@@ -54,6 +54,15 @@ def opened(cactus: Cactus, edge: Places, closing_edge: Places, buildable: NDArra
     return cactus._replace(open=np.pad(marks, (0, len(cactus.weight) - len(marks))))
 
 
+def has_cycles(cactus: Cactus) -> bool:
+    return bool(cactus.start[-1] > len(cactus.top))
+
+
+def closing_lengths(cactus: Cactus) -> Values:
+    """Of the cycles alone."""
+    return cactus.closing[np.flatnonzero(np.diff(cactus.start) > 1) if has_cycles(cactus) else slice(0)]
+
+
 def weigh_alike(cactus: Cactus) -> bool:
     """Whether all clients do."""
     return not ((cactus.weight > 0) & (cactus.weight < cactus.weight.max())).any()

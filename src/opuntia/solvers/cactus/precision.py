@@ -9,7 +9,7 @@ from __future__ import annotations
 import numpy as np
 
 from opuntia.base.arrays import Values
-from opuntia.solvers.cactus.model import Cactus
+from opuntia.solvers.cactus.model import Cactus, closing_lengths
 
 _HARMLESS = 1e-13  # of an edge or a reach
 
@@ -21,7 +21,7 @@ def noise(cactus: Cactus) -> float:
 
 def blurs(cactus: Cactus) -> Values:
     """By block, the error in a position, or 0 where it is harmless to the shortest edge. Empty if it is so for all."""
-    lengths, n = (cactus.length, cactus.closing[np.diff(cactus.start) > 1]), len(cactus.weight)
+    lengths, n = (cactus.length, closing_lengths(cactus)), len(cactus.weight)
     if not len(lengths[1]) or _error(n, n * max(map(np.max, lengths))) <= _HARMLESS * min(map(np.min, lengths)):
         return np.zeros(0)
     first, size = cactus.start[:-1], np.diff(cactus.start)

@@ -14,7 +14,7 @@ from opuntia.base.distances import Nearest, Seeds, dijkstra, or_built, planted
 from opuntia.base.numbers import Number
 from opuntia.base.outcome import Placement, Stats
 from opuntia.solvers.cactus.layout import Layout
-from opuntia.solvers.cactus.model import Cactus, core_start, opened
+from opuntia.solvers.cactus.model import Cactus, closing_lengths, core_start, opened
 from opuntia.solvers.cactus.spread import spread_down, spread_up
 
 _LONG = 50_000  # edges of a core, from which a heap of many seeds outgrows the cache
@@ -185,5 +185,5 @@ def ceiling(problem: Problem) -> float:
 def beyond_all(problem: Problem) -> float:
     """A cost at which every center serves every client that it can reach at all. No reach overflows at it."""
     cactus = problem.cactus
-    total = cactus.length.sum() + cactus.closing[np.diff(cactus.start) > 1].sum() + problem.core_length.sum()
+    total = cactus.length.sum() + closing_lengths(cactus).sum() + problem.core_length.sum()
     return 2 * float(cactus.weight.max() * (total + np.max(cactus.built, where=cactus.built < np.inf, initial=0)))

@@ -15,6 +15,7 @@ from opuntia.solvers.cactus.spread import spread_down, spread_up
 
 _TIE = 1 + 1e-14  # so that rounding does not hide a tie
 _FEW = 0.5  # of the vertices. With fewer clients left, compacting costs less than it saves the next step
+_MOST = 0.9  # with more, it saves too little at all
 
 
 class _Groups(NamedTuple):
@@ -40,7 +41,7 @@ def shrink(cactus: Cactus, low: float, high: float) -> Cactus:
     flags = np.zeros(n, np.bool_), np.zeros(blocks, np.bool_)
     _drop_siblings(cactus, high, weight, _Groups(np.arange(n, dtype=np.int32), *slacks, *flags, np.zeros(n)))
     del slacks
-    return compact(cactus, weight)
+    return compact(cactus, weight) if np.count_nonzero(weight) < _MOST * n else cactus._replace(weight=weight)
 
 
 def _undominated(cactus: Cactus, low: float) -> Values:

@@ -11,7 +11,7 @@ from opuntia.base.arrays import INFINITY, Quantity, Values, infinity, is_exact
 from opuntia.base.jit import generic_kernel, jitable, kernel
 from opuntia.solvers.cactus.cycle import Centers, Scratch, State, fold_cycle, scratch_for
 from opuntia.solvers.cactus.lines import ExactJudge, Flip, Judge, Line, at_most, flips, float_judge, lesser
-from opuntia.solvers.cactus.model import Cactus
+from opuntia.solvers.cactus.model import Cactus, has_cycles
 
 OUT_OF_REACH = 2**62  # the count when some client has no allowed site within its reach
 _IDLE_JUDGE = float_judge(0.0)  # plain numbers never ask it
@@ -70,7 +70,7 @@ class Sweeper:
 
     def _count(self, room: _Room, judge: Judge) -> int:
         state, centers, scratch = self._last = room
-        if self.cactus.start[-1] > len(self.cactus.top):  # some block has several vertices: a cycle
+        if has_cycles(self.cactus):
             return _sweep_cactus(self.cactus, state, scratch, centers, judge)
         return _sweep_forest(self.cactus, state, centers, judge)
 
