@@ -32,13 +32,11 @@ class _Tuning(NamedTuple):
     pairs: int = 300_000  # vertices, from which a cactus that shrinks no more is tested at two costs at once
     kept: float = 0.9  # of the vertices: a shrunk cactus with more is not worth its memory, unless clients are few
     few_clients: float = 0.5  # of the vertices
+    each_center: int = 10  # vertices, below which shrinking again gains too little
     success: float = 0.6  # of the vertices. With fewer left, it shrinks again at a bracket so many times `narrower`,
     narrower: int = 8
-    much_narrower: int = (
-        100  # and else at this, if the bracket was still `wide`, with so many vertices to `each_center`
-    )
+    much_narrower: int = 100  # and else at this, if the bracket was still `wide`
     wide: float = 0.05
-    each_center: int = 10
     beyond_flips: int = 16  # lines pay in a bracket so many times the last distance between flips,
     lines_again: int = 1000  # or so many times narrower than at their last try
     first_step: float = 1 / 8  # of an edge, above the bound from centers anywhere
@@ -149,12 +147,11 @@ def _shrink(bracket: Bracket, error: float) -> None:
     small = shrink(cactus, bracket.low.cost * (1 - 4 * error), bracket.high.cost * (1 + 4 * error))
     if len(small.weight) < TUNING.kept * len(cactus.weight) or _has_few_clients(small):
         bracket.sweeper = Sweeper(small)
-    if len(small.weight) < TUNING.success * len(cactus.weight):
+    has_spare = bracket.ks[0] * TUNING.each_center < len(small.weight)
+    if has_spare and len(small.weight) < TUNING.success * len(cactus.weight):
         bracket.shrink_at = width / TUNING.narrower
-    elif width > TUNING.wide and bracket.ks[0] * TUNING.each_center < len(cactus.weight):
-        bracket.shrink_at = width / TUNING.much_narrower
     else:
-        bracket.shrink_at = -1.0
+        bracket.shrink_at = width / TUNING.much_narrower if has_spare and width > TUNING.wide else -1.0
 
 
 def _has_few_clients(cactus: Cactus) -> bool:
