@@ -137,7 +137,7 @@ def _measure(length: Values, closing: Quantity, base: int, end: int, position: V
 def _passes_through(
     top: int, base: int, end: int, beyond: Quantity, state: State, position: Values, judge: Judge
 ) -> bool:
-    """Fold the usual cycle, if this is one: all its intervals are outer, and no center below serves only some."""
+    """Fold the cycle if all its intervals are outer, and it has no center below or one that serves all by the top."""
     need, have, far = state
     close = slack = far
     for j in range(1, end):
