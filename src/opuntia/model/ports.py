@@ -31,11 +31,11 @@ class Ported(NamedTuple):
 def ported(network: Network, travel: str) -> Ported:
     """The result is to be driven by the same `travel`."""
     network, own = _with_copies(network), np.arange(len(network.weight), dtype=np.int32)
-    if network._turns is None:
+    if (rows := network._turns) is None:
         return Ported(network, own, own)
     network, original, stage = _in_stages(network)
     n, m = len(network.weight), len(network.length)
-    before, via, after = network._turns.T[:: 1 if travel == "from-center" else -1].astype(np.int64)
+    before, via, after = rows.T[:: 1 if travel == "from-center" else -1].astype(np.int64)
     oneway = np.zeros(m, np.bool_) if network.oneway is None else network.oneway
     source, target = outward(network, travel)
     junctions = np.unique(np.concatenate([via, source[stage != _THROUGH], target[stage != _THROUGH]]))

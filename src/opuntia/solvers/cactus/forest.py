@@ -78,7 +78,7 @@ def _toured(n: int, source: Places, target: Places, length: Values) -> tuple[For
     tour = tour_of(n, source, target)
     (forest, chords), met = _room(n + 1, len(tour.chord)), np.full(len(tour.chord), -1, np.int32)
     count = _follow(tour, length, met, forest, chords)
-    return _traced(Forest(*(array[:n] for array in forest)), chords, count, False)
+    return _traced(Forest._make(array[:n] for array in forest), chords, count, False)
 
 
 def _searched(
@@ -92,8 +92,8 @@ def _searched(
     return _traced(forest, chords, count, len(pinned) > 0)
 
 
-def _room(vertices: int, chords: int) -> tuple[Forest, Chords]:
-    forest = Forest(*(places(vertices) for _ in range(3)), np.full(vertices, -1, np.int32), np.zeros(vertices, bool))
+def _room(n: int, chords: int) -> tuple[Forest, Chords]:
+    forest = Forest(places(n), places(n), places(n), np.full(n, -1, np.int32), np.zeros(n, np.bool_))
     return forest, Chords(*(places(chords) for _ in Chords._fields))
 
 

@@ -65,7 +65,7 @@ def closing_lengths(cactus: Cactus) -> Values:
 
 def weigh_alike(cactus: Cactus) -> bool:
     """Whether all clients do."""
-    return not ((cactus.weight > 0) & (cactus.weight < cactus.weight.max())).any()
+    return not ((cactus.weight > 0) & (cactus.weight < cactus.weight.max(initial=0))).any()
 
 
 def core_start(cactus: Cactus) -> int:
