@@ -16,10 +16,10 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from opuntia.base.arrays import Indices, Places, Quantity, Values, places
-from opuntia.base.jit import jitable
+from opuntia.base.arrays import Indices, Places, Quantity, Values
+from opuntia.base.jit import jitable, unsigned
 from opuntia.solvers.cactus.lines import Judge, at_most, lesser
-from opuntia.solvers.cactus.model import BACK, ONWARD, Cactus
+from opuntia.solvers.cactus.model import BACK, ONWARD, Cactus, has_cycles
 
 # The runs of points that a piercing may start from. A lone point is the last one too, so it has the last two as well.
 _GREEDY = 0  # the last point in the first inner interval
@@ -71,10 +71,11 @@ class Scratch(NamedTuple):
 
 
 def scratch_for(cactus: Cactus, dtype: type) -> Scratch:
-    size = int(np.diff(cactus.start).max(initial=0)) + 2
-    intervals = _Intervals(np.zeros(2 * size, cactus.length.dtype), np.zeros(size, np.int64), np.zeros(size, dtype))
-    end, following = np.zeros((2, size), np.int64)
-    return Scratch(intervals, _Chains(end, np.zeros(size, np.bool_), following, places(size), places(size)))
+    size = 2 + (int(np.diff(cactus.start).max()) if has_cycles(cactus) else 0)
+    (stop, end, following), (points, last) = np.empty((3, size), np.int64), np.empty((2, size), np.int32)
+    intervals = _Intervals(np.empty(2 * size, cactus.length.dtype), stop, np.empty(size, dtype))
+    intervals.position[:2] = 0
+    return Scratch(intervals, _Chains(end, np.empty(size, np.bool_), following, points, last))
 
 
 @jitable
@@ -84,8 +85,11 @@ def fold_cycle(
     """Place the centers that cycle b needs, hand its need and have to its top, and return the new count."""
     (intervals, chains), site = scratch, cactus.site
     top, base, end = cactus.top[b], cactus.start[b] - 1, cactus.start[b + 1] - cactus.start[b] + 1
-    close, size = _stack(cactus.length, cactus.closing[b], base, end, state, intervals, judge)
     beyond = site[top] if len(site) else 0
+    _measure(cactus.length, cactus.closing[b], base, end, intervals.position)
+    if _passes_through(top, base, end, beyond, state, intervals.position, judge):
+        return count
+    close, size = _stack(cactus.length, cactus.closing[b], base, end, state, intervals, judge)
     first, after, slack = size, 0, state.far  # the inner intervals are those from first to after - 1
     for i in range(size):
         spare = _spare(intervals, i, end)
@@ -115,7 +119,42 @@ def fold_cycle(
 @jitable
 def gap(position: Values, i: int, j: int) -> Quantity:
     """How far stop j lies to the right of stop i."""
-    return (position[2 * j] - position[2 * i]) + (position[2 * j + 1] - position[2 * i + 1])
+    coarse = position[unsigned(2 * j)] - position[unsigned(2 * i)]
+    return coarse + (position[unsigned(2 * j + 1)] - position[unsigned(2 * i + 1)])
+
+
+@jitable
+def _measure(length: Values, closing: Quantity, base: int, end: int, position: Values) -> None:
+    total, lost = position[0], position[1]
+    for j in range(1, end + 1):
+        before, step = total, length[unsigned(base + j)] if j < end else closing
+        total = before + step
+        lost += (before - (total - (total - before))) + (step - (total - before))
+        position[unsigned(2 * j)], position[unsigned(2 * j + 1)] = total, lost
+
+
+@jitable
+def _passes_through(
+    top: int, base: int, end: int, beyond: Quantity, state: State, position: Values, judge: Judge
+) -> bool:
+    """Fold the cycle if all its intervals are outer, and it has no center below or one that serves all by the top."""
+    need, have, far = state
+    close = slack = far
+    for j in range(1, end):
+        v, up = unsigned(base + j), min(position[unsigned(2 * j)], gap(position, j, end))
+        if at_most(have[v], need[v], judge):
+            close = lesser(close, have[v] + up, judge)
+        else:
+            slack = lesser(slack, need[v] - up, judge)
+            if not at_most(beyond, slack, judge):
+                return False
+    if close == far:
+        need[top] = lesser(need[top], slack, judge)
+    elif at_most(close, slack, judge):
+        have[top] = lesser(have[top], close, judge)
+    else:
+        return False
+    return True
 
 
 @jitable
@@ -127,10 +166,6 @@ def _stack(
     Returns the distance from the top to the nearest center below it, and the number of intervals.
     """
     (need, have, far), (position, stop, reach) = state, intervals
-    for j in range(1, end + 1):
-        before, step = position[2 * j - 2], length[base + j] if j < end else closing
-        position[2 * j] = total = before + step
-        position[2 * j + 1] = position[2 * j - 1] + ((before - (total - (total - before))) + (step - (total - before)))
     close = far
     for j in range(1, end):
         if at_most(have[base + j], need[base + j], judge):
