@@ -71,9 +71,8 @@ class Mixed:
         standing.tell = lambda each: self._tell(asked, each)
         with self._for(part):
             with self._for(1 - _KEPT_TIME):
-                # A sum needs a plan to start from. Where its first sites are none, any is sought first.
-                if standing.is_sum and self._search(standing).plan is None and not self.watch.expired:
-                    self._require_plan(self._search(self._sums.feasibility(asked), top=0.0), asked)
+                if standing.is_sum:
+                    self._begin(standing, asked)
                 self._require_plan(standing if standing.plan is not None else self._search(standing), asked)
             assert standing.plan is not None
             with self._stoppable():
@@ -83,6 +82,15 @@ class Mixed:
                     self._known.append(plan)
         plan = self._known[-1]
         return self._solution(asked, plan, standing)
+
+    def _begin(self, standing: Standing, asked: Question) -> None:
+        """A sum needs a plan to start from. Sampled sites may be none, and with capacities seldom make a good one."""
+        is_crowded = asked.aim == "mean" and asked.capacity is not None and not (self._known or self.watch.expired)
+        if (is_crowded or self._search(standing).plan is None) and not self.watch.expired:
+            if asked.aim == "mean" and asked.longest is None:  # short trips are tried first, since all may be too many
+                self._require_plan(self._search(self._sums.standing(reaching(asked), math.inf)), asked)
+            else:
+                self._require_plan(self._search(self._sums.feasibility(asked), top=0.0), asked)
 
     def least_longest(self, asked: Question, part: float) -> float:
         """That was found in that `part` of the time that is left."""

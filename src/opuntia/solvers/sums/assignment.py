@@ -140,9 +140,9 @@ def _anneal(arcs: Arcs, s: _State, temperature: float, least_fine: float, tries:
     full = 0
     for turn in range(tries):
         e = s.likely[below(s.seed, len(s.likely))]
-        for _ in range(0 if floor > 0 else 8):  # with no costs, only a center that is too full needs a change
+        for _ in range(8 if s.least[0] == math.inf else 0):  # until all fit, most tries go to a center that is too full
             full = full if s.load[full] > arcs.room[full] else (full + 1) % n
-        for _ in range(8 if floor == 0 and turn % 4 and s.load[full] > arcs.room[full] else 0):
+        for _ in range(8 if s.least[0] == math.inf and turn % 4 and s.load[full] > arcs.room[full] else 0):
             there = arcs.arc[arcs.first[full] + below(s.seed, arcs.first[full + 1] - arcs.first[full] - 1)]
             i = arcs.row[there]
             if s.choice[i] == there:

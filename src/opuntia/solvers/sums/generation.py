@@ -49,7 +49,8 @@ class Generation:
         old = self._random.permutation(np.flatnonzero(limits.uses[:, NEW] == 0))
         order = np.concatenate([self._start, old, sampled(problem, self._random, self.watch)])
         self.first, self._wanted_at[order] = problem.nearest(limits.filled(order), self.watch), self._round
-        self._longest, self._finder = self.first.trip, Finder(self.pool, self.first.sites)
+        self._longest = _longest_in(self.standing.plan or self.first, len(self.first.trip))
+        self._finder = Finder(self.pool, self.first.sites)
 
     def offer_first(self, trial: float) -> None:
         """The plan of sampled sites. They are sampled again if the limits have grown."""
@@ -59,7 +60,7 @@ class Generation:
         if problem.capacities is not None:
             self._reach_for(problem, trial)
             self.pool.hold(np.union1d(self.pool.sites, plan.sites).astype(np.int32), self.watch)
-            plan = self.pool.plan(problem, plan.sites, 2000 * len(plan.trip), self._random, self.watch)
+            plan = self.pool.plan(problem, plan.sites, 20_000 * len(plan.trip), self._random, self.watch)
         self.standing.offer(plan)
 
     def restart(self, problem: Problem) -> None:
@@ -91,8 +92,7 @@ class Generation:
         finally:
             for plan in found[0] + found[1]:
                 self.standing.offer(plan)
-                self._longest = np.zeros(len(self._longest))
-                np.maximum.at(self._longest, plan.client, plan.trip)
+                self._longest = _longest_in(plan, len(self._longest))
 
     def search(self, steps: float, found: list[Plan], watch: Watch) -> None:
         """On the sites that are held."""
@@ -191,6 +191,11 @@ class Generation:
             worth = Pricing(plain, self._nearby, self.pool.reach, self.watch).worth(multiplier, core.demand, 0.0)
             best = _best_in_each(cells, np.where(problem.limits.free, -worth, np.inf))
         wanted_at[best[:count]] = np.maximum(wanted_at[best[:count]], now - _AGE + 0.5)
+
+
+def _longest_in(plan: Plan, clients: int) -> Values:
+    np.maximum.at(longest := np.zeros(clients), plan.client, plan.trip)
+    return longest
 
 
 def _best_in_each(cells: Places, reduced: Values) -> Values:

@@ -17,7 +17,7 @@ class Standing:
     """`at(x)` is the problem whose wanted plans are those with a `measure` of at most x.
 
     For a sum, that is what they cost. Every measure is a multiple of `unit`, unless that is 0. The precision and
-    the `gap` are relative to the distance from the `origin`.
+    the `gap` are relative to the distance from the `origin`. With an infinite gap, any plan will do.
     """
 
     at: Callable[[float], Problem]
@@ -35,7 +35,7 @@ class Standing:
         """The most that a better plan measures."""
         if value == math.inf:
             return value
-        size, gap = abs(value - self.origin), self.gap if gap is None else gap
+        size, gap = abs(value - self.origin), min(self.gap if gap is None else gap, 1e300)
         return value - max(self.unit * (1 - 1e-6), size * _PRECISION, size * (gap if self.origin else gap / (1 + gap)))
 
     @property

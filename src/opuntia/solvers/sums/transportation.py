@@ -12,13 +12,15 @@ from typing import NamedTuple
 import numpy as np
 
 from opuntia.base.arrays import Indices, Places, Values, places
-from opuntia.base.jit import jitable, kernel, shared, wide
+from opuntia.base.jit import jitable, kernel, shared, unsigned, wide
 from opuntia.base.watch import SLICE, Watch
 from opuntia.solvers.sums.core import Core
 from opuntia.solvers.sums.interchange import Bag, bag, put
 from opuntia.solvers.sums.problem import Marks
 
 _TIE = 1e-14  # paths that differ by rounding alone are equally short
+_MANY = 1000  # rows, from which the charges are first guessed,
+_GUESSES = 150  # in so many passes
 _DUST = 1e-14  # of a site's room
 
 
@@ -98,6 +100,11 @@ class Transportation:
         )
         _begin(arcs, self.flow, np.append(is_open, True))
         watch.spend(reads=6 * count, calls=20)
+        if m > _MANY and core.cost.any():
+            step = np.full(n, 0.01 * core.cost.sum() / core.people[core.row].sum())
+            for _ in range(_GUESSES):
+                watch.check()
+                watch.spend(looks=_guess_charges(arcs, self.flow, step, np.zeros(n)), calls=2)
         self.solve()
 
     def solve(self) -> None:
@@ -161,6 +168,24 @@ def _begin(arcs: Arcs, flow: Flow, is_open: Marks) -> None:
             flow.excess[len(flow.lives) - 1] += arcs.room[j]
     for i in range(len(flow.lives) - 1):
         put(flow.waiting, i, True)
+
+
+@kernel
+def _guess_charges(arcs: Arcs, flow: Flow, step: Values, load: Values) -> int:
+    """A step of Rprop (Riedmiller and Braun, 1993) on the dual. Any charges will do, and good ones leave few paths."""
+    work = 0
+    for i in range(len(flow.lives) - 1):
+        least, site, work = math.inf, 0, work + 10 + 3 * flow.lives[i]
+        for at in range(unsigned(arcs.start[i]), unsigned(arcs.start[i] + flow.lives[i])):
+            e = unsigned(flow.live[at])
+            paid = arcs.unit[e] + flow.charge[unsigned(arcs.site[e])]
+            least, site = (paid, wide(arcs.site[e])) if paid < least else (least, site)
+        load[site] += flow.excess[i]
+    for j in range(len(step)):
+        if load[j] > arcs.room[j] or flow.charge[j] > 0:
+            step[j] *= 1.2 if (step[j] > 0) == (load[j] > arcs.room[j]) else -0.6
+            flow.charge[j] = max(flow.charge[j] + step[j], 0.0)
+    return work
 
 
 @kernel
