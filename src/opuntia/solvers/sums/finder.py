@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from itertools import takewhile
 
 import numpy as np
 
@@ -15,9 +16,11 @@ from opuntia.solvers.sums.pool import Pool
 from opuntia.solvers.sums.problem import PRICE, Marks, Plan, Problem
 from opuntia.solvers.sums.relaxation import Point
 from opuntia.solvers.sums.relocation import Relocation
+from opuntia.solvers.sums.reweighting import balanced
 from opuntia.solvers.sums.standing import Standing
 
 _STAGES = 10  # of cooling
+_PER_TURN = 2000  # clients, for each turn of reweighting before swaps are tried by their flows
 
 
 class Finder:
@@ -27,6 +30,7 @@ class Finder:
         self.sites, self._pool, self._random, self._turn = sites, pool, np.random.default_rng(1), 0
         self._covers = Covers(len(pool.reach), len(sites), self._random)
         self._stride = 0.5  # how far towards the bound a threshold is sought
+        self._weight = np.ones(len(pool.reach))
         self._tried: dict[bytes, int] = {}
 
     def _target(self, standing: Standing, value: float, most: float) -> float:
@@ -52,13 +56,16 @@ class Finder:
                 if not (is_dear and standing.bound < target < before < math.inf and watch.steps < until):
                     break
             if met is not None:
-                key, first = met[1].tobytes(), steps // (16 if problem.is_test else 4)
+                key, first = (
+                    met[1].tobytes(),
+                    steps // (4 if not problem.is_test and len(self._weight) < _PER_TURN else 16),
+                )
                 effort = self._tried[key] = min(2 * self._tried.get(key, first), 4 * steps)
                 found.append(plan := self._pool.plan(*met, effort, self._random, watch, covers.spare))
                 if (measured := standing.measure(plan)) < value:
                     value, best = measured, plan
                 else:
-                    self._stride, covers.spare = 0.4 * self._stride, 2 * covers.spare + 0.1
+                    self._stride, covers.spare = 0.4 * self._stride, min(2 * covers.spare + 0.1, 4)
 
     def _sought(
         self, standing: Standing, problem: Problem, point: Point, best: Plan | None, steps: int, watch: Watch
@@ -68,6 +75,9 @@ class Finder:
         is_open = self._start(core, problem, point, best)
         if problem.is_test:
             is_met, is_open = self._covers.sought(core, is_open, min(10 * self._stride, 1), steps, watch)
+            self.sites = core.sites[is_open]
+        elif core.has_capacities and problem.costs.slope.any() and self._turn <= len(core.clients) // _PER_TURN:
+            is_met, is_open = True, balanced(core, core.marks(self.sites), self._weight, steps, self._random, watch)
             self.sites = core.sites[is_open]
         else:
             if standing.is_sum and not core.has_capacities and len(core.cost) < 100_000:  # quick descents first
@@ -108,7 +118,8 @@ class Finder:
         search = (Relocation if core.has_capacities else Interchange)(core, is_open, fine, self._random, watch)
         warmest = worth * 10 ** self._random.uniform(-2.5, -1.0) * (0.3 if core.has_capacities else 1)
         surcharge = float(point.by_limit[PRICE]) * self._random.uniform(0.5, 1)
-        for stage in range(_STAGES):
+        until = watch.steps + 2 * steps
+        for stage in takewhile(lambda _: watch.steps <= until, range(_STAGES)):  # one swap's flows may take longer
             temperature = warmest * 0.7**stage * (stage < _STAGES - 1)
             search.run(steps // _STAGES + 1, temperature, surcharge, 0.005 * worth, enough)
         self.sites = core.sites[search.is_open]

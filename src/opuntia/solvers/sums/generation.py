@@ -142,7 +142,13 @@ class Generation:
             if (needed > pool.reach).any() or (1.05 * needed < pool.reach)[needed > 0].any():
                 pool.reach_to(needed)
             return
-        needed = np.minimum(np.maximum(1.02 * costs.radius(self.master.point.multiplier), self._longest), costs.reach)
+        # To make whole clients fit, a few small ones may have been sent very far.
+        longest = (
+            self._longest
+            if problem.capacities is None
+            else self._longest.clip(max=np.quantile(self._longest, 0.98, method="lower"))
+        )
+        needed = np.minimum(np.maximum(1.02 * costs.radius(self.master.point.multiplier), longest), costs.reach)
         if (is_short := needed > pool.reach).any():
             rank = 2 + (problem.capacities is not None) + (len(needed) < 10_000) + (len(needed) < 2_000)
             spare = problem.trips.nearest((standing.plan or self.first).sites, self.watch, rank).distance

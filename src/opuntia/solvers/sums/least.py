@@ -30,7 +30,8 @@ def least(
     with watch.overtime():
         generation = Generation(standing, standing.at(top if guess is None else guess), nearby, pool, start, watch)
         trial = min(max(standing.measure(generation.first) if guess is None else guess, standing.bound), top)
-        generation.offer_first(math.inf if standing.is_sum else trial)
+        if standing.plan is None or standing.at(trial).capacities is None:
+            generation.offer_first(math.inf if standing.is_sum else trial)
     if not standing.is_sum:
         _find_any(generation, trial, top)
         _bisect(generation)
