@@ -6,7 +6,7 @@ import pytest
 from scipy.sparse import csgraph
 
 from opuntia.base.adjacency import adjacency
-from opuntia.base.distances import Seeds, dijkstra, from_each, planted
+from opuntia.base.distances import Seeds, dijkstra, from_each, from_own, planted
 
 
 @pytest.mark.parametrize("in_order", [False, True])
@@ -24,5 +24,8 @@ def test_nearest_seeds_against_all_distances(seed, in_order):
     found = dijkstra(graph, length, planted(n, seeds), in_order)
     table = from_each(graph, length, seeds.vertex.astype(np.int32), target)
     assert (table + seeds.distance[:, None]).tolist() == trips[:, target].tolist()
+    center, owner = np.array([0, 0, 1, 3]), np.array(rng.choices([0, 1, 3], k=len(target)))
+    own = from_own(graph, length, seeds, center, target, owner)
+    assert own.tolist() == [trips[center == each, v].min() for each, v in zip(owner, target, strict=True)]
     assert found.distance.tolist() == trips.min(axis=0).tolist()
     assert found.seed.tolist() == np.where(trips.min(axis=0) < np.inf, trips.argmin(axis=0), -1).tolist()

@@ -11,7 +11,8 @@ from clocks import WorkClock
 
 import opuntia
 from opuntia.base.watch import OutOfTime
-from opuntia.solvers.sums import finder, generation, proof
+from opuntia.solvers.sums import finder, generation, pool, proof
+from opuntia.solvers.sums.assignment import planned
 
 pytestmark = pytest.mark.filterwarnings("ignore::opuntia.InputWarning")
 
@@ -26,6 +27,7 @@ def way(request, monkeypatch):
     if (turn := request.getfixturevalue("seed") % 4) in (1, 2):
         monkeypatch.setattr(generation, "_FEW_PAIRS", 0)
         monkeypatch.setattr(generation, "sampled", lambda *given, every=generation.sampled: every(*given)[:2])
+        monkeypatch.setattr(finder, "_PER_TURN", 2)
     if turn in (2, 3):  # the proof has to find the plan
         monkeypatch.setattr(finder.Finder, "search", lambda self, *given: given[-1].spend(calls=1))
     if turn == 3:
@@ -176,6 +178,16 @@ def test_evaluate_gives_the_least_that_the_capacities_allow(seed):
 def test_a_question_that_makes_no_sense_is_refused(asked, words):
     with pytest.raises(opuntia.InputError, match=words):
         opuntia.solve(opuntia.Network.from_edges([(0, 1, 2)]), 1, **asked)
+
+
+def test_an_assignment_that_is_missed_proves_nothing(monkeypatch):
+    def nobody(core, split, clients, *given, **more):
+        return planned(core, np.zeros(0, int), np.zeros(0), clients)
+
+    monkeypatch.setattr(pool, "assigned", nobody)
+    path = opuntia.Network.from_arrays([0, 1], [1, 2], [1, 2], [4, 1, 7])
+    found = opuntia.solve(path, 1, capacity=12, longest=9)
+    assert found.optimal and found.cost == 2
 
 
 def test_no_bound_serves_more_people_than_there_are_places():

@@ -35,6 +35,9 @@ def test_the_lists_hold_all_trips_within_reach(seed, monkeypatch):
     assert found == pytest.approx(np.where(expected <= reach, expected, np.inf))
     for rank in 1, 2, 3:
         assert trips.nearest(sites, Watch(), rank).distance == pytest.approx(np.sort(expected, axis=0)[rank - 1])
+    add = trips.growing(Watch())
+    for first, end in (0, 1), (1, 9), (9, 40):
+        assert add(sites[first:end]) == pytest.approx(expected[:end].min(axis=0))
 
 
 @pytest.mark.parametrize("seed", range(4))

@@ -109,6 +109,8 @@ def _mended(
     likely = np.flatnonzero((reduced < 30 * warmest) & (np.bincount(row, is_allowed) > 1)[row])
     load = np.bincount(site[choice], core.people, n + 1)
     best, least = arcs.start[1:-1] - 1, np.array([math.inf])
+    if (load <= arcs.room).all():
+        best, least[0] = choice.copy(), core.people @ arcs.unit[choice]
     state = _State(core.people, choice, load, charge + unit, likely, best, least, seeded(random))
     for stage in range(2 * _STAGES):
         for _ in range(steps // _STAGES // SLICE + 1):

@@ -12,6 +12,7 @@ from opuntia.solvers.sums.rows import Rows
 from opuntia.solvers.sums.weighting import covered
 
 _CROWDS = 30  # rows of more than one client that are kept, and one more for every ten centers
+_LEAST_SPARE = 0.03  # below which none is asked for, and no margin: the places may be just enough
 _MARGIN = 0.3  # of a center, for such a row. Sites that only just meet it fail the next one that is like it
 
 
@@ -31,6 +32,7 @@ class Covers:
 
         Only the search counts against the `steps`, since finding more rows is no sign of failure.
         """
+        self.spare *= self.spare > _LEAST_SPARE
         until, rows = watch.steps + 1.4 * steps, self._rows
         rows.pose(core.spared(self.spare), watch)
         rows.weight = np.sqrt(rows.weight)  # or new rows would count for too little beside the old
@@ -40,7 +42,7 @@ class Covers:
             if (is_bare := rows.is_bare).any():
                 rows.weight[is_bare] += rows.weight.max()
                 break
-            before, began, margin = rows.weight.copy(), watch.steps, _MARGIN * ease * ~rows.is_single
+            before, began, margin = rows.weight.copy(), watch.steps, _MARGIN * ease * (self.spare > 0) * ~rows.is_single
             is_met, is_open = covered(rows.covering, margin, is_open, rows.weight, steps, self._random, watch)
             steps, rows.used[rows.weight > before] = steps - (watch.steps - began), rows.turn
             if len(too_old := np.sort(rows.used[~rows.is_single])[: -_CROWDS - int(is_open.sum()) // 10]):

@@ -16,7 +16,7 @@ from opuntia.solvers.sums.assignment import planned
 from opuntia.solvers.sums.branching import Node, Tree
 from opuntia.solvers.sums.generation import Generation
 from opuntia.solvers.sums.pool import Pool
-from opuntia.solvers.sums.problem import Marks, Plan
+from opuntia.solvers.sums.problem import FAR, Marks, Plan
 from opuntia.solvers.sums.program import Program, program_of, solved
 from opuntia.solvers.sums.standing import MET
 from opuntia.solvers.together import together
@@ -75,7 +75,7 @@ class Proof:
         measure = self._standing.measure(found[-1])
         if self._standing.is_sum:
             return self._standing.below(measure)
-        return -1.0 if measure <= self._trial() * MET else math.inf
+        return -1.0 if measure <= min(self._trial() * MET, FAR) else math.inf
 
     def _branch(self, searches: bool) -> None:
         """The second core seeks plans, or takes half the tree."""

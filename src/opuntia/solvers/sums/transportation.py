@@ -19,8 +19,7 @@ from opuntia.solvers.sums.interchange import Bag, bag, put
 from opuntia.solvers.sums.problem import Marks
 
 _TIE = 1e-14  # paths that differ by rounding alone are equally short
-_MANY = 1000  # rows, from which the charges are first guessed,
-_GUESSES = 150  # in so many passes
+_ROWS_A_GUESS = 80  # the charges are first guessed, in one pass for so many rows
 _DUST = 1e-14  # of a site's room
 
 
@@ -100,11 +99,10 @@ class Transportation:
         )
         _begin(arcs, self.flow, np.append(is_open, True))
         watch.spend(reads=6 * count, calls=20)
-        if m > _MANY and core.cost.any():
-            step = np.full(n, 0.01 * core.cost.sum() / core.people[core.row].sum())
-            for _ in range(_GUESSES):
-                watch.check()
-                watch.spend(looks=_guess_charges(arcs, self.flow, step, np.zeros(n)), calls=2)
+        step = np.full(n, 0.01 * core.cost.sum() / (core.people @ core.sizes or 1))
+        for _ in range(min(m // _ROWS_A_GUESS, 150) if step[0] else 0):
+            watch.check()
+            watch.spend(looks=_guess_charges(arcs, self.flow, step, np.zeros(n)), calls=2)
         self.solve()
 
     def solve(self) -> None:
