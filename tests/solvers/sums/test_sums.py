@@ -186,7 +186,7 @@ def test_an_assignment_that_is_missed_proves_nothing(monkeypatch):
 
     monkeypatch.setattr(pool, "assigned", nobody)
     path = opuntia.Network.from_arrays([0, 1], [1, 2], [1, 2], [4, 1, 7])
-    found = opuntia.solve(path, 1, capacity=12, longest=9)
+    found = opuntia.solve(path, 1, [1], capacity=12, longest=9)
     assert found.optimal and found.cost == 2
 
 

@@ -30,7 +30,7 @@ from opuntia.solvers.sums.problem import Plan
 from opuntia.solvers.sums.standing import Standing
 from opuntia.solvers.trips.nearby import Nearby
 
-_KEPT_TIME = 0.04  # of what is left, to finish a plan
+_KEPT_TIME = 0.05  # of what is left, to finish a plan
 _REMEDY_SECONDS = 5.0  # for each limit that might be eased
 
 

@@ -48,6 +48,11 @@ def planned(core: Core, entry: Values, part: Values, clients: int) -> Plan:
     )
 
 
+def spare_for(clients: int, centers: int) -> float:
+    """The room, in clients, that lets whole ones fit at little cost. None where a center has but few."""
+    return min(clients / (300 * centers), 0.3) if clients > 10 * centers > 0 else 0.0
+
+
 def assigned(
     core: Core,
     split: bool,
@@ -60,27 +65,32 @@ def assigned(
 ) -> Plan:
     """All the core's sites are fixed. Whole clients are annealed for so many `steps`, from a `known` plan if given.
 
-    The flows that are rounded leave `spare` room.
+    The flows that are rounded leave `spare` room, in clients.
     """
-    n, m, own = len(core.sites), len(core.clients), None
-    if not (split or core.cost.any() or (core.penalty < np.inf).any()):  # any flow will do, and that is far quicker
-        arcs, charge, floor = arcs_of(core, prohibitive(core)), np.zeros(n + 1), 0.0
-        reaches = csc_array((np.ones(len(core.member)), core.member, core.start), (n, m)).tocsr()
-        own = MaximumFlow(reaches, core.people, np.ones(n), core.spared(spare).room, watch).main_sites()
-    else:
-        sent = Transportation(core, core.fixed, prohibitive(core), watch)
+    n, m, own, spare = len(core.sites), len(core.clients), None, 0.0 if split else spare
+    if known is None and (split or core.cost.any() or (core.penalty < np.inf).any()):
+        sent = Transportation(core.spared(spare), core.fixed, prohibitive(core), watch)
         arcs, charge, floor = sent.arcs, (sent.flow.charge - sent.flow.charge[n]).clip(min=0), sent.cost * (1 + 1e-12)
-        used = np.flatnonzero(sent.flow.amount[: arcs.start[m]])
+        arcs.room[:n], used = core.room, np.flatnonzero(sent.flow.amount[: arcs.start[m]])
         part = sent.flow.amount[used] / core.people[arcs.row[used]]
-    if known is not None:
-        own = np.full(clients, n, np.int32)
-        own[known.client] = np.where(known.site < 0, n, np.searchsorted(core.sites, known.site))
+    else:
+        arcs, charge = arcs_of(core, prohibitive(core)), np.zeros(n + 1)
+        floor = float(core.people @ np.minimum.reduceat(arcs.unit, arcs.start[:-1])[:m])
+        if known is None:  # any flow will do, and that is far quicker
+            reaches = csc_array((np.ones(len(core.member)), core.member, core.start), (n, m)).tocsr()
+            own = MaximumFlow(reaches, core.people, np.ones(n), core.spared(spare).room, watch).main_sites()
+        else:
+            own = np.full(clients, n, np.int32)
+            own[known.client] = np.where(known.site < 0, n, np.searchsorted(core.sites, known.site))
     if own is not None:
         used = np.flatnonzero(arcs.site[: arcs.start[m]] == own[arcs.row[: arcs.start[m]]])
         part = np.ones(len(used))
     if not split and (len(used) > m or own is not None):
         choice = arcs.start[1:-1] - 1
         choice[arcs.row[used[np.argsort(part)]]] = used[np.argsort(part)]
+        if spare:  # whoever lacks a place only for that begins at the nearest
+            is_out = (arcs.site[choice] == n) & (core.penalty == np.inf)
+            choice[is_out] = arcs.start[:m][is_out]
         used, part = _mended(core, arcs, charge, floor, choice, steps, random, watch), np.ones(m)
     is_placed = arcs.site[used] < n
     return planned(core, (used - arcs.row[used])[is_placed], part[is_placed], clients)
@@ -111,6 +121,8 @@ def _mended(
     best, least = arcs.start[1:-1] - 1, np.array([math.inf])
     if (load <= arcs.room).all():
         best, least[0] = choice.copy(), core.people @ arcs.unit[choice]
+        if not charge.any():  # with no charges to guide it, it would not find back to one that fits
+            warmest, unit = 0.0, 1e6 * unit
     state = _State(core.people, choice, load, charge + unit, likely, best, least, seeded(random))
     for stage in range(2 * _STAGES):
         for _ in range(steps // _STAGES // SLICE + 1):

@@ -109,7 +109,7 @@ def cost_of(core: Core, is_open: Marks, watch: Watch) -> float:
     watch.spend(reads=len(core.cost), calls=20)
     core = core.columns(is_open)
     core = core.opened(np.ones(len(core.sites), np.bool_)).settled()
-    if not core.has_capacities:
+    if not core.has_capacities or core.offset == math.inf:
         return core.offset
     sent = Transportation(core, core.fixed, prohibitive(core), watch)
     return math.inf if (sent.unplaced > 1e-10 * core.people)[core.penalty == np.inf].any() else core.offset + sent.cost

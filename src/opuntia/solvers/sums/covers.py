@@ -6,6 +6,7 @@ import numpy as np
 
 from opuntia.base.arrays import Values
 from opuntia.base.watch import Watch
+from opuntia.solvers.sums.assignment import spare_for
 from opuntia.solvers.sums.core import Core
 from opuntia.solvers.sums.problem import Marks
 from opuntia.solvers.sums.rows import Rows
@@ -20,7 +21,7 @@ class Covers:
     """It keeps its rows and their weights. Each center has `spare` room, in clients, so that whole ones will fit."""
 
     def __init__(self, clients: int, centers: int, random: np.random.Generator) -> None:
-        self._rows, self._random, self.spare = Rows(clients, random), random, min(clients / (300 * centers + 1), 0.5)
+        self._rows, self._random, self.spare = Rows(clients, random), random, spare_for(clients, centers)
 
     @property
     def fines(self) -> Values:

@@ -61,7 +61,7 @@ class Finder:
                     steps // (4 if not problem.is_test and len(self._weight) < _PER_TURN else 16),
                 )
                 effort = self._tried[key] = min(2 * self._tried.get(key, first), 4 * steps)
-                found.append(plan := self._pool.plan(*met, effort, self._random, watch, covers.spare))
+                found.append(plan := self._pool.plan(*met, effort, self._random, watch, covers.spare * problem.is_test))
                 if (measured := standing.measure(plan)) < value:
                     value, best = measured, plan
                 else:

@@ -8,7 +8,7 @@ import numpy as np
 
 from opuntia.base.arrays import Places, Values
 from opuntia.base.watch import Watch
-from opuntia.solvers.sums.assignment import assigned
+from opuntia.solvers.sums.assignment import assigned, spare_for
 from opuntia.solvers.sums.branching import cost_of
 from opuntia.solvers.sums.core import Core
 from opuntia.solvers.sums.interchange import Interchange
@@ -52,12 +52,13 @@ def finished(
         first = (plan.trip[plan.trip < np.inf].max(initial=0) + 1) * (len(plan.sites) + 2)
         first *= float((people[weight > 0] / weight[weight > 0]).max(initial=1))
         costs = Costs(people, goal.step * first, goal.within, goal.reach, goal.penalty * first)
-        core = pool.core(problem._replace(costs=costs), plan.sites, watch)
+        core = pool.core(shorter := problem._replace(costs=costs), plan.sites, watch)
         core = core._replace(fixed=np.ones(len(plan.sites), np.bool_))
-        for known in (None,) if given.split else (None, plan):
-            if (other := if_as_good(assigned(core, given.split, len(people), steps, random, watch, known))) is not plan:
-                yield other
-                return
+        spare = spare_for(len(people), len(plan.sites))
+        for known in (None,) if given.split else (plan, None):  # the quicker first
+            other = if_as_good(assigned(core, given.split, len(people), steps, random, watch, known, spare))
+            if shorter.value(other) < shorter.value(plan):
+                yield (plan := other)
     elif polish and len(movable := plan.sites[limits.uses[plan.sites, NEW] > 0]):
         yield if_as_good(problem.nearest(_nearer(problem, plan, movable, pool, people, steps, watch), watch))
 

@@ -92,7 +92,7 @@ def _bisect(generation: Generation) -> None:
         likely, upper = _threshold(seen), min(relaxed, high)
         if min(upper, likely or upper) - low > max(closeness * (high - low), 1e-3 * upper, standing.unit):
             # Low trials cost less, and one close to the threshold takes many rounds to tell.
-            part = 0.8 * (likely - low) / (upper - low) if likely else 0.5 if seen else 0.4
+            part = 0.88 * (likely - low) / (upper - low) if likely else 0.5 if seen else 0.4
             trial = low + min(max(part, 0.2), 0.75) * (upper - low)
             relaxed = trial if _decide(generation, trial, 0) is None else relaxed
             seen.append((trial, *generation.stretches(standing.at(trial))))
@@ -118,7 +118,7 @@ def _threshold(seen: list[tuple[float, float, float]]) -> float:
     for trial, least, most in seen:
         found = 0.0
         if trial > 0 and 0 < least <= most < 1e6:
-            stretch = least**0.4 * most**0.6
+            stretch = least**0.35 * most**0.65
             if before is not None and (fall := math.log(before[1] / stretch)):
                 power = min(max(math.log(trial / before[0]) / fall, 0.4), 2 * power, 8)
             before = trial, stretch
