@@ -54,7 +54,8 @@ def _bounds(generation: Generation, trial: Callable[[], float], effort: float) -
         is_narrow = generation.is_small or len(generation.candidates(ceiling)[0]) < 0.3 * len(generation.pool.sites)
         if is_priced and not bounds[-1] - bounds[-3] > 0.03 * way:
             break
-        if is_narrow if effort else master.is_feasible and len(bounds) > 3:
+        is_close = len(bounds) > 4 and 0 < generation.stretches(standing.at(trial()))[1] < 1.003  # too close to tell
+        if is_narrow if effort else is_close or (master.is_feasible and len(bounds) > 3):
             break
     until = watch.steps + effort
     while watch.steps < until:
