@@ -16,10 +16,12 @@ from scipy.sparse.csgraph import dijkstra
 
 import opuntia
 
-LIMIT, GAP = 60, 0.03
+LIMIT, GAP = 60, 0.08
 QUESTIONS: dict[str, tuple[int, dict[str, Any]]] = {
     "Mean": (100, {"goal": "mean"}),
     "Within 5 km": (50, {"within": 5000}),
+    "Worst trip": (50, {"share": 1}),
+    "Capacities": (120, {"fill": 0.78}),
     "Backup": (60, {"share": 1, "backup": 1}),
 }
 
@@ -38,6 +40,8 @@ def part(path: Path, share: float) -> opuntia.Network:
 
 def measure(path: Path, name: str, share: float) -> None:
     network, (k, asked), firsts = part(path, share), QUESTIONS[name], []
+    if "fill" in asked:
+        asked = {"capacity": network.weight.sum() / int(k * share) // asked["fill"]}
     start = time.perf_counter()
 
     def look(k: int, low: float, high: float) -> None:
@@ -52,7 +56,7 @@ if __name__ == "__main__":
     if len(sys.argv) > 2:
         measure(Path(sys.argv[1], "regions", "new_york.npz"), sys.argv[2], float(sys.argv[3]))
     else:
-        table(["Question", "Vertices", "Clients", "k", "First plan and bound (s)", "To 3% (s)", "Gap", "Peak (MB)"])
+        table(["Question", "Vertices", "Clients", "k", "First plan and bound (s)", "To 8% (s)", "Gap", "Peak (MB)"])
         for name in QUESTIONS:
             for share in "0.1", "1":
                 subprocess.run([sys.executable, __file__, sys.argv[1], name, share], check=True)

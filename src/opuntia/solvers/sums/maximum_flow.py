@@ -18,9 +18,10 @@ class MaximumFlow:
     def __init__(self, reaches: csr_array, people: Values, openness: Values, room: Values, watch: Watch) -> None:
         watch.check()
         self._shape = n, m = reaches.shape
-        scale, size = _UNITS / (people.sum() or 1.0), reaches.nnz
+        total, size = people.sum() or 1.0, reaches.nnz
+        people, room = people / total * _UNITS, np.minimum(openness * room, total) / total * _UNITS
         each = np.repeat(openness, np.diff(reaches.indptr)) * people[reaches.indices]
-        most = np.ceil(each * scale), np.floor(people * scale), np.ceil(np.minimum(openness * room * scale, _UNITS))
+        most = np.ceil(each), np.floor(people), np.ceil(room)
         heads = n + reaches.indices, np.full(m, n + m + 1), np.arange(n)
         starts = reaches.indptr, size + 1 + np.arange(m), np.full(2, size + m + n)
         arrays = tuple(np.concatenate(parts).astype(np.int32) for parts in (most, heads, starts))

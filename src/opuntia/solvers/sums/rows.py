@@ -104,14 +104,10 @@ class Rows:
         people = self._people[client]
         shape = row.max() + 1, len(self._people)
         sets = csr_array((people / np.bincount(row, people)[row], (row, client)), shape)
-        self.sets, self._parts = (
-            vstack([self.sets, sets], "csr"),
-            vstack([self._parts, self._parts_of(sets, watch)], "csr"),
-        )
-        self.weight, self.used = (
-            np.append(self.weight, np.zeros(shape[0])),
-            np.append(self.used, [self.turn] * shape[0]),
-        )
+        self.sets = vstack([self.sets, sets], "csr")
+        self._parts = vstack([self._parts, self._parts_of(sets, watch)], "csr")
+        self.weight = np.append(self.weight, np.zeros(shape[0]))
+        self.used = np.append(self.used, np.full(shape[0], self.turn))
         watch.spend(looks=4 * (self.sets.nnz + self._parts.nnz), calls=60)
         return True
 
