@@ -100,7 +100,8 @@ def _bisect(generation: Generation) -> None:
         elif high - low < 0.95 * gap and not generation.is_small:
             # The best plans are made of the sites that the relaxation picks at about their own measure.
             gap = high - low
-            _decide(generation, min(low + 0.65 * gap, 1.04 * (low or high)), _FIRST_EFFORT)
+            if _decide(generation, trial := min(low + 0.65 * gap, 1.04 * (low or high)), _FIRST_EFFORT) is False:
+                seen, gap = [(trial, 0.0, 0.0)], math.inf  # the estimate was too low
         elif tries and (upper := min(undecided, high)) - low > max(1e-3 * upper, standing.unit):
             if _decide(generation, trial := (low + upper) / 2, effort) is None:
                 undecided, tries = trial, tries - 1
