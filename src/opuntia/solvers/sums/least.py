@@ -86,7 +86,8 @@ def _bisect(generation: Generation) -> None:
     """By the relaxation as far as that goes. Then with growing effort, just below the best plan and further down."""
     standing, effort, tries = generation.standing, _FIRST_EFFORT, 0
     closeness = 0.6 if generation.is_small else 0.1  # a small problem is as quickly proved
-    gap = relaxed = undecided = math.inf  # the least trials that the relaxation, and the effort, have not refuted
+    relaxed = undecided = math.inf  # the least trials that the relaxation, and the effort, have not refuted
+    gap = math.inf  # at the last trial for the sake of plans
     seen: list[tuple[float, float, float]] = []
     while not standing.is_closed:
         low, high = standing.bound, standing.below(standing.value)
