@@ -88,7 +88,7 @@ def assigned(
     if not split and (len(used) > m or own is not None):
         choice = arcs.start[1:-1] - 1
         choice[arcs.row[used[np.argsort(part)]]] = used[np.argsort(part)]
-        if spare:  # whoever lacks a place only for that begins at the nearest
+        if spare:  # whoever lacks a place only for that begins at its first site
             is_out = (arcs.site[choice] == n) & (core.penalty == np.inf)
             choice[is_out] = arcs.start[:m][is_out]
         used, part = _mended(core, arcs, charge, floor, choice, steps, random, watch), np.ones(m)

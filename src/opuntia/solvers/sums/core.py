@@ -49,6 +49,11 @@ class Core(NamedTuple):
     def row(self) -> Places:
         return np.repeat(np.arange(len(self.clients), dtype=np.int32), self.sizes)
 
+    @property
+    def dearest(self) -> Values:
+        """The cost of each row's last entry, or 0."""
+        return np.append(self.cost, 0.0)[np.where(self.sizes > 0, self.start[1:] - 1, -1)]
+
     def marks(self, sites: Values) -> Marks:
         """Which of its own are among these."""
         return np.isin(self.sites, sites)

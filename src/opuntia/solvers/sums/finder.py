@@ -111,8 +111,7 @@ class Finder:
         multiplier, centers = point.multiplier, max(int(is_open.sum()), 1)
         uses = core.limits.uses[is_open & ~core.fixed]
         worth = max(float((uses @ point.by_limit).mean()) if len(uses) else 0.0, 0.05 * multiplier.sum() / centers)
-        dearest = np.append(core.cost, 0.0)[np.where(core.sizes > 0, core.start[1:] - 1, -1)]
-        fine = np.maximum(dearest, multiplier) * (1.1 + 2 * core.has_capacities) + 0.01 * worth + 1e-300
+        fine = np.maximum(core.dearest, multiplier) * (1.1 + 2 * core.has_capacities) + 0.01 * worth + 1e-300
         core = core.rows(rows := core.penalty > 0) if not core.has_capacities else core
         fine = fine if core.has_capacities else fine[rows]
         search = (Relocation if core.has_capacities else Interchange)(core, is_open, fine, self._random, watch)

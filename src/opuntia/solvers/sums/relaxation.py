@@ -74,7 +74,7 @@ class Relaxation:
         cost = float(self._centers * (is_test and give.any()))
         self._model = _Model(core, core.penalty.copy(), give, cost, np.zeros(n), np.zeros(n), np.zeros(KINDS + n))
         # A row's multiplier may move by about its own size. One at 0 needs something to start from.
-        last = np.append(core.cost, 0.0)[np.where(core.sizes > 0, core.start[1:] - 1, -1)]
+        last = core.dearest
         self._size = np.where(core.penalty < np.inf, core.penalty, last if last.any() else 1.0)
         self._size = np.maximum(self._size, np.where(core.penalty < np.inf, 0, 0.01 * self._size.mean() if m else 0))
         self._size /= self._size.sum() or 1.0

@@ -18,9 +18,7 @@ def balanced(
 ) -> Marks:
     """Each client's `weight` is 1 or more, and is changed in place."""
     none, row = np.zeros(0), core.row
-    fine = 10 * np.maximum(
-        np.append(core.cost, 0.0)[np.where(core.sizes > 0, core.start[1:] - 1, -1)], core.cost.mean()
-    )
+    fine = 10 * np.maximum(core.dearest, core.cost.mean())
     for _ in range(_TURNS):
         plain = core._replace(room=none, people=none, trip=none, cost=core.cost * weight[row], penalty=fine * weight)
         search = Interchange(plain, is_open, fine, random, watch)
